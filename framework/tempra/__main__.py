@@ -1,0 +1,5 @@
+"""`python -m tempra`."""
+
+from tempra.cli._main import main
+
+main()

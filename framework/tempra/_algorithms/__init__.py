@@ -1,0 +1,1 @@
+"""The general algorithms, which run on any problem whose representation allows it."""

@@ -1,0 +1,5 @@
+"""Simulated annealing: the engine with its usual components."""
+
+from tempra._components import Algorithm
+
+SA = Algorithm("sa", help="Simulated annealing with calibrated temperatures.")

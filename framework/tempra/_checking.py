@@ -1,0 +1,62 @@
+"""Runs a problem's checker on a solution."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from tempra._engine.states import working_copy
+from tempra._errors import InputError, PluginError
+from tempra._files import jsonable
+from tempra._problem import Problem, Verdict
+from tempra._schema import Instance, prepare
+
+
+def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdict:
+    """The verdict on any JSON value offered as a solution: one of the wrong shape is a violation."""
+    if not isinstance(solution, Mapping):
+        return Verdict(violations=["there is no solution"])
+    try:
+        solution = tidy_solution(problem, solution)
+        verdict = problem.check(instance, solution) if problem.check else None
+        if verdict is None and not problem.check:
+            verdict = _evaluate(problem, instance, solution)
+    except InputError as error:
+        return Verdict(violations=[str(error).rstrip(".")])
+    if not isinstance(verdict, Verdict):
+        raise PluginError(f"its checker returned {verdict!r}, not a tempra.Verdict.")
+    if verdict.feasible and (verdict.objective is None or not math.isfinite(verdict.objective)):
+        raise PluginError(f"a feasible solution has the objective {verdict.objective}.")
+    return Verdict(jsonable(verdict.objective), jsonable(verdict.metrics), list(verdict.violations))
+
+
+def tidy_solution(problem: Problem, solution: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The solution in the types of the problem's `solution` model, if it has one."""
+    if problem.solution is None:
+        return solution
+    try:
+        return problem.solution.model_validate(solution).model_dump(by_alias=True)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, ("solution", *fault["loc"])))
+        raise InputError(f"{place}: {fault['msg']}") from error
+
+
+def _evaluate(problem: Problem, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
+    assert problem.representation is not None
+    assert problem.objective is not None
+    data = prepare(problem, instance)
+    state = working_copy(problem, problem.representation.read(instance, data, solution))
+    # Compiled code wraps around silently; numpy can be made to say so.
+    with np.errstate(over="raise"):
+        try:
+            if problem.guide and problem.refresh:
+                problem.refresh(data, state)
+            value = problem.objective(data, state)
+        except FloatingPointError as error:
+            raise PluginError("its objective overflows 64 bits. Use larger units.") from error
+    if math.isinf(value):
+        return Verdict(violations=["the objective calls this solution infeasible"])
+    return Verdict(value)

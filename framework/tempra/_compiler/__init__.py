@@ -1,0 +1,1 @@
+"""Compiles plain functions with numba, on demand, and keeps the machine code on disk."""

@@ -1,0 +1,68 @@
+"""The compiled forms of the functions in `primitives`."""
+
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def _without_owner(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.BaseTuple):
+        for index, member in enumerate(kind):
+            item = _without_owner(context, builder, member, builder.extract_value(value, index))
+            value = builder.insert_value(value, item, index)
+        return value
+    if isinstance(kind, types.Array | types.NumPyRandomGeneratorType):
+        struct = cgutils.create_struct_proxy(kind)(context, builder, value=value)
+        struct.meminfo = cgutils.get_null_value(struct.meminfo.type)
+        return struct._getvalue()
+    context.nrt.incref(builder, kind, value)
+    return value
+
+
+@intrinsic
+def borrow(_typing: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return _without_owner(context, builder, value, arguments[0])
+
+    return value(value), generate
+
+
+def _copy(context: Any, builder: Any, kind: Any, target: Any, source: Any) -> None:
+    if isinstance(kind, types.BaseTuple):
+        for index, member in enumerate(kind):
+            parts = (builder.extract_value(whole, index) for whole in (target, source))
+            _copy(context, builder, member, *parts)
+    elif isinstance(kind, types.Array):
+        into, out_of = (context.make_array(kind)(context, builder, a) for a in (target, source))
+        cgutils.raw_memmove(builder, into.data, out_of.data, into.nitems, into.itemsize)
+
+
+def _is_contiguous(kind: Any) -> bool:
+    if isinstance(kind, types.BaseTuple):
+        return all(_is_contiguous(member) for member in kind)
+    return not isinstance(kind, types.Array) or kind.layout == "C"
+
+
+@intrinsic
+def copy_state(_typing: Any, target: Any, source: Any) -> Any:
+    if target != source or not _is_contiguous(target):
+        return None
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        _copy(context, builder, target, *arguments)
+        return context.get_dummy_value()
+
+    return types.none(target, source), generate
+
+
+@intrinsic
+def present(_typing: Any, value: Any) -> Any:
+    plain = value.type if isinstance(value, types.Optional) else value
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        context.nrt.incref(builder, plain, arguments[0])
+        return arguments[0]
+
+    return plain(plain), generate

@@ -1,0 +1,122 @@
+"""From a kernel and its arguments to machine code: from memory, from disk or from numba."""
+
+import contextlib
+import functools
+import hashlib
+import sys
+import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from tempra._compiler.diagnosis import explain
+from tempra._compiler.linker import Linker
+from tempra._errors import PluginError
+
+
+class Host(Protocol):
+    """The run on whose behalf code is compiled."""
+
+    compile: bool
+    compiled: bool
+
+    def compiling(self) -> contextlib.AbstractContextManager[None]:
+        """Keeps the time spent inside off the clock."""
+
+
+host: ContextVar[Host | None] = ContextVar("host", default=None)
+_loaded: dict[str, Callable[..., Any]] = {}
+
+
+def compiled(
+    function: Callable[..., Any], *arguments: Any, bounds_check: bool = False
+) -> Callable[..., Any]:
+    """The compiled form of a function, for arguments of the same types as these examples.
+
+    Types are not checked again: an array must keep its dtype, dimensions and layout. Inside a run,
+    compiling is off the clock, and `--no-compile` gives the function itself.
+    """
+    run = host.get()
+    if run is not None and not run.compile:
+        return function
+    function = getattr(function, "py_func", function)
+    linker = Linker(bounds_check=bounds_check)
+    identity = linker.fingerprint(function) + _type_name(arguments)  # type: ignore[arg-type]
+    if identity not in _loaded:
+        with run.compiling() if run else contextlib.nullcontext():
+            _loaded[identity] = _obtain(function, arguments, linker, identity)
+    if run is not None:
+        run.compiled = True
+    return _loaded[identity]
+
+
+def _type_name(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+        return f"{value.dtype.str}{value.dtype.fields or ''}[{value.ndim}{layout}{flags.writeable}]"
+    if isinstance(value, tuple):
+        fields = getattr(value, "_fields", "")
+        return f"{type(value).__name__}{fields}({','.join(map(_type_name, value))})"
+    if isinstance(value, int | float | str | np.generic | np.random.Generator | None):
+        return type(value).__name__
+    import numba
+
+    try:
+        return str(numba.typeof(value))
+    except (ValueError, TypeError):
+        return type(value).__name__  # numba will refuse it, with a better message than here
+
+
+@functools.cache
+def _toolchain() -> str:
+    import numba
+    from numba.core.registry import cpu_target
+
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    own = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("intrinsics", "linker")]
+    checks = numba.config.BOUNDSCHECK
+    return repr((sys.version, numba.__version__, np.__version__, processor, checks, own))
+
+
+def _obtain(function: Any, arguments: tuple[Any, ...], linker: Linker, identity: str) -> Any:
+    import numba
+    from numba.core.compiler_lock import global_compiler_lock
+
+    from tempra._compiler import cache
+
+    if numba.config.DISABLE_JIT:
+        return function
+    with global_compiler_lock:
+        key = hashlib.sha256((identity + _toolchain()).encode()).hexdigest()[:40] + ".kernel"
+        if found := cache.load(key):
+            return found
+        signature = tuple(_numba_type(argument, function.__name__) for argument in arguments)
+        try:
+            dispatcher = linker.entry(function, key)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", numba.NumbaWarning)
+                entry_point = dispatcher.compile(signature)
+        except Exception as error:
+            raise PluginError(explain(error, function.__name__)) from error
+        cache.save(key, dispatcher.overloads[signature])
+        return entry_point
+
+
+def _numba_type(value: Any, path: str) -> Any:
+    import numba
+
+    if isinstance(value, tuple):
+        for name, item in zip(getattr(value, "_fields", range(len(value))), value, strict=True):
+            _numba_type(item, f"{path}.{name}")
+    try:
+        return numba.typeof(value)
+    except (ValueError, TypeError) as error:
+        raise PluginError(
+            f"Compiled code cannot take {path.partition('.')[2] or 'an argument'}, a "
+            f"{type(value).__name__}. Give kernels numbers, arrays and named tuples of those, or go "
+            "on uncompiled with --no-compile (compile=False in Python)."
+        ) from error

@@ -1,0 +1,1 @@
+"""The run (clock, stops, incumbent, checkpoints) and the one trajectory loop."""

@@ -1,0 +1,77 @@
+"""A run on disk: JSON with a checksum, since compiled code trusts what it is given."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from tempra._engine.run import Run
+from tempra._errors import InputError
+from tempra._files import jsonable, read_stored, replace_file
+from tempra._schema import instance_digest
+
+FORMAT_VERSION = 1
+
+
+def _identity(run: Run) -> dict[str, Any]:
+    return {
+        "problem": run.problem.name,
+        "instance_digest": instance_digest(run.instance),
+        "algorithm": run.algorithm.name,
+        "parameters": jsonable(run.params),
+        "seed": run.seed,
+    }
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def save(run: Run, path: Path) -> None:
+    """Write everything that a run needs to go on exactly."""
+    if run._memory.is_restoring:
+        return  # the file still holds more than this run does
+    content = {
+        "format_version": FORMAT_VERSION,
+        "kind": "checkpoint",
+        **_identity(run),
+        "objective": jsonable(run.objective),
+        "solution": jsonable(run.solution()),
+        "iterations": run.iterations,
+        "improved_at": run.improved_at,
+        "seconds": run.seconds,
+        "rounding": run.rounding,
+        "trace": jsonable(run.trace),
+        "memory": run._memory.dump(),
+    }
+    replace_file(path, json.dumps(content | {"checksum": _checksum(content)}))
+
+
+def restore(run: Run, path: Path) -> None:
+    """Put a run where the checkpoint left off. The budget may differ; nothing else may."""
+    saved = read_stored(path, "checkpoint", FORMAT_VERSION)
+    if saved.pop("checksum", None) != _checksum(saved):
+        raise InputError(f"{path}: damaged, or not a checkpoint. Remove it to start afresh.")
+    for key, value in _identity(run).items():
+        was = saved[key]
+        if key == "parameters":  # ones that a later version added do not count
+            was, value = _differences(was, value)
+        if was != value:
+            detail = "" if key == "instance_digest" else f" ({was}, not {value})"
+            raise InputError(
+                f"{path}: this checkpoint is of another {key.removesuffix('_digest')}{detail}. "
+                "Name another file, or remove this one."
+            )
+    run.trace[:] = map(tuple, saved["trace"])
+    run.objective, run._solution = saved["objective"], saved["solution"]
+    run.rounding = saved["rounding"]
+    # A method that keeps no memory starts again, knowing only its best solution.
+    if saved["memory"]["parts"]:
+        run.iterations, run.improved_at = saved["iterations"], saved["improved_at"]
+        run._began -= saved["seconds"]
+        run._memory.load(saved["memory"])
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any]) -> tuple[Any, Any]:
+    changed = [name for name in old if old[name] != new.get(name)]
+    return {name: old[name] for name in changed}, {name: new.get(name) for name in changed}

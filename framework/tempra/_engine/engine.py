@@ -1,0 +1,253 @@
+"""Assembles the loop from a run's components and drives it in slices."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tempra._acceptance.metropolis import METROPOLIS
+from tempra._compiler.marks import is_kernel, kernel
+from tempra._compiler.native import compiled
+from tempra._components import Acceptance, Cooling, Neighbourhood, Selector
+from tempra._engine import calibration, states
+from tempra._engine import machine as at
+from tempra._engine.loop import compose
+from tempra._engine.machine import Machine, params_of
+from tempra._engine.moves import attempt_with, join
+from tempra._engine.run import Run
+from tempra._errors import PluginError
+from tempra._selectors.uniform import UNIFORM
+
+_AUDIT_EVERY = 2**20
+_LONGEST_STRIDE = 256
+
+
+@kernel
+def _frozen(params: Any, progress: float, iteration: int) -> float:
+    return 0.0
+
+
+_NO_COOLING = Cooling("none", _frozen)
+
+
+class Engine:
+    """One trajectory of a run. Components default to the run's, and `start` to `run.first_state()`.
+
+    A method with several engines gives each a `name`, under which its memory is checkpointed.
+    Engines share `run.data`, and with it the problem's cache: call `resume()` when changing over.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        start: Any = None,
+        *,
+        name: str = "engine",
+        neighbourhoods: Sequence[Neighbourhood] | None = None,
+        acceptance: Acceptance | None = None,
+        cooling: Cooling | None = None,
+        selector: Selector | None = None,
+    ) -> None:
+        self._run, problem, chosen = run, run.problem, run.components
+        neighbourhoods = neighbourhoods or chosen["neighbourhood"]
+        rule: Acceptance = acceptance or chosen.get("acceptance", [METROPOLIS])[0]
+        picker: Selector = selector or chosen.get("selector", [UNIFORM])[0]
+        self._cooling: Cooling = cooling or chosen.get("cooling", [_NO_COOLING])[0]
+
+        state = states.working_copy(problem, run.first_state() if start is None else start)
+        self._copy = states.copier(problem, state)
+        self._moves = [join(problem, n, i, self._copy) for i, n in enumerate(neighbourhoods)]
+        attempts = [attempt_with(moves, rule) for moves in self._moves]
+        self._loop = compose(problem, attempts, self._cooling.temperature, picker, self._copy)
+        hooks = [problem.objective, problem.guide, rule.accept, rule.tolerance, picker.choose]
+        hooks += [picker.learn, self._cooling.temperature]
+        hooks += [hook for moves in self._moves for hook in moves.hooks]
+        self.compiled = run.compile and all(is_kernel(hook) for hook in hooks if hook)
+
+        arms = len(neighbourhoods)
+        self._machine = m = Machine(
+            data=run.data,
+            state=state,
+            trial=states.clone(state),
+            best=states.clone(state),
+            moves=tuple(run.setup(n, run) for n in neighbourhoods),
+            acceptance=run.setup(rule, run),
+            cooling=params_of(self._cooling, run.params),
+            selector=run.setup(picker, arms),
+            reals=np.zeros(at.REALS),
+            integers=np.zeros(at.INTEGERS, np.int64),
+            counts=np.zeros(arms * at.OUTCOMES, np.int64)
+            if self.compiled
+            else [0] * (arms * at.OUTCOMES),
+            samples=np.zeros(calibration.SAMPLES),
+            rng=run.rng,
+        )
+        m.reals[[at.COST, at.LOWEST, at.BEST]] = math.inf
+        m.integers[[at.FIRST, at.ITERATION]] = run.iterations
+        m.integers[at.FORCED], m.integers[at.STRIDE] = -1, 1
+        self._calibrated: dict[str, float] = {}
+        self._offered = math.inf
+        self._walk = compiled(self._loop, m, 0) if self.compiled else self._loop
+        run.at_end(self._tally)
+
+        memory = m._asdict() | {"calibrated": self._calibrated}
+        for transient in ("data", "trial", "cooling", "rng"):
+            del memory[transient]
+        if run.keep(name, memory):
+            self.resume()
+        else:
+            self._settle()
+            if start is None and run.start is None:
+                self._try_fallbacks()
+
+    @property
+    def state(self) -> Any:
+        """The current state itself. Change it only through `jump`."""
+        return self._machine.state
+
+    @property
+    def cost(self) -> float:
+        """The current state's cost, minimised: the guide's, if the problem has one."""
+        return float(self._machine.reals[at.COST])
+
+    @property
+    def best_state(self) -> Any:
+        """The best state that this engine has seen, itself and not a copy."""
+        return self._machine.best
+
+    def jump(self, state: Any) -> None:
+        """Go on from a copy of another state."""
+        self._copy(self.state, states.working_copy(self._run.problem, state))
+        self._settle()
+
+    def resume(self) -> None:
+        """Rebuild the problem's cache, after something else has used `run.data`."""
+        self._machine.integers[at.PENDING] = at.MEASURE
+        self._step(0)
+
+    def walk(self, moves: int, temperature: float, neighbourhood: int | None = None) -> None:
+        """Make up to `moves` moves at one temperature. Keep it short: the clock is not checked."""
+        self._set_dials(temperature, -1 if neighbourhood is None else neighbourhood, 0.0, 1.0)
+        self._step(moves)
+
+    def anneal(self, begin: float = 0.0, end: float = 1.0) -> None:
+        """Follow the cooling schedule, spread over this part of the run's budget."""
+        run, reals = self._run, self._machine.reals
+        self._prepare_cooling(begin, end)
+        for moves in run.slices(end):
+            self._set_dials(-1.0, -1, begin, end - begin)
+            to_audit = _AUDIT_EVERY - run.iterations % _AUDIT_EVERY
+            self._step(min(moves, to_audit))
+            if run.iterations % _AUDIT_EVERY == 0:
+                reals[at.COST] = self.audit()  # sheds the rounding error of summed deltas
+        self.audit()
+
+    def calibrate(self, begin: float = 0.0, end: float = 1.0) -> tuple[float, float]:
+        """A first and a last temperature that suit the objective's scale.
+
+        The first call descends for a short while, which counts towards the budget.
+        """
+        run, m, known = self._run, self._machine, self._calibrated
+        if "first" in known:
+            return known["first"], known["last"]
+        last_move = known.setdefault("until", run.iterations + calibration.MOST_MOVES)
+        last_progress = begin + calibration.SHARE_OF_BUDGET * (end - begin)
+        m.integers[at.SAMPLING] = 1
+        for moves in run.slices(last_progress):
+            if run.iterations >= last_move:
+                break
+            self.walk(min(moves, int(last_move) - run.iterations), 0.0)
+        m.integers[at.SAMPLING] = 0
+        first, last = calibration.temperatures(m.samples[: m.integers[at.SAMPLED]])
+        if run.stop_reason is None:  # or else a resumed run has more sampling to do
+            known.update(first=first, last=last)
+        return first, last
+
+    def audit(self) -> float:
+        """The current state's cost evaluated afresh; raises if the deltas led somewhere else."""
+        if not any(moves.incremental for moves in self._moves):
+            return self.cost
+        self.resume()
+        fresh = float(self._machine.reals[at.FRESH])
+        if not self._run.agree(fresh, self.cost):
+            sign = self._run.sign
+            names = ", ".join(moves.name for moves in self._moves if moves.incremental)
+            raise PluginError(
+                f"the deltas add up to {sign * self.cost:.15g}, but evaluating the same state gives "
+                f"{sign * fresh:.15g}. A delta or cache update is wrong (neighbourhoods: {names})."
+            )
+        return fresh
+
+    def _prepare_cooling(self, begin: float, end: float) -> None:
+        params = self._machine.cooling
+        values = params._asdict()
+        first, last = values.get("T0", math.inf), values.get("T_end", 0.0)
+        if math.isnan(first) or math.isnan(last):
+            hot, cold = self.calibrate(begin, end)
+            if math.isnan(first):
+                first = max(hot * values.get("heat", 1.0), 0.0 if math.isnan(last) else last)
+            if math.isnan(last):
+                last = min(cold * values.get("chill", 1.0), first / 2)
+        found = {"T0": first, "T_end": min(first, last)}
+        found = {name: value for name, value in found.items() if name in values}
+        self._machine = self._machine._replace(cooling=params._replace(**found))
+        if found:
+            self._run.statistics["temperatures"] = found
+
+    def _set_dials(self, held: float, forced: int, begin: float, share: float) -> None:
+        reals, integers = self._machine.reals, self._machine.integers
+        origin, anchor, rate = self._run.pace()
+        if reals[at.HELD] != held or not rate:
+            integers[at.NEXT_COOLING] = 0
+        stride = min(_LONGEST_STRIDE, int(share / rate / 1000)) if rate else _LONGEST_STRIDE
+        integers[at.STRIDE] = 1 if self._cooling.every_move and held < 0 else max(stride, 1)
+        reals[at.HELD], integers[at.FORCED], integers[at.ANCHOR] = held, forced, anchor
+        reals[at.ORIGIN], reals[at.RATE] = (origin - begin) / share, rate / share
+
+    def _settle(self) -> None:
+        self._machine.integers[at.PENDING] = at.SETTLE
+        self._step(0)
+
+    def _try_fallbacks(self) -> None:
+        run, representation = self._run, self._run.problem.representation
+        if representation and representation.fallbacks:
+            for state in representation.fallbacks(run.instance, run.data):
+                if self.cost == math.inf:
+                    self.jump(state)
+
+    def _step(self, moves: int) -> None:
+        run, m = self._run, self._machine
+        reals, integers = m.reals, m.integers
+        reals[at.GOAL], integers[at.ITERATION] = run.goal, run.iterations
+        self._walk(m, moves)
+        run.iterations = int(integers[at.ITERATION])
+        if integers[at.FAULT]:
+            move = self._moves[integers[at.FAULT] - 1].name
+            where = f"after a '{move}' move" if moves else "for the first state"
+            raise PluginError(
+                f"the objective or a delta returned NaN {where}. "
+                "Return tempra.INFEASIBLE for a state that has no value."
+            )
+        run.rounding = max(run.rounding, 1e-12 * float(reals[at.PEAK]))
+        if reals[at.BEST] < self._offered:
+            self._offered = float(reals[at.BEST])
+            found_at = int(integers[at.IMPROVED_AT])
+            run.offer_state(run.sign * self._offered, m.best, iteration=found_at)
+        if integers[at.IDLE] >= at.MOST_IDLE and integers[at.FORCED] < 0:
+            run.stop("no-moves")
+
+    def _tally(self) -> None:
+        table = self._run.statistics.setdefault("neighbourhoods", {})
+        rows = np.reshape(self._machine.counts, (-1, at.OUTCOMES)).tolist()
+        for moves, row in zip(self._moves, rows, strict=True):
+            tally = {
+                "proposed": sum(row),
+                "no_move": row[at.NO_MOVE],
+                "infeasible": row[at.BLOCKED],
+                "accepted": sum(row[at.ACCEPTED :]),
+                "improved": sum(row[at.IMPROVED :]),
+                "new_best": row[at.NEW_BEST],
+            }
+            earlier = table.get(moves.name, {})
+            table[moves.name] = {key: n + earlier.get(key, 0) for key, n in tally.items()}

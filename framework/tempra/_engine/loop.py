@@ -1,0 +1,142 @@
+"""The trajectory loop: the hot path. The same code runs compiled and interpreted."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from tempra._compiler.primitives import borrow
+from tempra._compiler.wiring import Hook, switch
+from tempra._components import Selector
+from tempra._engine import machine as at
+from tempra._engine.machine import (
+    ACCEPTED,
+    IMPROVED,
+    MOST_IDLE,
+    NEW_BEST,
+    NO_MOVE,
+    NOT_A_NUMBER,
+    OUTCOMES,
+    REJECTED,
+    Machine,
+    Now,
+)
+from tempra._engine.moves import minimised, no_cache
+from tempra._problem import Problem
+
+INFINITY = math.inf
+
+
+def _learn_nothing(params: Any, arm: int, reward: float, effort: float) -> None:
+    pass
+
+
+def _reward(outcome: int, changed: bool) -> float:
+    if outcome == NEW_BEST:
+        return 1.0
+    if outcome == IMPROVED:
+        return 0.5
+    return 0.1 if outcome == ACCEPTED and changed else 0.0
+
+
+def compose(
+    problem: Problem, attempts: Sequence[Hook], temperature: Hook, selector: Selector, copy: Hook
+) -> Hook:
+    """`walk(m, moves)`: make up to `moves` moves. Its course does not depend on how it is sliced."""
+    assert problem.objective is not None
+    evaluate = minimised(problem.guide or problem.objective, problem.maximize)
+    score = minimised(problem.objective, problem.maximize)
+    guided = problem.guide is not None
+    refresh = problem.refresh or no_cache
+    arms = len(attempts)
+    attempt = switch(attempts, 3)
+    choose = selector.choose
+    learns = arms > 1 and selector.learn is not None
+    learn = selector.learn or _learn_nothing
+
+    def walk(machine: Machine, moves: int) -> None:
+        m = borrow(machine)
+        reals, integers, counts = m.reals, m.integers, m.counts
+        cost, lowest, best = float(reals[at.COST]), float(reals[at.LOWEST]), float(reals[at.BEST])
+        heat, progress = float(reals[at.TEMPERATURE]), float(reals[at.PROGRESS])
+        peak, goal = float(reals[at.PEAK]), float(reals[at.GOAL])
+        iteration, next_cooling = int(integers[at.ITERATION]), int(integers[at.NEXT_COOLING])
+        idle, forced = int(integers[at.IDLE]), int(integers[at.FORCED])
+        sampling = bool(integers[at.SAMPLING])
+        end = iteration + moves
+        pending = int(integers[at.PENDING])
+        integers[at.PENDING] = at.NOTHING
+        arm, before = -1, cost
+        outcome = ACCEPTED if pending != at.NOTHING else REJECTED
+        now = Now(cost, lowest, heat, progress)
+
+        # Each pass first books the move before it, so that a new state is booked in one place.
+        while True:
+            if outcome >= ACCEPTED:
+                if pending != at.NOTHING or cost == INFINITY:
+                    refresh(m.data, m.state)
+                    cost = evaluate(m.data, m.state)
+                    if pending == at.MEASURE:
+                        reals[at.FRESH] = cost
+                        return
+                    pending = at.NOTHING
+                value = score(m.data, m.state) if guided else cost
+                if value != value or cost != cost:
+                    integers[at.FAULT] = 1 + max(arm, 0)
+                    break
+                if value < best or (best == INFINITY and cost < lowest):
+                    best = value
+                    copy(m.best, m.state)
+                    integers[at.IMPROVED_AT] = iteration
+                    outcome = NEW_BEST
+                    if best <= goal:
+                        end = iteration
+                if cost < lowest:
+                    lowest = cost
+                if peak < abs(cost) < INFINITY:
+                    peak = abs(cost)
+                now = Now(cost, lowest, heat, progress)
+            if arm >= 0:
+                counts[arm * OUTCOMES + outcome] += 1
+                if learns:
+                    learn(m.selector, arm, _reward(outcome, cost != before), 1.0)
+            if iteration >= end:
+                break
+
+            if iteration >= next_cooling:
+                elapsed = float((iteration - integers[at.ANCHOR]) * reals[at.RATE])
+                progress = min(1.0, max(0.0, float(reals[at.ORIGIN]) + elapsed))
+                heat = float(reals[at.HELD])
+                if heat < 0.0:
+                    count = iteration - int(integers[at.FIRST])
+                    heat = float(temperature(m.cooling, progress, count))
+                next_cooling = iteration + int(integers[at.STRIDE])
+                now = Now(cost, lowest, heat, progress)
+
+            arm = 0
+            if arms > 1:
+                arm = forced if forced >= 0 else choose(m.selector, arms, m.rng)
+                arm = min(max(arm, 0), arms - 1)
+            before = cost
+            outcome, after = attempt(arm, m, now, sampling)
+            iteration += 1
+            if outcome > NO_MOVE:
+                idle = 0
+                if sampling and after != cost and cost < INFINITY:
+                    m.samples[integers[at.SAMPLED] % len(m.samples)] = after - cost
+                    integers[at.SAMPLED] += 1
+                if outcome >= ACCEPTED:
+                    cost = after
+            elif outcome == NOT_A_NUMBER:
+                integers[at.FAULT] = 1 + arm
+                break
+            else:
+                idle += 1
+                if idle >= MOST_IDLE:
+                    end = iteration
+
+        reals[at.COST], reals[at.LOWEST], reals[at.BEST] = cost, lowest, best
+        reals[at.TEMPERATURE], reals[at.PROGRESS], reals[at.PEAK] = heat, progress, peak
+        integers[at.ITERATION], integers[at.NEXT_COOLING] = iteration, next_cooling
+        integers[at.IDLE] = idle
+
+    return walk

@@ -1,0 +1,149 @@
+"""Joins a neighbourhood to a problem, and then to an acceptance rule."""
+
+import math
+from typing import Any, NamedTuple
+
+from tempra._compiler.marks import is_kernel, kernel
+from tempra._compiler.primitives import present
+from tempra._compiler.wiring import Hook, adapt, optional_arguments
+from tempra._components import Acceptance, Neighbourhood
+from tempra._engine.machine import (
+    ACCEPTED,
+    BLOCKED,
+    IMPROVED,
+    NO_MOVE,
+    NOT_A_NUMBER,
+    REJECTED,
+    Machine,
+    Now,
+)
+from tempra._problem import Problem
+
+INFINITY = math.inf
+
+
+class Moves(NamedTuple):
+    """A neighbourhood as functions of the machine `m`.
+
+    `propose(m, now)` gives a move or None. `price(m, cost, move, limit)` gives the cost after it,
+    infinite if infeasible. `commit(m, cost, move)` makes the move that was priced last.
+    """
+
+    name: str
+    propose: Hook
+    price: Hook
+    commit: Hook
+    incremental: bool
+    wants_limit: bool
+    hooks: tuple[Hook, ...]
+
+
+@kernel
+def no_cache(data: Any, state: Any) -> None:
+    """The `refresh` of a problem that has no cache."""
+
+
+def minimised(function: Hook, maximize: bool) -> Hook:
+    """`function(data, state)` as a cost to minimise: a float, infinite if infeasible."""
+    sign = -1.0 if maximize else 1.0
+
+    def cost(data: Any, state: Any) -> float:
+        value: float = sign * function(data, state)
+        return INFINITY if value == -INFINITY else value
+
+    return kernel(cost) if is_kernel(function) else cost
+
+
+def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook) -> Moves:
+    """The moves of the neighbourhood whose params are `m.moves[index]`."""
+    own_delta = problem.deltas.get(neighbourhood.name, neighbourhood.delta)
+    own_update = problem.updates.get(neighbourhood.name, neighbourhood.update)
+    suggest = adapt(neighbourhood.propose, 3, ("params", "now"))
+    apply = adapt(neighbourhood.apply, 3, ("params",))
+    refresh = problem.refresh or no_cache
+    hooks: tuple[Hook, ...] = (suggest, apply, refresh, copy)
+
+    def propose(m: Machine, now: Now) -> Any:
+        return suggest(m.data, m.state, m.rng, m.moves[index], now)
+
+    if own_delta is None:
+        evaluate = minimised(problem.guide or problem.objective, problem.maximize)  # type: ignore[arg-type]
+
+        def price_in_full(m: Machine, cost: float, move: Any, limit: float) -> Any:
+            trial = m.trial
+            copy(trial, m.state)
+            apply(m.data, trial, move, m.moves[index])
+            return evaluate(m.data, trial)
+
+        def adopt_trial(m: Machine, cost: float, move: Any) -> None:
+            copy(m.state, m.trial)
+            refresh(m.data, m.state)
+
+        return Moves(neighbourhood.name, propose, price_in_full, adopt_trial, False, False, hooks)
+
+    def refresh_all(data: Any, state: Any, move: Any, params: Any) -> None:
+        refresh(data, state)
+
+    delta = adapt(own_delta, 3, ("params", "limit"))
+    update = adapt(own_update, 3, ("params",)) if own_update else kernel(refresh_all)
+    sign = -1.0 if problem.maximize else 1.0
+
+    def price(m: Machine, cost: float, move: Any, limit: float) -> Any:
+        if cost == INFINITY:
+            return INFINITY  # a change from an infeasible state has no meaning
+        after = cost + sign * delta(m.data, m.state, move, m.moves[index], limit)
+        return INFINITY if after == -INFINITY else after
+
+    def commit(m: Machine, cost: float, move: Any) -> None:
+        apply(m.data, m.state, move, m.moves[index])
+        if cost < INFINITY:
+            update(m.data, m.state, move, m.moves[index])
+
+    wants_limit = "limit" in optional_arguments(own_delta, 3)
+    hooks += (delta, update)
+    return Moves(neighbourhood.name, propose, price, commit, True, wants_limit, hooks)
+
+
+def _no_tolerance(params: Any, now: Now, rng: Any) -> float:
+    return INFINITY
+
+
+def _no_verdict(params: Any, now: Now, delta: float, rng: Any) -> bool:
+    return False
+
+
+def attempt_with(moves: Moves, acceptance: Acceptance) -> Hook:
+    """`attempt(m, now, sampling)`: try one move; gives its outcome and the cost it leads to."""
+    propose, price, commit = moves.propose, moves.price, moves.commit
+    by_limit = acceptance.accept is None or (moves.wants_limit and bool(acceptance.tolerance))
+    tolerance = acceptance.tolerance if by_limit and acceptance.tolerance else _no_tolerance
+    accept = acceptance.accept if not by_limit and acceptance.accept else _no_verdict
+
+    def judge(m: Machine, now: Now, proposal: Any, sampling: bool) -> tuple[int, float]:
+        cost = now.cost
+        if proposal is None:
+            return NO_MOVE, cost
+        move = present(proposal)
+        limit = INFINITY
+        if by_limit and cost < INFINITY:
+            limit = tolerance(m.acceptance, now, m.rng)
+        after = price(m, cost, move, INFINITY if sampling else limit)
+        # From an infeasible state every move is taken, to wander until a feasible one turns up.
+        if not after < INFINITY:
+            if after != after:
+                return NOT_A_NUMBER, cost
+            if cost < INFINITY:
+                return BLOCKED, cost
+        elif cost < INFINITY:
+            if by_limit:
+                if after - cost > limit:
+                    return REJECTED, after
+            elif not accept(m.acceptance, now, after - cost, m.rng):
+                return REJECTED, after
+        commit(m, cost, move)
+        return (IMPROVED if after < cost else ACCEPTED), after
+
+    def attempt(m: Machine, now: Now, sampling: bool) -> tuple[int, float]:
+        return judge(m, now, propose(m, now), sampling)
+
+    return attempt

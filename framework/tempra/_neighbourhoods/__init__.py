@@ -1,0 +1,1 @@
+"""The stock neighbourhoods. They work on lists and on arrays."""

@@ -1,0 +1,38 @@
+"""Insertion, also called shift."""
+
+from typing import Any
+
+from tempra._compiler.marks import kernel
+from tempra._components import Neighbourhood
+
+
+@kernel
+def _propose(data: Any, state: Any, rng: Any) -> tuple[int, int] | None:
+    count = len(state)
+    if count < 2:
+        return None
+    scaled = rng.random() * count
+    source = int(scaled)
+    target = int((scaled - source) * (count - 1))
+    return source, target + (target >= source)
+
+
+@kernel
+def shift(data: Any, state: Any, move: tuple[int, int]) -> None:
+    """Move the entry at `move[0]` so that it ends at `move[1]`."""
+    source, target = move
+    item = state[source]
+    for position in range(source, target):
+        state[position] = state[position + 1]
+    for position in range(source, target, -1):
+        state[position] = state[position - 1]
+    state[target] = item
+
+
+INSERT = Neighbourhood(
+    "insert",
+    _propose,
+    shift,
+    help="Take out the entry at i and put it back so that it ends at j. Move: (i, j).",
+    representations=("permutation",),
+)

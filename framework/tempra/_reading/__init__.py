@@ -1,0 +1,1 @@
+"""Reads instances for every plugin: JSON, CSV folders, bare CSV, xlsx and plugins' own formats."""

@@ -1,0 +1,85 @@
+"""Grids of cells to named rows, keeping each row's place in its file."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from tempra._errors import InputError
+
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 30
+
+
+@dataclass
+class Table:
+    """Rows by column name, without their empty cells; `lines[i]` is where `rows[i]` stands."""
+
+    label: str
+    columns: list[str]
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    delimiter: str = ""
+
+    def place(self, row: int | None) -> str:
+        """The file and row, for a message."""
+        return self.label if row is None else f"{self.label}, row {self.lines[row]}"
+
+
+def plain_name(name: Any) -> str:
+    """A header or setting name, whatever its letter case, spaces and hyphens."""
+    return re.sub(r"[\s_-]+", "_", str(name).strip().strip("\ufeff\u200b")).casefold()
+
+
+def parse_csv(text: str, label: str, expected: Collection[str] = ()) -> Table:
+    """A CSV table. The `expected` columns show which delimiter it has and where its header is."""
+    head = text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        cells = [[cell.strip(' "') for cell in line.split(delimiter)] for line in head]
+        return max((_matches(row, expected), len(row)) for row in cells)
+
+    delimiter = max(_DELIMITERS, key=fit)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        grid = [(reader.line_num, cells) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"{label}, row {reader.line_num}: not valid CSV: {error}.") from error
+    table = from_grid(grid, label, expected)
+    table.delimiter = delimiter
+    return table
+
+
+def _matches(cells: Iterable[Any], expected: Collection[str]) -> int:
+    return len({plain_name(cell) for cell in cells} & set(expected))
+
+
+def from_grid(
+    grid: Iterable[tuple[int, Sequence[Any]]], label: str, expected: Collection[str]
+) -> Table:
+    """A table from numbered rows of cells, which may have a title above the header."""
+    stripped = (
+        (line, [c.strip() if isinstance(c, str) else "" if c is None else c for c in cells])
+        for line, cells in grid
+    )
+    filled = [(line, cells) for line, cells in stripped if any(cell != "" for cell in cells)]
+    if not filled:
+        raise InputError(f"{label}: empty; it needs a header row: {', '.join(expected)}.")
+    candidates = range(min(len(filled), _HEADER_WITHIN))
+    top = max(candidates, key=lambda index: _matches(filled[index][1], expected))
+    header_line, header = filled[top]
+    names = [plain_name(c) if plain_name(c) in expected else str(c) for c in header]
+    for name in {name for name in names if name and names.count(name) > 1}:
+        raise InputError(f"{label}, row {header_line}: the column '{name}' appears twice.")
+    table = Table(label, [name for name in names if name])
+    for line, cells in filled[top + 1 :]:
+        if any(cell != "" for cell in cells[len(names) :]):
+            raise InputError(
+                f"{label}, row {line}: {len(cells)} cells under {len(names)} columns. "
+                "Put quotes around a value that contains the separator."
+            )
+        table.rows.append({n: c for n, c in zip(names, cells, strict=False) if n and c != ""})
+        table.lines.append(line)
+    return table

@@ -1,0 +1,136 @@
+"""Instances as named tables plus settings, and the default `data` made from one."""
+
+import functools
+import hashlib
+import typing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, PrivateAttr
+
+from tempra._engine.machine import record_type
+from tempra._engine.states import wants_lists
+from tempra._errors import InputError
+
+if TYPE_CHECKING:
+    from tempra._problem import Problem
+
+_SHARED = ConfigDict(
+    frozen=True,
+    allow_inf_nan=False,
+    coerce_numbers_to_str=True,
+    str_strip_whitespace=True,
+    populate_by_name=True,
+)
+
+
+class Row(BaseModel):
+    """A table's row: a pydantic model with a field per column. A column `id` must be unique."""
+
+    model_config = _SHARED | ConfigDict(extra="ignore")
+
+
+class Instance(BaseModel):
+    """A pydantic model whose `list[SomeRow]` fields are tables and whose others are settings."""
+
+    model_config = _SHARED | ConfigDict(extra="forbid")
+
+    _name: str = PrivateAttr("instance")
+    _settings: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+
+def _row_type(annotation: Any) -> type[BaseModel] | None:
+    if typing.get_origin(annotation) in (list, tuple):
+        inner = typing.get_args(annotation)[0]
+        return inner if isinstance(inner, type) and issubclass(inner, BaseModel) else None
+    return next(filter(None, map(_row_type, typing.get_args(annotation))), None)
+
+
+@functools.lru_cache(maxsize=256)
+def tables_of(schema: type[Instance]) -> dict[str, type[BaseModel]]:
+    """Each table's name and row type."""
+    types = {name: _row_type(field.annotation) for name, field in schema.model_fields.items()}
+    return {name: row_type for name, row_type in types.items() if row_type}
+
+
+def rows_of(instance: Instance, table: str | None) -> list[Any]:
+    """The rows of a table, by default of the first."""
+    return getattr(instance, table or next(iter(tables_of(type(instance))))) or []
+
+
+def ids_of(rows: list[Any]) -> list[str]:
+    """The rows' ids; where they have none, they count from 1."""
+    return [str(getattr(row, "id", number)) for number, row in enumerate(rows, 1)]
+
+
+def instance_name(instance: Instance) -> str:
+    """Where an instance came from, as results name it."""
+    return instance._name
+
+
+def instance_json(instance: Instance) -> dict[str, Any]:
+    """The JSON object that reads back as this instance."""
+    return instance.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+
+def instance_digest(instance: Instance) -> str:
+    """A hash of the content, whatever file or format it came from."""
+    content = instance.model_dump_json(by_alias=True, exclude_defaults=True)
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def require_exact(worst_cost: float) -> None:
+    """Refuse an instance whose costs could pass 2**53, where 64-bit arithmetic stops being exact."""
+    if worst_cost >= 2**53:
+        raise InputError(
+            f"costs could reach about 1e{len(str(int(worst_cost))) - 1} and overflow what 64 bits "
+            "hold exactly (9e15). Use larger units."
+        )
+
+
+def prepare(problem: "Problem", instance: Instance) -> Any:
+    """Fresh `data` for one run."""
+    if problem.prepare:
+        return problem.prepare(instance)
+    return _columns(instance, as_lists=wants_lists(problem))
+
+
+def _columns(instance: Instance, *, as_lists: bool) -> Any:
+    """Settings and columns by name. With several tables, each is a named tuple of its columns."""
+    tables = tables_of(type(instance))
+    fields: dict[str, Any] = {}
+    for name in type(instance).model_fields:
+        value = getattr(instance, name)
+        if name in tables:
+            cells = {c: [getattr(row, c) for row in value or ()] for c in tables[name].model_fields}
+            columns = cells if as_lists else _numeric(cells, tables[name])
+            fields |= columns if len(tables) == 1 else {name: _record(columns)}
+        elif as_lists or isinstance(value, float | str | None):
+            fields[name] = value
+        else:
+            array = _array(name, value)
+            fields[name] = array if array.ndim else array.item()
+    return _record(fields)
+
+
+def _numeric(cells: dict[str, list[Any]], row_type: type[BaseModel]) -> dict[str, Any]:
+    arrays = {}
+    for name, values in cells.items():
+        declared = row_type.model_fields[name].annotation
+        array = _array(name, values, declared if declared in (int, float, bool, str) else None)
+        if array.dtype.kind in "ifb":
+            arrays[name] = array
+    return arrays
+
+
+def _array(name: str, values: Any, dtype: Any = None) -> Any:
+    try:
+        return np.array(values, dtype=dtype)
+    except OverflowError as error:
+        raise InputError(f"'{name}' holds a number that would overflow 64 bits.") from error
+    except ValueError:  # ragged
+        return np.array(values, dtype=object)
+
+
+def _record(fields: dict[str, Any]) -> Any:
+    return record_type("Data", tuple(fields))(*fields.values())

@@ -1,0 +1,54 @@
+"""The stock components, registered through an entry point like any other plugin's."""
+
+from tempra._hooks import hookimpl
+
+
+def _one_per_file(package: str, *names: str) -> dict[str, str]:
+    files = {name: name.replace("-", "_") for name in names}
+    return {name: f"tempra.{package}.{file}:{file.upper()}" for name, file in files.items()}
+
+
+@hookimpl
+def tempra_representations() -> dict[str, str]:
+    return _one_per_file("_representations", "permutation", "binary") | {
+        "integer-vector": "tempra._representations.vector:INTEGERS",
+        "real-vector": "tempra._representations.vector:REALS",
+    }
+
+
+@hookimpl
+def tempra_neighbourhoods() -> dict[str, str]:
+    orders = ("swap", "adjacent-swap", "insert", "reverse", "block-move")
+    return _one_per_file("_neighbourhoods", *orders, "flip", "reassign", "gaussian")
+
+
+@hookimpl
+def tempra_acceptances() -> dict[str, str]:
+    memoryless = ("metropolis", "improving", "threshold", "record-to-record")
+    return _one_per_file("_acceptance", *memoryless, "late-acceptance", "great-deluge")
+
+
+@hookimpl
+def tempra_coolings() -> dict[str, str]:
+    smooth = ("geometric", "linear", "hyperbolic", "lundy-mees", "logarithmic")
+    return _one_per_file("_cooling", *smooth, "plateaus", "reheating")
+
+
+@hookimpl
+def tempra_selectors() -> dict[str, str]:
+    return _one_per_file("_selectors", "uniform", "roulette", "ucb", "score-and-exclude")
+
+
+@hookimpl
+def tempra_algorithms() -> dict[str, str]:
+    return _one_per_file("_algorithms", "sa")
+
+
+@hookimpl
+def tempra_observers() -> dict[str, str]:
+    return _one_per_file("_observers", "progress", "trace", "checkpoint")
+
+
+@hookimpl
+def tempra_commands() -> dict[str, str]:
+    return _one_per_file("cli._commands", "list", "solve", "verify", "generate")

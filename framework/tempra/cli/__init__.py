@@ -1,0 +1,34 @@
+"""The options that commands share, as typer annotations, and the helpers that go with them.
+
+A command may simply raise `InputError` or `PluginError`: the message is shown, with exit status 2.
+"""
+
+from tempra.cli._options import (
+    AlgorithmOption,
+    IterationsOption,
+    JobsOption,
+    JsonOption,
+    PluginOption,
+    ProblemArgument,
+    SeedOption,
+    SetOption,
+    TimeOption,
+    WithOption,
+    load_registry,
+    pairs,
+)
+
+__all__ = [
+    "AlgorithmOption",
+    "IterationsOption",
+    "JobsOption",
+    "JsonOption",
+    "PluginOption",
+    "ProblemArgument",
+    "SeedOption",
+    "SetOption",
+    "TimeOption",
+    "WithOption",
+    "load_registry",
+    "pairs",
+]

@@ -1,0 +1,1 @@
+"""The stock commands. Each imports what it needs when it runs, which keeps `--help` quick."""

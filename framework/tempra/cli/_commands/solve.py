@@ -1,0 +1,103 @@
+"""`tempra solve`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import tempra
+from tempra import cli, toolkit
+from tempra._errors import InputError
+
+
+def _solve(
+    problem: cli.ProblemArgument,
+    instance: Annotated[
+        str | None,
+        Argument(metavar="[INSTANCE]", help="A file, FILE#N or a folder; by default the example."),
+    ] = None,
+    algorithm: cli.AlgorithmOption = "auto",
+    set_: cli.SetOption = None,
+    with_: cli.WithOption = None,
+    time: cli.TimeOption = None,
+    iterations: cli.IterationsOption = None,
+    patience: Annotated[
+        int | None, Option(metavar="N", help="Stop after N iterations without improvement.")
+    ] = None,
+    target: Annotated[
+        float | None, Option(metavar="VALUE", help="Stop at an objective this good.")
+    ] = None,
+    seed: cli.SeedOption = 0,
+    jobs: cli.JobsOption = 1,
+    as_json: cli.JsonOption = False,
+    out: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Save the result as JSON, or the schedule as .csv."),
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the result (.png, .svg, .pdf).")
+    ] = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="Start from a result, solution or checkpoint.")
+    ] = None,
+    params: Annotated[
+        Path | None, Option(metavar="FILE", help="A parameter file from `tempra tune`.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the run here; resume it if it exists.")
+    ] = None,
+    observe: Annotated[list[str] | None, Option(metavar="NAME", help="Add an observer.")] = None,
+    no_compile: Annotated[bool, Option("--no-compile", help="Run as plain Python.")] = False,
+    plugin: cli.PluginOption = None,
+) -> None:
+    """Solve an instance and check the solution."""
+    registry = cli.load_registry(plugin)
+    values = cli.pairs(set_)
+    if params:
+        algorithm, stored = toolkit.read_parameters(params, algorithm)
+        values = stored | values
+    _check_outputs([*(out or ())], plot, instance)
+    result = tempra.solve(
+        problem,
+        instance,
+        algorithm,
+        params=values,
+        settings=cli.pairs(with_),
+        time=time,
+        iterations=iterations,
+        patience=patience,
+        target=target,
+        seed=seed,
+        jobs=jobs,
+        start=start,
+        checkpoint=checkpoint,
+        observers=dict.fromkeys(["progress", *(observe or ())]),
+        compile=not no_compile,
+        plugins=registry,
+    )
+    # Saved first, as a closed pipe must not lose the files; shown even if saving fails.
+    try:
+        for path in out or ():
+            if result.feasible or path.suffix.lower() not in (".csv", *registry.problem(problem).writers):
+                result.save(path)
+    finally:
+        print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+    if plot:
+        result.plot(plot)
+    raise typer.Exit(130 if result.stop_reason == "interrupted" else 0 if result.feasible else 1)
+
+
+def _check_outputs(out: list[Path], plot: Path | None, instance: str | None) -> None:
+    from tempra._pictures import require_picture_suffix
+
+    if plot:
+        require_picture_suffix(plot)
+    for path in [*out, plot] if plot else out:
+        if instance and path.resolve() == Path(instance).resolve():
+            raise InputError(f"{path}: this is the instance; name another file to write.")
+        toolkit.require_writable(path)
+
+
+SOLVE = tempra.Command("solve", _solve, help="Solve an instance and check the solution.")

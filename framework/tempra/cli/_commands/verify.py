@@ -1,0 +1,45 @@
+"""`tempra verify`."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument
+
+import tempra
+from tempra import cli
+from tempra._words import number, printable
+
+_MOST_SHOWN = 20
+
+
+def _verify(
+    problem: cli.ProblemArgument,
+    instance: Annotated[
+        str, Argument(metavar="INSTANCE", help="As for solve; `example` is the bundled one.")
+    ],
+    result: Annotated[Path, Argument(metavar="RESULT", help="A result or a solution, as JSON.")],
+    with_: cli.WithOption = None,
+    as_json: cli.JsonOption = False,
+    plugin: cli.PluginOption = None,
+) -> None:
+    """Check a saved result with the problem's independent checker."""
+    source = None if instance == "example" and not Path(instance).exists() else instance
+    registry = cli.load_registry(plugin)
+    verdict = tempra.verify(problem, source, result, settings=cli.pairs(with_), plugins=registry)
+    if as_json:
+        print(json.dumps({"feasible": verdict.feasible} | dataclasses.asdict(verdict)))
+    elif verdict.feasible:
+        print(f"valid: feasible, objective {number(verdict.objective)}")
+    else:
+        print("not valid:")
+        for violation in verdict.violations[:_MOST_SHOWN]:
+            print(f"  {printable(violation)}")
+        if len(verdict.violations) > _MOST_SHOWN:
+            print(f"  and {len(verdict.violations) - _MOST_SHOWN} more")
+    raise typer.Exit(0 if verdict.feasible else 1)
+
+
+VERIFY = tempra.Command("verify", _verify, help="Check a saved result.")
