@@ -1,0 +1,3 @@
+"""The bundled problems. Each is reached by its name, through the `tempra` entry points."""
+
+__all__: list[str] = []

@@ -1,0 +1,46 @@
+"""The `two-agent` problem, put together."""
+
+from pathlib import Path
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.two_agent import _generator, _model
+from tempra_plugins.two_agent._annealers import ANNEALERS
+from tempra_plugins.two_agent._branch_and_bound import BRANCH_AND_BOUND
+from tempra_plugins.two_agent._check import check, schedule
+from tempra_plugins.two_agent._exact import EXACT
+from tempra_plugins.two_agent._picture import picture
+from tempra_plugins.two_agent._schema import TwoAgent
+
+PROBLEM = tempra.Problem(
+    "two-agent",
+    TwoAgent,
+    tempra.permutation("jobs"),
+    _model.objective,
+    help="One machine: least total completion time for agent A, with agent B's bounded.",
+    prepare=_model.prepare,
+    start=_model.b_first,
+    refresh=_model.refresh,
+    deltas={
+        "swap": _model.swap_delta,
+        "adjacent-swap": _model.swap_delta,
+        "insert": _model.insert_delta,
+        "block-move": _model.block_delta,
+    },
+    updates={
+        "swap": _model.swap_update,
+        "adjacent-swap": _model.swap_update,
+        "insert": _model.insert_update,
+        "block-move": _model.block_update,
+    },
+    bound=_model.refuse_low_bound,
+    components=(EXACT, BRANCH_AND_BOUND, *ANNEALERS),
+    auto="exact",
+    check=check,
+    solution=toolkit.SequenceSolution,
+    example=Path(__file__).with_name("example.json"),
+    generate=_generator.generate,
+    generator_parameters=_generator.PARAMETERS,
+    table=schedule,
+    picture=picture,
+)
