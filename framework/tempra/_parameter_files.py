@@ -10,7 +10,9 @@ from tempra._files import PathLike, jsonable, read_stored, replace_file
 FORMAT_VERSION = 1
 
 
-def write_parameters(path: PathLike, problem: str, algorithm: str, values: Mapping[str, Any]) -> None:
+def write_parameters(
+    path: PathLike, problem: str, algorithm: str, values: Mapping[str, Any]
+) -> None:
     """Store an algorithm's parameter values, with the problem that they were found for."""
     content = {"problem": problem, "algorithm": algorithm, "parameters": jsonable(values)}
     replace_file(path, json.dumps({"format_version": FORMAT_VERSION} | content, indent=1) + "\n")

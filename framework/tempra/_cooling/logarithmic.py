@@ -14,4 +14,6 @@ def _temperature(params: Any, progress: float, iteration: int) -> float:
     return float(params.T0 / (1.0 + share * (1.0 / fall(params) - 1.0)))
 
 
-LOGARITHMIC = Cooling("logarithmic", _temperature, help="1 / T grows with the logarithm of progress.", parameters=ENDS)
+LOGARITHMIC = Cooling(
+    "logarithmic", _temperature, help="1 / T grows with the logarithm of progress.", parameters=ENDS
+)

@@ -12,4 +12,6 @@ def _temperature(params: Any, progress: float, iteration: int) -> float:
     return float(params.T0 / (1.0 + progress * (1.0 / fall(params) - 1.0)))
 
 
-LUNDY_MEES = Cooling("lundy-mees", _temperature, help="1 / T grows by a constant amount.", parameters=ENDS)
+LUNDY_MEES = Cooling(
+    "lundy-mees", _temperature, help="1 / T grows by a constant amount.", parameters=ENDS
+)

@@ -49,7 +49,12 @@ PLATEAUS = Cooling(
     parameters=[
         *ENDS,
         Parameter(
-            "rate", 0.9, "The fall from one step to the next.", low=1e-6, high=0.999999, tune=(0.5, 0.99)
+            "rate",
+            0.9,
+            "The fall from one step to the next.",
+            low=1e-6,
+            high=0.999999,
+            tune=(0.5, 0.99),
         ),
         Parameter(
             "plateau",
@@ -60,6 +65,8 @@ PLATEAUS = Cooling(
             log=True,
             on_request=True,
         ),
-        Parameter("growth", 1.02, "Each stretch over the one before.", low=1, high=100, tune=(1, 1.3)),
+        Parameter(
+            "growth", 1.02, "Each stretch over the one before.", low=1, high=100, tune=(1, 1.3)
+        ),
     ],
 )

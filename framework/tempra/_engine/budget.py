@@ -38,7 +38,9 @@ class Budget:
         """
         if self.iterations is not None:
             length = max(self.iterations, 1)
-            behind = self.time is not None and self.clock(seconds) > iteration / length + _CLOCK_LEAD
+            behind = (
+                self.time is not None and self.clock(seconds) > iteration / length + _CLOCK_LEAD
+            )
             return None if behind else (0, length)
         if self.time is not None:
             return None

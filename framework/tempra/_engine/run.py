@@ -263,6 +263,8 @@ class Run:
         self._at_end.append(action)
 
     def _tell(self, kind: str) -> None:
-        event = Event(kind, self.iterations, self.seconds, self.progress, self.objective, self.bound)
+        event = Event(
+            kind, self.iterations, self.seconds, self.progress, self.objective, self.bound
+        )
         for listener in self._listeners:
             listener(event)

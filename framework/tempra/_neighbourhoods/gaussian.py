@@ -31,7 +31,12 @@ GAUSSIAN = Neighbourhood(
     help="Add normal noise to entry i, within its limits. Move: (i, value).",
     parameters=[
         Parameter(
-            "sigma", 0.3, "The widest step, as a share of the range.", low=0, tune=(0.01, 1), log=True
+            "sigma",
+            0.3,
+            "The widest step, as a share of the range.",
+            low=0,
+            tune=(0.01, 1),
+            log=True,
         ),
         Parameter("decades", 3.0, "How many powers of ten the widths span.", low=0, tune=(0, 6)),
     ],

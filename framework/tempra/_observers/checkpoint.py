@@ -24,4 +24,6 @@ def _create(run: Run) -> Callable[[Event], None]:
     return save_when_due
 
 
-CHECKPOINT = Observer("checkpoint", _create, help="Save the run every second. On with --checkpoint.")
+CHECKPOINT = Observer(
+    "checkpoint", _create, help="Save the run every second. On with --checkpoint."
+)

@@ -27,7 +27,9 @@ def _live(run: Run) -> Callable[[Event], None]:
     label = TextColumn("{task.description}", markup=False)
     status = TextColumn("{task.fields[status]}", markup=False)
     columns = (SpinnerColumn(), label, BarColumn(20), status)
-    display = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    display = Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    )
     task = display.add_task(f"{run.problem.name} {run.algorithm.name}", total=1.0, status="")
     display.start()
     run.at_end(display.stop)

@@ -64,7 +64,9 @@ def _as_table(value: Any, label: str, row_type: type[BaseModel]) -> Table:
             raise InputError(f"{label}, row {number}: a row is an object of named values.")
         for key in row:
             if key not in names:
-                names[key] = aliases.get(key) or (plain_name(key) if plain_name(key) in expected else key)
+                names[key] = aliases.get(key) or (
+                    plain_name(key) if plain_name(key) in expected else key
+                )
         rows.append({names[key]: cell for key, cell in row.items() if cell is not None})
     columns = list(dict.fromkeys(names.values())) if rows else list(expected)
     return Table(label, columns, rows, list(range(1, len(rows) + 1)))

@@ -20,7 +20,10 @@ def read_sheets(path: Path) -> dict[str, Grid]:
 
     content = io.BytesIO(read_bytes(path))
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(content).infolist()) > MOST_UNPACKED_BYTES:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(content).infolist())
+            > MOST_UNPACKED_BYTES
+        ):
             raise InputError(f"{path}: unpacks to more than {MOST_UNPACKED_BYTES >> 20} MB.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read

@@ -24,7 +24,9 @@ def reals(over: Over = None, *, low: Limit = 0.0, high: Limit = 1.0) -> Represen
     return _vector("real-vector", "gaussian", over, low, high, np.float64)
 
 
-def _vector(name: str, move: str, over: Over, low: Limit, high: Limit, dtype: Any) -> Representation:
+def _vector(
+    name: str, move: str, over: Over, low: Limit, high: Limit, dtype: Any
+) -> Representation:
     whole = dtype is np.int64
     noun = "whole number" if whole else "real number"
 
@@ -44,7 +46,9 @@ def _vector(name: str, move: str, over: Over, low: Limit, high: Limit, dtype: An
         if not isinstance(values, list) or len(values) != len(least):
             raise InputError(f"the solution needs a list 'values' of {len(least)} numbers.")
         for value, first, last in zip(values, least.tolist(), most.tolist(), strict=True):
-            if not (isinstance(value, int | float) and first <= value <= last) or whole and value % 1:
+            if not (isinstance(value, int | float) and first <= value <= last) or (
+                whole and value % 1
+            ):
                 raise InputError(f"'values' has {value!r}, not a {noun} from {first} to {last}.")
         return np.array(values, dtype)
 

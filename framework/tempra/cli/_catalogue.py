@@ -76,7 +76,11 @@ def _problem(registry: Registry, problem: Problem) -> dict[str, Any]:
         "tables": {name: list(columns_of(row)) for name, row in tables.items()},
         "settings": [
             {"name": name, "help": field.description or "", "required": field.is_required()}
-            | {"default": None if field.is_required() else jsonable(field.get_default(call_default_factory=True))}
+            | {
+                "default": None
+                if field.is_required()
+                else jsonable(field.get_default(call_default_factory=True))
+            }
             for name, field in problem.schema.model_fields.items()
             if name not in tables
         ],
@@ -91,7 +95,9 @@ def describe_parameter(parameter: dict[str, Any]) -> str:
     notes += [f"at most {parameter['high']:g}"] if parameter["high"] is not None else []
     if isinstance(parameter["tune"], tuple | list):
         low, high = parameter["tune"]
-        notes.append(f"tuned from {low:g} to {high:g}" + (", log scale" if parameter["log"] else ""))
+        notes.append(
+            f"tuned from {low:g} to {high:g}" + (", log scale" if parameter["log"] else "")
+        )
     return str(parameter["help"] + (f" ({'; '.join(notes)})" if notes else ""))
 
 

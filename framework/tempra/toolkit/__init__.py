@@ -4,7 +4,45 @@ import typing as _typing
 
 from tempra._lazy import lazy_exports as _lazy_exports
 
-__all__ = ["Bar", "Chooser", "Configuration", "Engine", "Event", "NoSolution", "Now", "Registry", "SequenceSolution", "Table", "borrow", "compiled", "configure", "copy_state", "csv_text", "decode", "gantt", "instance_digest", "instance_name", "load_instance", "load_instances", "parse_csv", "random_index", "random_pair", "read_numbers", "read_parameters", "read_stored", "read_text", "read_toml", "replace_file", "require_exact", "require_writable", "save_figure", "sequence_violations", "slot_choices", "suggest", "write_parameters",]
+__all__ = [
+    "Bar",
+    "Chooser",
+    "Configuration",
+    "Engine",
+    "Event",
+    "NoSolution",
+    "Now",
+    "Registry",
+    "SequenceSolution",
+    "Table",
+    "borrow",
+    "compiled",
+    "configure",
+    "copy_state",
+    "csv_text",
+    "decode",
+    "gantt",
+    "instance_digest",
+    "instance_name",
+    "load_instance",
+    "load_instances",
+    "parse_csv",
+    "random_index",
+    "random_pair",
+    "read_numbers",
+    "read_parameters",
+    "read_stored",
+    "read_text",
+    "read_toml",
+    "replace_file",
+    "require_exact",
+    "require_writable",
+    "save_figure",
+    "sequence_violations",
+    "slot_choices",
+    "suggest",
+    "write_parameters",
+]
 
 if _typing.TYPE_CHECKING:
     from tempra._compiler.native import compiled
@@ -28,5 +66,29 @@ if _typing.TYPE_CHECKING:
     from tempra._schema import instance_digest, instance_name, require_exact
     from tempra._sequencing import SequenceSolution, sequence_violations
 else:
-    __getattr__ = _lazy_exports(__name__, {'_compiler.native': ('compiled',), '_compiler.primitives': ('borrow', 'copy_state'), '_configuration': ('Configuration', 'configure', 'slot_choices'), '_engine.chooser': ('Chooser',), '_engine.engine': ('Engine',), '_engine.machine': ('Now',), '_engine.run': ('Event',), '_errors': ('NoSolution', 'suggest'), '_files': ('csv_text', 'read_stored', 'replace_file', 'require_writable'), '_neighbourhoods.draws': ('random_index', 'random_pair'), '_parameter_files': ('read_parameters', 'write_parameters'), '_pictures': ('Bar', 'gantt', 'save_figure'), '_reading.formats': ('read_toml',), '_reading.instances': ('load_instance', 'load_instances'), '_reading.numbers': ('read_numbers',), '_reading.tables': ('Table', 'parse_csv'), '_reading.text': ('decode', 'read_text'), '_registry': ('Registry',), '_schema': ('instance_digest', 'instance_name', 'require_exact'), '_sequencing': ('SequenceSolution', 'sequence_violations'),})
+    __getattr__ = _lazy_exports(
+        __name__,
+        {
+            "_compiler.native": ("compiled",),
+            "_compiler.primitives": ("borrow", "copy_state"),
+            "_configuration": ("Configuration", "configure", "slot_choices"),
+            "_engine.chooser": ("Chooser",),
+            "_engine.engine": ("Engine",),
+            "_engine.machine": ("Now",),
+            "_engine.run": ("Event",),
+            "_errors": ("NoSolution", "suggest"),
+            "_files": ("csv_text", "read_stored", "replace_file", "require_writable"),
+            "_neighbourhoods.draws": ("random_index", "random_pair"),
+            "_parameter_files": ("read_parameters", "write_parameters"),
+            "_pictures": ("Bar", "gantt", "save_figure"),
+            "_reading.formats": ("read_toml",),
+            "_reading.instances": ("load_instance", "load_instances"),
+            "_reading.numbers": ("read_numbers",),
+            "_reading.tables": ("Table", "parse_csv"),
+            "_reading.text": ("decode", "read_text"),
+            "_registry": ("Registry",),
+            "_schema": ("instance_digest", "instance_name", "require_exact"),
+            "_sequencing": ("SequenceSolution", "sequence_violations"),
+        },
+    )
     __dir__ = __all__.copy

@@ -76,7 +76,10 @@ class _Search:
         waiting = 0
         for ahead in np.flatnonzero(cost <= self.gap):
             parent = np.flatnonzero(so_far + cost[ahead] <= self.gap).astype(np.int32)
-            totals = labels.change_a[parent] + change_a[ahead], labels.change_b[parent] + change_b[ahead]
+            totals = (
+                labels.change_a[parent] + change_a[ahead],
+                labels.change_b[parent] + change_b[ahead],
+            )
             parts.append(_Labels(*totals, parent, np.full(len(parent), ahead, np.int32)))
             waiting += len(parent)
             if waiting > _MOST_LABELS:

@@ -13,7 +13,9 @@ from tempra.cli._options import report_faults
 def _list(
     kind: Annotated[
         str | None,
-        Argument(metavar="[KIND]", help="problems, algorithms, coolings, ..., or a problem's name."),
+        Argument(
+            metavar="[KIND]", help="problems, algorithms, coolings, ..., or a problem's name."
+        ),
     ] = None,
     as_json: cli.JsonOption = False,
     plugin: cli.PluginOption = None,

@@ -80,7 +80,10 @@ def _solve(
     # Saved first, as a closed pipe must not lose the files; shown even if saving fails.
     try:
         for path in out or ():
-            if result.feasible or path.suffix.lower() not in (".csv", *registry.problem(problem).writers):
+            if result.feasible or path.suffix.lower() not in (
+                ".csv",
+                *registry.problem(problem).writers,
+            ):
                 result.save(path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else result, flush=True)
