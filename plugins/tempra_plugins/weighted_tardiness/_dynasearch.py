@@ -1,0 +1,158 @@
+"""Iterated dynasearch as one move of the engine: a few random swaps, then a deep descent.
+
+A step of the descent finds, by dynamic programming, the best set of swaps and insertions whose
+stretches do not overlap. Such moves do not affect each other, so their gains add up.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.weighted_tardiness._model import (
+    LATENESS,
+    START,
+    WEIGHT,
+    Data,
+    delay_cost,
+    delay_one,
+    place,
+)
+
+# These two keep one move short on a large instance.
+_WINDOW = 250
+_MOST_STEPS = 50
+
+_SEEDS = 2**31 - 1
+_SWAP, _TO_END, _TO_FRONT = range(3)
+# Rows of the table, by the length of a prefix: its best change, where its last move begins and
+# of which kind that is, and the weight and the cost of its tardy jobs. _PULLED is by position.
+_CHANGE, _BEGIN, _KIND, _TARDY_WEIGHT, _COST, _PULLED = range(6)
+
+
+class _Work(NamedTuple):
+    kicks: int
+    order: Any  # the window, as the move leaves it
+    placed: Any
+    table: Any
+    done: Any  # the seed of the move that `order` belongs to
+
+
+def _setup(params: Any, run: tempra.Run) -> _Work:
+    size = min(len(run.instance.jobs), _WINDOW)
+    shapes = (size, (3, size + 1), (6, size + 1), 1)
+    return _Work(params.kicks, *(np.zeros(shape, np.int64) for shape in shapes))
+
+
+@tempra.kernel
+def _plan(placed: Any, table: Any, size: int) -> None:
+    """Fill the table for every prefix."""
+    for j in range(size):
+        late_j, weight_j = placed[LATENESS, j], placed[WEIGHT, j]
+        start_j, end_j = placed[START, j], placed[START, j + 1]
+        table[_TARDY_WEIGHT, j + 1] = table[_TARDY_WEIGHT, j] + weight_j * (late_j > 0)
+        table[_COST, j + 1] = table[_COST, j] + weight_j * max(late_j, 0)
+        table[_PULLED, j] = pushed = 0
+        lowest, begin, kind = table[_CHANGE, j], j, _SWAP
+        for i in range(j - 1, -1, -1):
+            start_i, end_i = placed[START, i], placed[START, i + 1]
+            i_last = delay_one(placed, i, end_j - end_i)
+            j_first = delay_one(placed, j, start_i - start_j)
+            pushed += delay_one(placed, i, end_j - start_j)
+            table[_PULLED, i] += delay_one(placed, j, start_i - end_i)
+            before = table[_CHANGE, i]
+            if before + i_last + table[_PULLED, i] < lowest:
+                lowest, begin, kind = before + i_last + table[_PULLED, i], i, _TO_END
+            if before + j_first + pushed < lowest:
+                lowest, begin, kind = before + j_first + pushed, i, _TO_FRONT
+            # Two bounds on what the jobs in between can gain spare most swaps their loop.
+            delay = (end_j - start_j) - (end_i - start_i)
+            slope = table[_TARDY_WEIGHT, j] - table[_TARDY_WEIGHT, i + 1]
+            swapped = before + i_last + j_first
+            if swapped + max(delay * slope, table[_COST, i + 1] - table[_COST, j]) < lowest:
+                swapped += delay_cost(placed, i + 1, j, delay)
+                if swapped < lowest:
+                    lowest, begin, kind = swapped, i, _SWAP
+        table[_CHANGE, j + 1], table[_BEGIN, j + 1], table[_KIND, j + 1] = lowest, begin, kind
+
+
+@tempra.kernel
+def _follow_plan(order: Any, table: Any) -> None:
+    end = len(order)
+    while end > 0:
+        i, j, kind = table[_BEGIN, end], end - 1, table[_KIND, end]
+        first, last = order[i], order[j]
+        if kind == _TO_END:
+            for position in range(i, j):
+                order[position] = order[position + 1]
+        elif kind == _TO_FRONT:
+            for position in range(j, i, -1):
+                order[position] = order[position - 1]
+        if kind != _TO_END:
+            order[i] = last
+        if kind != _TO_FRONT:
+            order[j] = first
+        end = i
+
+
+@tempra.kernel
+def _propose(data: Data, state: Any, rng: Any) -> tuple[int, int] | None:
+    if len(state) < 2:
+        return None
+    # Windows that would stick out are pushed back in, so that both ends get their share.
+    begin = toolkit.random_index(rng, len(state)) - _WINDOW // 2
+    return max(0, min(begin, len(state) - _WINDOW)), 1 + toolkit.random_index(rng, _SEEDS - 1)
+
+
+@tempra.kernel(inline=False)
+def _delta(data: Data, state: Any, move: tuple[int, int], params: _Work) -> float:
+    begin, seed = move
+    order, placed, table = params.order, params.placed, params.table
+    size, cost = len(order), 0
+    params.done[0] = seed
+    for position in range(size):
+        order[position] = state[begin + position]
+        late = data.placed[LATENESS, begin + position]
+        cost += data.placed[WEIGHT, begin + position] * max(late, 0)
+    # The swaps follow from the move's seed, so that a move always means the same.
+    for _ in range(1 + seed % params.kicks):
+        seed = seed * 48271 % _SEEDS
+        i, j = seed % size, seed // size % size
+        order[i], order[j] = order[j], order[i]
+    placed[START, 0] = data.placed[START, begin]
+    for _ in range(_MOST_STEPS):
+        place(Data(data.jobs, placed), order, 0, size)
+        _plan(placed, table, size)
+        if table[_CHANGE, size] == 0:
+            break
+        _follow_plan(order, table)
+    return table[_COST, size] + table[_CHANGE, size] - cost
+
+
+@tempra.kernel
+def _apply(data: Data, state: Any, move: tuple[int, int], params: _Work) -> None:
+    if params.done[0] != move[1]:
+        _delta(data, state, move, params)
+    for position in range(len(params.order)):
+        state[move[0] + position] = params.order[position]
+
+
+KICK_AND_DESCEND = tempra.Neighbourhood(
+    "kick-and-descend",
+    _propose,
+    _apply,
+    delta=_delta,
+    setup=_setup,
+    help="Make a few random swaps, then descend by dynasearch.",
+    parameters=[
+        tempra.Parameter("kicks", 12, "The most random swaps.", low=1, high=1000, tune=(2, 30))
+    ],
+)
+
+DYNASEARCH = tempra.Algorithm(
+    "dynasearch",
+    help="Iterated dynasearch: annealing over the local optima of swaps and insertions.",
+    uses={"neighbourhood": KICK_AND_DESCEND.name},
+    defaults={"heat": 4.0, "chill": 10.0},
+)
