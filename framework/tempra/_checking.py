@@ -15,7 +15,7 @@ from tempra._schema import Instance, prepare
 
 
 def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdict:
-    """The verdict on any JSON value offered as a solution: one of the wrong shape is a violation."""
+    """The verdict on any JSON value offered as a solution. A wrong shape is a violation."""
     if not isinstance(solution, Mapping):
         return Verdict(violations=["there is no solution"])
     try:

@@ -94,12 +94,19 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
 def _begin(run: Run) -> None:
     problem = run.problem
     run.data = prepare(problem, run.instance)
+    if _holds_functions(run.data):
+        run.compile = False
     if problem.bound and (bound := problem.bound(run.instance, run.data)) is not None:
         run.prove(bound)
     if run.start is not None and not problem.noisy:
         verdict = check_solution(problem, run.instance, run.start)
         if verdict.feasible and verdict.objective is not None:
             run.offer(verdict.objective, run.start)
+
+
+def _holds_functions(data: Any) -> bool:
+    """An instance built in Python may bring functions, which only the interpreter can call."""
+    return any(map(_holds_functions, data)) if isinstance(data, tuple) else callable(data)
 
 
 def _conclude(run: Run, proof: NoSolution | None) -> Result:

@@ -79,7 +79,8 @@ def draw_result(result: "Result", problem: Problem | None, instance: Any) -> "Fi
         lower: Any = figure
         if problem and problem.picture and result.solution is not None:
             figure.set_figheight(8)
-            upper, lower = figure.subfigures(2, 1, height_ratios=[3, 1])
+            parts: Any = figure.subfigures(2, 1, height_ratios=[3, 1])
+            upper, lower = parts
             problem.picture(instance, result.solution, upper)
         _draw_convergence(lower.subplots(), result)
         figure.suptitle(

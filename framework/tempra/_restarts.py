@@ -29,7 +29,7 @@ def run_restarts(
     observers: Sequence[Listener],
     stop: threading.Event,
 ) -> Result:
-    """The best of `count` runs. Every run has the `stock` observers; the first has `observers` too."""
+    """The best of `count` runs. All have the `stock` observers; the first has `observers` too."""
     from joblib.externals.loky import ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(count - 1, initializer=_watch_parent, initargs=(os.getpid(),))

@@ -80,7 +80,7 @@ def instance_digest(instance: Instance) -> str:
 
 
 def require_exact(worst_cost: float) -> None:
-    """Refuse an instance whose costs could pass 2**53, where 64-bit arithmetic stops being exact."""
+    """Refuse an instance whose costs could pass 2**53, where 64-bit floats stop being exact."""
     if worst_cost >= 2**53:
         raise InputError(
             f"costs could reach about 1e{len(str(int(worst_cost))) - 1} and overflow what 64 bits "

@@ -117,6 +117,6 @@ def _numba_type(value: Any, path: str) -> Any:
     except (ValueError, TypeError) as error:
         raise PluginError(
             f"Compiled code cannot take {path.partition('.')[2] or 'an argument'}, a "
-            f"{type(value).__name__}. Give kernels numbers, arrays and named tuples of those, or go "
-            "on uncompiled with --no-compile (compile=False in Python)."
+            f"{type(value).__name__}. Give kernels numbers, arrays and named tuples of those, or "
+            "go on uncompiled with --no-compile (compile=False in Python)."
         ) from error

@@ -1,7 +1,9 @@
 """Small kernels that join hooks together."""
 
+import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from types import CodeType
 from typing import Any
 
 from tempra._compiler.marks import is_kernel, kernel
@@ -10,11 +12,16 @@ from tempra._errors import PluginError
 Hook = Callable[..., Any]
 
 
+@functools.cache
+def _code(source: str) -> CodeType:
+    return compile(source, "<forwarder>", "exec")
+
+
 def _generated(source: str, **scope: Any) -> Hook:
     """numba has no keyword forwarding, so forwarders are written out. No user text gets here."""
     marked = all(is_kernel(function) for function in scope.values())
     scope["__name__"] = __name__
-    exec(compile(source, "<forwarder>", "exec"), scope)  # noqa: S102
+    exec(_code(source), scope)  # noqa: S102
     forward: Hook = scope["forward"]
     return kernel(forward) if marked else forward
 
@@ -30,25 +37,27 @@ def optional_arguments(hook: Hook, leading: int) -> list[str]:
     return wanted
 
 
-def adapt(hook: Hook, leading: int, offered: Sequence[str]) -> Hook:
-    """A function of `leading` arguments and then all `offered`, passing on those the hook names."""
-    wanted = optional_arguments(hook, leading)
-    if unknown := [name for name in wanted if name not in offered]:
+def wire(hook: Hook, takes: str, passes: Sequence[str], offers: Mapping[str, str]) -> Hook:
+    """A function with the arguments `takes` that calls the hook with the expressions `passes`.
+
+    After those, the hook gets the expression in `offers` for each name that it asks for.
+    """
+    wanted = optional_arguments(hook, len(passes))
+    if unknown := [name for name in wanted if name not in offers]:
         raise PluginError(
             f"Hook '{getattr(hook, '__name__', hook)}' asks for '{unknown[0]}'. After its first "
-            f"{leading} arguments it may ask for: {', '.join(offered)}."
+            f"{len(passes)} arguments it may ask for: {', '.join(offers)}."
         )
-    if wanted == list(offered):
+    passed = ", ".join([*passes, *(offers[name] for name in wanted)])
+    if passed == takes:
         return hook
-    first = [f"a{position}" for position in range(leading)]
-    taken, passed = ", ".join([*first, *offered]), ", ".join([*first, *wanted])
-    return _generated(f"def forward({taken}):\n return hook({passed})", hook=hook)
+    return _generated(f"def forward({takes}):\n return hook({passed})", hook=hook)
 
 
 def switch(hooks: Sequence[Hook], arity: int) -> Hook:
-    """A function `(index, *arguments)` that calls `hooks[index]` with `arity` arguments."""
+    """A function `(index, *arguments)` that calls `hooks[index]` with just those."""
     arguments = ", ".join(f"a{position}" for position in range(arity))
-    *tests, last = (f"return hook{index}({arguments})" for index in range(len(hooks)))
+    *tests, last = (f"return hook{index}(index, {arguments})" for index in range(len(hooks)))
     lines = [*(f"if index == {index}: {call}" for index, call in enumerate(tests)), last]
     source = "\n ".join([f"def forward(index, {arguments}):", *lines])
     return _generated(source, **{f"hook{index}": hook for index, hook in enumerate(hooks)})

@@ -174,7 +174,7 @@ class Engine:
             sign = self._run.sign
             names = ", ".join(moves.name for moves in self._moves if moves.incremental)
             raise PluginError(
-                f"the deltas add up to {sign * self.cost:.15g}, but evaluating the same state gives "
+                f"the deltas add up to {sign * self.cost:.15g}, but evaluating that state gives "
                 f"{sign * fresh:.15g}. A delta or cache update is wrong (neighbourhoods: {names})."
             )
         return fresh

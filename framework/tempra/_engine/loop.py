@@ -41,14 +41,14 @@ def _reward(outcome: int, changed: bool) -> float:
 def compose(
     problem: Problem, attempts: Sequence[Hook], temperature: Hook, selector: Selector, copy: Hook
 ) -> Hook:
-    """`walk(m, moves)`: make up to `moves` moves. Its course does not depend on how it is sliced."""
+    """`walk(m, moves)`: make up to `moves` moves. How it is sliced does not change its course."""
     assert problem.objective is not None
     evaluate = minimised(problem.guide or problem.objective, problem.maximize)
     score = minimised(problem.objective, problem.maximize)
     guided = problem.guide is not None
     refresh = problem.refresh or no_cache
     arms = len(attempts)
-    attempt = switch(attempts, 3)
+    attempt = switch(attempts, 3) if arms > 1 else attempts[0]
     choose = selector.choose
     learns = arms > 1 and selector.learn is not None
     learn = selector.learn or _learn_nothing

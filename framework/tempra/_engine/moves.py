@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.primitives import present
-from tempra._compiler.wiring import Hook, adapt, optional_arguments
+from tempra._compiler.wiring import Hook, optional_arguments, wire
 from tempra._components import Acceptance, Neighbourhood
 from tempra._engine.machine import (
     ACCEPTED,
@@ -19,7 +19,7 @@ from tempra._engine.machine import (
 )
 from tempra._problem import Problem
 
-INFINITY = math.inf
+INFINITY, MINUS_INFINITY = math.inf, -math.inf
 
 
 class Moves(NamedTuple):
@@ -58,22 +58,29 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
     """The moves of the neighbourhood whose params are `m.moves[index]`."""
     own_delta = problem.deltas.get(neighbourhood.name, neighbourhood.delta)
     own_update = problem.updates.get(neighbourhood.name, neighbourhood.update)
-    suggest = adapt(neighbourhood.propose, 3, ("params", "now"))
-    apply = adapt(neighbourhood.apply, 3, ("params",))
+    params = {"params": f"m.moves[{index}]"}
+    current = ("m.data", "m.state")
+    propose = wire(neighbourhood.propose, "m, now", (*current, "m.rng"), params | {"now": "now"})
     refresh = problem.refresh or no_cache
-    hooks: tuple[Hook, ...] = (suggest, apply, refresh, copy)
-
-    def propose(m: Machine, now: Now) -> Any:
-        return suggest(m.data, m.state, m.rng, m.moves[index], now)
+    sign = -1.0 if problem.maximize else 1.0
+    hooks: tuple[Hook, ...] = (propose, neighbourhood.apply, refresh, copy)
 
     if own_delta is None:
-        evaluate = minimised(problem.guide or problem.objective, problem.maximize)  # type: ignore[arg-type]
+        evaluate = problem.guide or problem.objective
+        assert evaluate is not None
+        plain_apply = neighbourhood.apply
+        takes_params = bool(optional_arguments(plain_apply, 3))
+        apply_to_trial = wire(plain_apply, "m, move", ("m.data", "m.trial", "move"), params)
 
         def price_in_full(m: Machine, cost: float, move: Any, limit: float) -> Any:
-            trial = m.trial
+            data, trial = m.data, m.trial
             copy(trial, m.state)
-            apply(m.data, trial, move, m.moves[index])
-            return evaluate(m.data, trial)
+            if takes_params:
+                apply_to_trial(m, move)
+            else:  # one call fewer, which counts when interpreted
+                plain_apply(data, trial, move)
+            after = sign * evaluate(data, trial)
+            return INFINITY if after == MINUS_INFINITY else after
 
         def adopt_trial(m: Machine, cost: float, move: Any) -> None:
             copy(m.state, m.trial)
@@ -81,23 +88,25 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
 
         return Moves(neighbourhood.name, propose, price_in_full, adopt_trial, False, False, hooks)
 
-    def refresh_all(data: Any, state: Any, move: Any, params: Any) -> None:
-        refresh(data, state)
-
-    delta = adapt(own_delta, 3, ("params", "limit"))
-    update = adapt(own_update, 3, ("params",)) if own_update else kernel(refresh_all)
-    sign = -1.0 if problem.maximize else 1.0
+    apply = wire(neighbourhood.apply, "m, move", (*current, "move"), params)
+    delta = wire(own_delta, "m, move, limit", (*current, "move"), params | {"limit": "limit"})
+    if own_update:
+        update = wire(own_update, "m, move", (*current, "move"), params)
+    else:
+        update = wire(refresh, "m, move", current, {})
 
     def price(m: Machine, cost: float, move: Any, limit: float) -> Any:
         if cost == INFINITY:
             return INFINITY  # a change from an infeasible state has no meaning
-        after = cost + sign * delta(m.data, m.state, move, m.moves[index], limit)
-        return INFINITY if after == -INFINITY else after
+        change = delta(m, move, limit)
+        if change == INFINITY or change == MINUS_INFINITY:  # noqa: SIM109
+            return INFINITY
+        return cost + sign * change
 
     def commit(m: Machine, cost: float, move: Any) -> None:
-        apply(m.data, m.state, move, m.moves[index])
+        apply(m, move)
         if cost < INFINITY:
-            update(m.data, m.state, move, m.moves[index])
+            update(m, move)
 
     wants_limit = "limit" in optional_arguments(own_delta, 3)
     hooks += (delta, update)
@@ -113,7 +122,7 @@ def _no_verdict(params: Any, now: Now, delta: float, rng: Any) -> bool:
 
 
 def attempt_with(moves: Moves, acceptance: Acceptance) -> Hook:
-    """`attempt(m, now, sampling)`: try one move; gives its outcome and the cost it leads to."""
+    """`attempt(arm, m, now, sampling)`: try a move; gives its outcome and the cost it leads to."""
     propose, price, commit = moves.propose, moves.price, moves.commit
     by_limit = acceptance.accept is None or (moves.wants_limit and bool(acceptance.tolerance))
     tolerance = acceptance.tolerance if by_limit and acceptance.tolerance else _no_tolerance
@@ -143,7 +152,7 @@ def attempt_with(moves: Moves, acceptance: Acceptance) -> Hook:
         commit(m, cost, move)
         return (IMPROVED if after < cost else ACCEPTED), after
 
-    def attempt(m: Machine, now: Now, sampling: bool) -> tuple[int, float]:
+    def attempt(arm: int, m: Machine, now: Now, sampling: bool) -> tuple[int, float]:
         return judge(m, now, propose(m, now), sampling)
 
     return attempt

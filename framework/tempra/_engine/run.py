@@ -197,9 +197,9 @@ class Run:
             return self.algorithm.start(self)
         return (self.problem.start or representation.create)(self.instance, self.data, self.rng)
 
-    def offer(self, objective: float, solution: Any) -> bool:
-        """Report a feasible solution, or a function that gives it. True if it is the best yet."""
-        if not self._beats_best(objective):
+    def offer(self, objective: float, solution: Any, *, wins_ties: bool = False) -> bool:
+        """Report a feasible solution, or a function that gives it. True if it is now the best."""
+        if not (self._beats_best(objective) or (wins_ties and objective == self.objective)):
             return False
         self._record(objective, solution, None, self.iterations)
         return True

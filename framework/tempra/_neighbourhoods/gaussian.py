@@ -1,4 +1,4 @@
-"""A normal step in one coordinate, of a width drawn on a log scale so that no one scale must fit."""
+"""A normal step in one coordinate, of a width drawn on a log scale, so that any scale is met."""
 
 from typing import Any
 

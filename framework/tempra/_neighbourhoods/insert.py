@@ -1,9 +1,11 @@
 """Insertion, also called shift."""
 
+from math import floor
 from typing import Any
 
 from tempra._compiler.marks import kernel
 from tempra._components import Neighbourhood
+from tempra._neighbourhoods.draws import POSITIONS
 
 
 @kernel
@@ -12,8 +14,8 @@ def _propose(data: Any, state: Any, rng: Any) -> tuple[int, int] | None:
     if count < 2:
         return None
     scaled = rng.random() * count
-    source = int(scaled)
-    target = int((scaled - source) * (count - 1))
+    source = floor(scaled) & POSITIONS
+    target = floor((scaled - source) * (count - 1)) & POSITIONS
     return source, target + (target >= source)
 
 

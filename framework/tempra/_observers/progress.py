@@ -1,7 +1,6 @@
 """A live line on standard error."""
 
 import sys
-import time
 from collections.abc import Callable
 
 from tempra._components import Observer
@@ -37,12 +36,12 @@ def _live(run: Run) -> Callable[[Event], None]:
 
 
 def _logged() -> Callable[[Event], None]:
-    due = time.monotonic() + _LOG_EVERY_SECONDS
+    due = _LOG_EVERY_SECONDS
 
     def log(event: Event) -> None:
         nonlocal due
-        if event.kind == "tick" and time.monotonic() >= due:
-            due = time.monotonic() + _LOG_EVERY_SECONDS
+        if event.kind == "tick" and event.seconds >= due:
+            due = event.seconds + _LOG_EVERY_SECONDS
             print(f"{event.progress:4.0%}  {_status(event)}", file=sys.stderr)
 
     return log

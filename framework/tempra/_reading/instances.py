@@ -10,7 +10,7 @@ from tempra._files import PathLike
 from tempra._problem import Problem
 from tempra._reading.formats import read_standard
 from tempra._reading.validation import validate
-from tempra._schema import Instance, instance_json, tables_of
+from tempra._schema import Instance, tables_of
 
 InstanceSource = PathLike | Mapping[str, Any] | Instance | None
 
@@ -44,7 +44,7 @@ def _load(problem: Problem, source: Any, given: dict[str, Any], just_one: bool) 
 
     settings = dict(given)
     if isinstance(source, Instance | Mapping):
-        named = {name: instance_json(source) if isinstance(source, Instance) else source}
+        named = {name: _fields(source) if isinstance(source, Instance) else source}
     else:
         named = _read(problem, Path(source), name, settings, just_one)
     instances = []
@@ -60,12 +60,18 @@ def _load(problem: Problem, source: Any, given: dict[str, Any], just_one: bool) 
     return instances
 
 
+def _fields(instance: Instance) -> dict[str, Any]:
+    """Only what was given, so that new settings can still change defaults that depend on them."""
+    return instance.model_dump(by_alias=True, exclude_unset=True)
+
+
 def _example(problem: Problem, settings: Mapping[str, Any]) -> Any:
     for parameter in problem.generator_parameters:
         if parameter.name in settings and parameter.name not in problem.schema.model_fields:
             raise InputError(
-                f"'{parameter.name}' is for the generator, not a setting of the example. Run: tempra "
-                f"generate {problem.name} --with {parameter.name}={settings[parameter.name]} --out DIR"
+                f"'{parameter.name}' is for the generator, not a setting of the example. Run: "
+                f"tempra generate {problem.name} --out DIR "
+                f"--with {parameter.name}={settings[parameter.name]}"
             )
     if problem.example is not None:
         return problem.example() if callable(problem.example) else problem.example

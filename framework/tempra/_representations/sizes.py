@@ -41,6 +41,8 @@ def indices(instance: Any, over: Over, solution: Mapping[str, Any], key: str) ->
 def limit_arrays(instance: Any, over: Over, low: Limit, high: Limit, dtype: type) -> Any:
     """Both limits with an entry per position."""
     count = size(instance, over)
+    least: Any
+    most: Any
     least, most = (
         np.broadcast_to(np.asarray(x(instance) if callable(x) else x, dtype), count).copy()
         for x in (low, high)

@@ -11,7 +11,7 @@ from tempra._representations.sizes import Limit, Over, limit_arrays
 
 
 def integers(over: Over = None, *, low: Limit = 0, high: Limit) -> Representation:
-    """A whole number from `low` to `high`, inclusive, for each of a table's rows, or `over` of them.
+    """A whole number from `low` to `high`, inclusive, for each row of a table, or `over` times.
 
     A limit is a number, one per entry, or a function of the instance that gives either. The
     solution is `{"values": numbers}`, in row order.

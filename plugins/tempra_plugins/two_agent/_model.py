@@ -93,12 +93,12 @@ def swap_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
 def swap_update(data: Data, order: Any, move: tuple[int, int]) -> None:
     i, j = move
     data.slack[0] -= _swap_changes(data, i, j)[1]
-    shift = data.times[order[i]] - data.times[order[j]]
-    more_a = data.is_a[order[i]] - data.is_a[order[j]]
-    elapsed, count_a = data.elapsed[i + 1 : j + 1], data.count_a[i + 1 : j + 1]
-    for offset in range(j - i):
-        elapsed[offset] += shift
-        count_a[offset] += more_a
+    elapsed, count_a = data.elapsed, data.count_a
+    shift = (elapsed[j + 1] - elapsed[j]) - (elapsed[i + 1] - elapsed[i])
+    more_a = (count_a[j + 1] - count_a[j]) - (count_a[i + 1] - count_a[i])
+    for position in range(i + 1, j + 1):
+        elapsed[position] += shift
+        count_a[position] += more_a
 
 
 @tempra.kernel
