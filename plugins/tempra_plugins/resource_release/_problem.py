@@ -1,0 +1,29 @@
+"""The `resource-release` problem, put together."""
+
+from pathlib import Path
+
+import tempra
+from tempra_plugins.resource_release import _generator, _model
+from tempra_plugins.resource_release._algorithm_4 import ALGORITHM_4
+from tempra_plugins.resource_release._check import Solution, check, schedule
+from tempra_plugins.resource_release._picture import picture
+from tempra_plugins.resource_release._schema import ResourceRelease
+
+PROBLEM = tempra.Problem(
+    "resource-release",
+    ResourceRelease,
+    _model.ORDER_OF_A,
+    _model.objective,
+    help="One machine: least resource to release agent A's jobs, with B's makespan bounded.",
+    prepare=_model.prepare,
+    bound=_model.refuse_low_bound,
+    components=(ALGORITHM_4,),
+    auto="algorithm-4",
+    check=check,
+    solution=Solution,
+    example=Path(__file__).with_name("example.json"),
+    generate=_generator.generate,
+    generator_parameters=_generator.PARAMETERS,
+    table=schedule,
+    picture=picture,
+)
