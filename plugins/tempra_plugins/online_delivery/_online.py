@@ -1,0 +1,69 @@
+"""Runs a policy, and measures its ratio to the offline optimum or to a lower bound."""
+
+import functools
+import math
+import warnings
+
+import tempra
+from tempra_plugins.online_delivery._exact import OfflineSearch
+from tempra_plugins.online_delivery._policies import ALPHA, D_C, D_INFINITY, beyond_guarantee
+from tempra_plugins.online_delivery._simulation import Simulation
+
+_EVENTS_PER_LOOK = 256
+# Nodes times jobs. It is a count and not a time, so that the ratio is repeatable.
+_OFFLINE_EFFORT = 200_000
+_MOST_OFFLINE_JOBS = 1000
+
+
+def _search(run: tempra.Run) -> None:
+    policy, *others = run.components["policy"]
+    if others:
+        raise tempra.InputError("policy takes one name.")
+    run.metrics["guaranteed"] = _is_guaranteed(run, policy)
+    # A policy's `setup` gets only the generator: the run would show it the future.
+    decide = functools.partial(policy.function, run.setup(policy, run.rng))
+    simulation = Simulation(run.instance, policy.name, decide)
+    for count, _ in enumerate(simulation.events(), 1):
+        if count % _EVENTS_PER_LOOK == 0 and run.halted:
+            return
+    run.iterations = 1
+    run.offer(simulation.end, simulation.solution)
+    _measure_ratio(run, simulation.end)
+
+
+def _is_guaranteed(run: tempra.Run, policy: tempra.Operator) -> bool:
+    if policy.function not in (D_C.function, D_INFINITY.function):
+        return False
+    if reason := beyond_guarantee(policy, run.instance):
+        warnings.warn(f"The ratio 1.618 is not guaranteed here: {reason}.", stacklevel=1)
+        return False
+    return math.isclose(run.params["waiting_factor"], ALPHA, rel_tol=1e-12)
+
+
+def _measure_ratio(run: tempra.Run, achieved: float) -> None:
+    count = len(run.instance.jobs)
+    is_optimum = run.agree(achieved, run.bound or 0.0)
+    if not is_optimum and (
+        count <= _MOST_OFFLINE_JOBS or (run.instance.vehicle_capacity or count) >= count
+    ):
+        search = OfflineSearch(run)
+        for nodes, _ in enumerate(search.steps(), 1):
+            if nodes * count > _OFFLINE_EFFORT or run.halted:
+                break
+        else:
+            run.prove(search.cost)
+            is_optimum = True
+    reference = run.bound or 0.0
+    run.metrics["offline_optimum" if is_optimum else "offline_lower_bound"] = reference
+    run.metrics["ratio"] = achieved / reference if reference else None if achieved else 1.0
+
+
+def _algorithm(name: str, policy: tempra.Operator, summary: str) -> tempra.Algorithm:
+    return tempra.Algorithm(name, _search, help=summary, uses={"policy": policy.name}, seconds=None)
+
+
+ALGORITHMS = (
+    _algorithm("online", D_C, "Simulate a policy that sees only the jobs that have arrived."),
+    _algorithm("d-infinity", D_INFINITY, "The paper's online algorithm for unlimited capacity."),
+    _algorithm("d-c", D_C, "The paper's online algorithm for limited capacity."),
+)
