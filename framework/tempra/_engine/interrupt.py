@@ -20,6 +20,7 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
+    main = threading.get_ident()
     left = threading.Event()
     forced = threading.Event()
 
@@ -27,7 +28,10 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
         # Repeated, because an exception raised inside one of LLVM's callbacks is dropped.
         while not left.wait(_GRACE_SECONDS):
             forced.set()
-            _thread.interrupt_main()
+            if hasattr(signal, "pthread_kill"):  # a real signal also ends a sleep or a read
+                signal.pthread_kill(main, signal.SIGINT)
+            else:
+                _thread.interrupt_main()
 
     watcher = threading.Thread(target=insist, daemon=True)
 
