@@ -1,0 +1,10 @@
+"""The `completion-variance` problem."""
+
+import tempra
+
+__all__: list[str] = []
+
+
+@tempra.hookimpl
+def tempra_problems() -> dict[str, str]:
+    return {"completion-variance": f"{__name__}._problem:PROBLEM"}

@@ -1,0 +1,38 @@
+"""The `completion-variance` problem, put together."""
+
+from pathlib import Path
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.completion_variance import _generator, _model
+from tempra_plugins.completion_variance._check import check, schedule
+from tempra_plugins.completion_variance._picture import picture
+from tempra_plugins.completion_variance._reader import read_times
+from tempra_plugins.completion_variance._schema import CompletionVariance
+from tempra_plugins.completion_variance._v_shape import V_SHAPE
+
+PROBLEM = tempra.Problem(
+    "completion-variance",
+    CompletionVariance,
+    tempra.permutation("jobs"),
+    _model.objective,
+    help="One machine: least variance of the completion times.",
+    prepare=_model.prepare,
+    guide=_model.spread,
+    refresh=_model.refresh,
+    deltas={
+        "swap": _model.swap_delta,
+        "adjacent-swap": _model.swap_delta,
+        "insert": _model.insert_delta,
+    },
+    components=(V_SHAPE,),
+    auto=V_SHAPE.name,
+    check=check,
+    solution=toolkit.SequenceSolution,
+    example=Path(__file__).with_name("example.json"),
+    generate=_generator.generate,
+    generator_parameters=_generator.PARAMETERS,
+    readers=[read_times],
+    table=schedule,
+    picture=picture,
+)
