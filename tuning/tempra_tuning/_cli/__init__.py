@@ -1,0 +1,1 @@
+"""The commands. They import nothing heavy until one is called."""

@@ -1,0 +1,101 @@
+"""Which algorithm applies to which problem."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import tempra
+from tempra import toolkit
+from tempra_tuning._compare.experiment import Contender, blaming
+
+# A configuration, or the reason why there is none.
+Entry = toolkit.Configuration | str
+
+
+def line_up(
+    problems: Sequence[tempra.Problem],
+    contenders: Sequence[Contender],
+    shared: Mapping[str, Any],
+    registry: toolkit.Registry,
+) -> dict[str, dict[str, Entry]]:
+    """By problem and label. Each `shared` parameter goes to the algorithms that have it."""
+    for label, uses in Counter(contender.label for contender in contenders).items():
+        if uses > 1:
+            raise tempra.InputError(f"Two algorithms are called '{label}'. Give each a label.")
+    lineup: dict[str, dict[str, Entry]] = {problem.name: {} for problem in problems}
+    for contender in contenders:
+        with blaming(contender.label if contender.params else ""):
+            entries = _entries(problems, contender, registry)
+        for problem, entry in zip(problems, entries, strict=True):
+            is_ready = not isinstance(entry, str)
+            lineup[problem.name][contender.label] = (
+                _with_shared(entry, contender, shared, registry) if is_ready else entry
+            )
+    ready = [e for entries in lineup.values() for e in entries.values() if not isinstance(e, str)]
+    if not ready:
+        reason = lineup[problems[0].name][contenders[0].label]
+        raise tempra.InputError(f"No algorithm applies to any problem. {reason}")
+    known = {name for configuration in ready for name in configuration.values}
+    for name in shared.keys() - known:
+        advice = toolkit.suggest(name, known)
+        raise tempra.InputError(f"No algorithm here has a parameter '{name}'. {advice}")
+    return lineup
+
+
+def _entries(
+    problems: Sequence[tempra.Problem], contender: Contender, registry: toolkit.Registry
+) -> list[Entry]:
+    """What fails for one problem is a misfit, but what suits none is taken for a slip."""
+    entries: list[Entry] = []
+    slip = None
+    for problem in problems:
+        try:
+            toolkit.configure(problem, contender.algorithm, None, registry)
+        except tempra.InputError as error:
+            reason = _misfit(problem, contender.algorithm, problems, registry, error)
+            entries.append(f"{contender.label} does not apply to {problem.name}: {reason}.")
+            continue
+        try:
+            entries.append(
+                toolkit.configure(problem, contender.algorithm, contender.params, registry)
+            )
+        except tempra.InputError as error:
+            entries.append(f"{contender.label} does not apply to {problem.name}: {error}")
+            slip = error
+    if slip and all(isinstance(entry, str) for entry in entries):
+        raise slip
+    return entries
+
+
+def _misfit(
+    problem: tempra.Problem,
+    algorithm: Any,
+    problems: Sequence[tempra.Problem],
+    registry: toolkit.Registry,
+    error: tempra.InputError,
+) -> str:
+    if isinstance(algorithm, str):
+        if algorithm not in registry.names("algorithm") and not _owners(algorithm, [problem]):
+            owners = _owners(algorithm, problems) or _owners(algorithm, registry.all("problem"))
+            if not owners:
+                raise error
+            return f"it is written for {', '.join(owners)}"
+        algorithm = registry.find("algorithm", algorithm, problem)
+    return algorithm.misfit(problem) or str(error).rstrip(".")
+
+
+def _owners(name: str, problems: Sequence[tempra.Problem]) -> list[str]:
+    wanted = ("algorithm", name)
+    return [p.name for p in problems if any((c.kind, c.name) == wanted for c in p.components)]
+
+
+def _with_shared(
+    configuration: Any, contender: Contender, shared: Mapping[str, Any], registry: toolkit.Registry
+) -> toolkit.Configuration:
+    # Components first, as they bring parameters of their own.
+    for _ in range(2):
+        taken = {name: value for name, value in shared.items() if name in configuration.values}
+        configuration = toolkit.configure(
+            configuration.problem, configuration.algorithm, {**taken, **contender.params}, registry
+        )
+    return configuration

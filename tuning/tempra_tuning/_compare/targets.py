@@ -1,0 +1,94 @@
+"""Times to a target gap, and whether their means differ."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tempra_tuning._compare.grid import Block, Grid
+from tempra_tuning._references import Reference
+from tempra_tuning._runs.record import Record
+from tempra_tuning._statistics.exponential import sample_size, select_largest
+from tempra_tuning._words import counted, listed
+
+SHORTEST_TIME = 1e-6
+_RATIO, _POWER = 2.0, 0.9
+
+
+@dataclass(frozen=True)
+class Timing:
+    """`mean_seconds` is all time spent over the hits. `ratio` is to the geometric mean of all."""
+
+    algorithm: str
+    hits: int
+    runs: int
+    mean_seconds: float | None
+    ratio: float | None
+
+
+@dataclass(frozen=True)
+class TargetTest:
+    """`slowest` is the selected subset: the algorithms whose ratio reaches `critical`."""
+
+    verdict: str
+    timings: list[Timing]
+    critical: float | None
+    slowest: list[str]
+    seeds_advised: int | None
+
+
+def time_to_target(record: Record, reference: Reference | None, target_gap: float) -> float:
+    """Infinite for a run that never got there."""
+    if (
+        reference is None
+        or record.objective is None
+        or reference.gap(record.objective) > target_gap
+    ):
+        return math.inf
+    reached = record.trace[reference.gap(record.trace[:, 1]) <= target_gap, 0]
+    return max(float(reached[0]) if len(reached) else record.seconds, SHORTEST_TIME)
+
+
+def _exposure(block: Block, label: str, target_gap: float) -> tuple[float, int]:
+    """The time spent before the target or the end, and the hits: censored exponential data."""
+    records = block.runs[label]
+    times = [time_to_target(record, block.reference, target_gap) for record in records]
+    spent = sum(r.seconds if math.isinf(t) else t for t, r in zip(times, records, strict=True))
+    return spent, sum(map(math.isfinite, times))
+
+
+def examine_targets(grid: Grid, target_gap: float) -> TargetTest:
+    """Each instance's times are divided by their mean, so that instances can be pooled."""
+    shape = (len(grid.blocks), len(grid.labels), 2)
+    cells = [[_exposure(b, label, target_gap) for label in grid.labels] for b in grid.blocks]
+    spent, hits = np.array(cells, float).reshape(shape).transpose(2, 0, 1)
+    reached = hits.sum(axis=1) > 0
+    scaled = spent[reached] * (hits[reached].sum(axis=1) / spent[reached].sum(axis=1))[:, None]
+    totals = hits.sum(axis=0).astype(int)
+    tested = np.flatnonzero(totals).tolist()
+    runs = sum(len(next(iter(block.runs.values()))) for block in grid.blocks)
+
+    ratios: dict[int, float] = {}
+    critical, slowest, advised = None, [], None
+    sentences = []
+    if len(tested) > 1:
+        means = (scaled.sum(axis=0)[tested] / totals[tested]).tolist()
+        selection = select_largest(means, totals[tested].tolist())
+        ratios, critical = dict(zip(tested, selection.ratios, strict=True)), selection.critical
+        slowest = [grid.labels[tested[index]] for index in selection.largest]
+        hits_a_seed = totals[tested].min() * len(grid.blocks) / runs
+        advised = math.ceil(sample_size(len(tested), _RATIO, _POWER) / hits_a_seed)
+        sentences = [
+            f"Mean times differ; significantly slow: {listed(slowest)}."
+            if slowest
+            else "No mean time is significantly longer than the others.",
+            f"To notice one of twice the geometric mean 9 times in 10, run "
+            f"{counted(advised, 'seed')}.",
+        ]
+    if never := [label for label, total in zip(grid.labels, totals, strict=True) if not total]:
+        sentences.append(f"Never within {target_gap:g} %: {listed(never)}.")
+    timings = [
+        Timing(label, n, runs, float(spent[:, i].sum() / n) if n else None, ratios.get(i))
+        for i, (label, n) in enumerate(zip(grid.labels, totals.tolist(), strict=True))
+    ]
+    return TargetTest(" ".join(sentences), timings, critical, slowest, advised)

@@ -1,0 +1,1 @@
+"""Carrying runs out, here or on workers, and storing them."""

@@ -1,0 +1,84 @@
+"""Paired tests and intervals. A row of every array is an instance, and lower is better."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+ALPHA = 0.05
+# With fewer pairs than this, no two-sided signed-rank test can reach ALPHA.
+FEWEST_PAIRS = 6
+Floats = NDArray[np.float64]
+_RESAMPLES = 2000
+_MOST_ENUMERATED = 13
+
+
+def friedman(scores: Floats) -> float | None:
+    """The p-value of 'all columns rank alike', or None with under 3 columns or 2 rows."""
+    rows, columns = scores.shape
+    if columns < 3 or rows < 2:
+        return None
+    if (scores == scores[:, :1]).all():
+        return 1.0
+    return float(stats.friedmanchisquare(*scores.T).pvalue)
+
+
+def wilcoxon(differences: Floats) -> tuple[float, float]:
+    """The two-sided signed-rank p-value, and the rank-biserial correlation from -1 to 1.
+
+    The correlation is positive where the differences tend to be. Zeros are left out.
+    """
+    differences = np.round(differences, 9)
+    differences = differences[differences != 0]
+    if not len(differences):
+        return 1.0, 0.0
+    ranks = stats.rankdata(np.abs(differences))
+    signed = np.sign(differences) @ ranks
+    if len(ranks) <= _MOST_ENUMERATED:
+        # With tied ranks scipy goes through the same sign patterns, but takes over a second.
+        signs = 1 - 2 * (np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1)
+        p = np.mean(np.abs(signs @ ranks) >= abs(signed))
+    else:
+        p = stats.wilcoxon(differences).pvalue
+    return float(p), float(signed / ranks.sum())
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values, adjusted for there being several (Holm, 1979)."""
+    order = np.argsort(p_values, kind="stable")
+    scaled = np.array(p_values)[order] * np.arange(len(order), 0, -1)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum(1.0, np.maximum.accumulate(scaled))
+    return adjusted.tolist()
+
+
+def mean_interval(values: Any) -> list[float] | None:
+    """The 95 % percentile bootstrap interval of the mean, or None for under two values."""
+    values = np.asarray(values, dtype=float)
+    if len(values) < 2:
+        return None
+    if np.ptp(values) == 0:
+        return [float(values[0])] * 2
+    result = stats.bootstrap(
+        (values,),
+        np.mean,
+        n_resamples=_RESAMPLES,
+        batch=max(1, 10**6 // len(values)),
+        method="percentile",
+        rng=np.random.default_rng(0),
+    )
+    return [float(end) for end in result.confidence_interval]
+
+
+def with_failures_last(gaps: Floats) -> Floats:
+    """Scores from gaps by (instance, algorithm, seed), where NaN marks a run with no solution.
+
+    Fewer such runs always score better; among equals, the mean gap of the other runs decides.
+    """
+    solved = ~np.isnan(gaps)
+    counts = solved.sum(axis=-1)
+    means = np.nansum(gaps, axis=-1) / np.maximum(counts, 1)
+    penalty = 2 * np.abs(means).max(initial=0) + 1
+    return np.round(means + (gaps.shape[-1] - counts) * penalty, 9)
