@@ -1,0 +1,132 @@
+"""The cellular automaton: lane changes, driving, standing at the stop, leaving and entering."""
+
+from typing import Any
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.bus_stop._lane_changes import change_lanes
+from tempra_plugins.bus_stop._road import (
+    BOARDING,
+    BUSES_SERVED,
+    CAR_LENGTH,
+    CHANGED_AT,
+    COLUMNS,
+    COVERED,
+    DUE,
+    DWELL,
+    DWELLING,
+    ENTERED,
+    ENTRY,
+    HEAD,
+    KIND,
+    LANES,
+    LEFT,
+    LENGTH,
+    LONG_LENGTH,
+    MOVED,
+    NUMBER,
+    OPEN_ROAD,
+    PRIVATE,
+    SERVED,
+    SLOWDOWN,
+    SPEED,
+    STAGE,
+    STOOD,
+    Road,
+    chance,
+    scramble,
+    top_speed,
+)
+
+
+@tempra.kernel
+def make_vehicle(road: Road, keys: Any, number: int, me: Any) -> None:
+    """Fill in all but the head and the speed of the `number`-th vehicle."""
+    kind = chance(keys[KIND], number)
+    is_long = kind < road.bus_share + (1 - road.bus_share) * road.coach_share
+    dwells = road.longest_dwell - road.shortest_dwell + 1
+    me[LENGTH] = LONG_LENGTH if is_long else CAR_LENGTH
+    me[STAGE] = DUE if kind < road.bus_share else PRIVATE
+    me[NUMBER] = number
+    me[DWELL] = road.shortest_dwell + int(chance(keys[BOARDING], number) * dwells)
+    me[STOOD] = 0
+    me[CHANGED_AT] = -1
+
+
+@tempra.kernel
+def _drive(road: Road, lane: Any, count: int, number: int, tally: Any, key: int) -> None:
+    """The Nagel-Schreckenberg rules. All move at once: gaps are those before the step."""
+    # A bus waits for its chance at the front of the stop or, if it must queue, at the entrance.
+    stop_line = road.stop_start if road.fifo and number > 0 else road.stop_end
+    free_until = OPEN_ROAD
+    covered = moved = 0
+    for index in range(count):
+        me = lane[index]
+        head, length, stage = me[HEAD], me[LENGTH], me[STAGE]
+        speed = min(me[SPEED] + 1, top_speed(length), free_until - head)
+        free_until = head - length
+        if stage == DUE:
+            speed = min(speed, stop_line - head)
+        elif stage == DWELLING:
+            speed = 0
+        if speed > 0 and chance(key, me[NUMBER]) < road.slowdown:
+            speed -= 1
+        me[HEAD], me[SPEED] = head + speed, speed
+        covered += length
+        moved += length * speed
+        if speed == 0 and number == 0 and road.stop_start + length <= head <= road.stop_end:
+            _stand_at_stop(me, tally)
+    tally[COVERED] += covered
+    tally[MOVED] += moved
+
+
+@tempra.kernel
+def _stand_at_stop(me: Any, tally: Any) -> None:
+    if me[STAGE] == DUE:
+        me[STAGE] = DWELLING
+    elif me[STAGE] != PRIVATE:
+        me[STOOD] += 1
+        if me[STAGE] == DWELLING and me[STOOD] >= me[DWELL]:
+            me[STAGE] = SERVED
+            tally[BUSES_SERVED] += 1
+
+
+@tempra.kernel
+def _leave(road: Road, lane: Any, count: int, tally: Any) -> int:
+    """The new count. Only the first can pass the end: the second stops short of where it was."""
+    if count == 0 or lane[0, HEAD] <= road.length:
+        return count
+    for index in range(count - 1):
+        for column in range(COLUMNS):
+            lane[index, column] = lane[index + 1, column]
+    tally[LEFT] += 1
+    return count - 1
+
+
+@tempra.kernel
+def _enter(road: Road, lane: Any, count: int, tally: Any, keys: Any) -> int:
+    """The new count. A newcomer has its head on cell 1 and its tail still off the road."""
+    room = lane[count - 1, HEAD] - lane[count - 1, LENGTH] - 1 if count else OPEN_ROAD
+    if room <= 0:
+        return count
+    me = lane[count]
+    make_vehicle(road, keys, tally[ENTERED], me)
+    me[HEAD], me[SPEED] = 1, min(room, top_speed(me[LENGTH]))
+    tally[ENTERED] += 1
+    return count + 1
+
+
+@tempra.kernel
+def advance(road: Road, memory: tuple[Any, Any, Any, Any], first: int, last: int) -> None:
+    """Carry out the steps from `first` up to `last`."""
+    fleet, counts, tally, keys = toolkit.borrow(memory)
+    for step in range(first, last):
+        for number in range(LANES - 1, -1, -1):
+            change_lanes(road, fleet, counts, tally, keys, step, number)
+        slowdown, entry = scramble(keys[SLOWDOWN], step), scramble(keys[ENTRY], step)
+        for number in range(LANES):
+            lane = fleet[number]
+            _drive(road, lane, counts[number], number, tally, slowdown)
+            counts[number] = _leave(road, lane, counts[number], tally)
+            if chance(entry, number) < road.entry:
+                counts[number] = _enter(road, lane, counts[number], tally, keys)
