@@ -41,7 +41,17 @@ def tempra_selectors() -> dict[str, str]:
 
 @hookimpl
 def tempra_algorithms() -> dict[str, str]:
-    return _one_per_file("_algorithms", "sa")
+    compositions = ("sa", "lahc", "threshold", "great-deluge")
+    loops = ("tabu", "ils", "vns", "parallel-tempering", "alns", "memetic")
+    return _one_per_file("_algorithms", "hill-climb", *compositions, *loops)
+
+
+@hookimpl
+def tempra_operators() -> dict[str, str]:
+    return _one_per_file("_operators", "random-removal", "segment-removal") | {
+        "greedy-insertion": "tempra._operators.insertion:GREEDY_INSERTION",
+        "blinking-insertion": "tempra._operators.insertion:BLINKING_INSERTION",
+    }
 
 
 @hookimpl

@@ -1,36 +1,58 @@
-"""Late acceptance (Burke and Bykov, 2017): compare with the cost of `history` moves ago."""
+"""Late acceptance (Burke and Bykov, 2017): compare with the cost of `history` moves ago.
+
+The right history grows with the budget and shrinks with the instance. So by default the list is
+short, and its entries are renewed only as fast as the budget's pace demands.
+"""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from tempra._acceptance.pacing import is_frozen, new_pace, pressure
 from tempra._compiler.marks import kernel
 from tempra._components import Acceptance
 from tempra._engine.machine import Now
 from tempra._parameters import Parameter
 
+_PACED_LENGTH = 64
+_READ, _OLDEST = range(2)
+
 
 class _Memory(NamedTuple):
+    paced: bool
     costs: Any
-    cursor: Any
+    cursors: Any
+    pace: Any
 
 
 def _setup(params: Any, run: Any) -> _Memory:
-    return _Memory(np.full(params.history, math.nan), np.zeros(1, np.int64))
+    paced = params.history < 0
+    costs = np.full(_PACED_LENGTH if paced else params.history, math.nan)
+    return _Memory(paced, costs, np.zeros(2, np.int64), new_pace())
 
 
 @kernel
 def _tolerance(params: _Memory, now: Now, rng: Any) -> float:
-    costs, cursor = params
-    position = cursor[0]
-    if math.isnan(costs[position]):
+    paced, costs, cursors, pace = params
+    position = cursors[_READ]
+    force = pressure(pace, now) if paced else 0.0
+    if force < 0.0 or math.isnan(costs[position]):
         for each in range(len(costs)):
-            costs[each] = now.cost
-    # The current cost is the outcome of the move before, which is booked only now.
-    costs[position] = min(costs[position], now.cost)
+            if not costs[each] > now.cost:
+                costs[each] = now.cost
+    if not paced:
+        # The current cost is the outcome of the move before, which is booked only now.
+        costs[position] = min(costs[position], now.cost)
+    elif is_frozen(pace):
+        return math.inf
+    elif force > 0.0:
+        for _ in range(math.ceil(force * len(costs))):
+            oldest = cursors[_OLDEST]
+            costs[oldest] = min(costs[oldest], now.cost)
+            cursors[_OLDEST] = (oldest + 1) % len(costs)
     position = position + 1 if position + 1 < len(costs) else 0
-    cursor[0] = position
+    cursors[_READ] = position
     return max(0.0, float(costs[position]) - now.cost)
 
 
@@ -42,7 +64,14 @@ LATE_ACCEPTANCE = Acceptance(
     help="Take a move that is no worse than the cost some moves ago.",
     parameters=[
         Parameter(
-            "history", 500, "How many moves ago.", low=1, high=10**7, tune=(5, 50_000), log=True
+            "history",
+            None,
+            "How many moves ago; by default paced by the budget.",
+            type=int,
+            low=1,
+            high=10**7,
+            tune=(5, 50_000),
+            log=True,
         )
     ],
 )

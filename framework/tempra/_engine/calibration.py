@@ -1,12 +1,41 @@
 """Temperatures from the deltas that a short descent met."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from tempra._components import Cooling
+from tempra._engine.machine import params_of
+from tempra._engine.run import Run
+
 SAMPLES = 1024
 MOST_MOVES = 3000
 SHARE_OF_BUDGET = 0.05
+
+
+def is_needed(params: Any) -> bool:
+    """Whether a cooling's params leave the first or the last temperature open."""
+    return any(math.isnan(getattr(params, name, 0.0)) for name in ("T0", "T_end"))
+
+
+def cooling_params(run: Run, cooling: Cooling, calibrate: Callable[[], tuple[float, float]]) -> Any:
+    """A cooling's params, with the temperatures that the user left open taken from `calibrate`."""
+    params = params_of(cooling, run.params)
+    values = params._asdict()
+    first, last = values.get("T0", math.inf), values.get("T_end", 0.0)
+    if is_needed(params):
+        hot, cold = calibrate()
+        if math.isnan(first):
+            first = max(hot * values.get("heat", 1.0), 0.0 if math.isnan(last) else last)
+        if math.isnan(last):
+            last = min(cold * values.get("chill", 1.0), first / 2)
+    found = {"T0": first, "T_end": min(first, last)}
+    found = {name: value for name, value in found.items() if name in values}
+    if found:
+        run.statistics["temperatures"] = found
+    return params._replace(**found)
 
 
 def temperatures(deltas: Any) -> tuple[float, float]:

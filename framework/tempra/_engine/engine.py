@@ -9,6 +9,7 @@ import numpy as np
 from tempra._acceptance.metropolis import METROPOLIS
 from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.native import compiled
+from tempra._compiler.wiring import Hook
 from tempra._components import Acceptance, Cooling, Neighbourhood, Selector
 from tempra._engine import calibration, states
 from tempra._engine import machine as at
@@ -28,7 +29,7 @@ def _frozen(params: Any, progress: float, iteration: int) -> float:
     return 0.0
 
 
-_NO_COOLING = Cooling("none", _frozen)
+NO_COOLING = Cooling("none", _frozen)
 
 
 class Engine:
@@ -53,12 +54,12 @@ class Engine:
         neighbourhoods = neighbourhoods or chosen["neighbourhood"]
         rule: Acceptance = acceptance or chosen.get("acceptance", [METROPOLIS])[0]
         picker: Selector = selector or chosen.get("selector", [UNIFORM])[0]
-        self._cooling: Cooling = cooling or chosen.get("cooling", [_NO_COOLING])[0]
+        self._cooling: Cooling = cooling or chosen.get("cooling", [NO_COOLING])[0]
 
         state = states.working_copy(problem, run.first_state() if start is None else start)
         self._copy = states.copier(problem, state)
         self._moves = [join(problem, n, i, self._copy) for i, n in enumerate(neighbourhoods)]
-        attempts = [attempt_with(moves, rule) for moves in self._moves]
+        attempts, rule_params = self._judging(rule, state)
         self._loop = compose(problem, attempts, self._cooling.temperature, picker, self._copy)
         hooks = [problem.objective, problem.guide, rule.accept, rule.tolerance, picker.choose]
         hooks += [picker.learn, self._cooling.temperature]
@@ -72,7 +73,7 @@ class Engine:
             trial=states.clone(state),
             best=states.clone(state),
             moves=tuple(run.setup(n, run) for n in neighbourhoods),
-            acceptance=run.setup(rule, run),
+            acceptance=rule_params,
             cooling=params_of(self._cooling, run.params),
             selector=run.setup(picker, arms),
             reals=np.zeros(at.REALS),
@@ -131,10 +132,37 @@ class Engine:
         self._set_dials(temperature, -1 if neighbourhood is None else neighbourhood, 0.0, 1.0)
         self._step(moves)
 
+    def descend(
+        self, moves: int, stall: int, stalled: int = 0, neighbourhood: int | None = None
+    ) -> int:
+        """As `walk` at temperature 0, but stop once `stall` moves in a row have gained nothing.
+
+        Gives the length of that row, which a later call takes as `stalled` to go on.
+        """
+        integers = self._machine.integers
+        integers[at.STALL], integers[at.GAINED_AT] = stall, self._run.iterations - stalled
+        self.walk(moves, 0.0, neighbourhood)
+        stalled = self._run.iterations - int(integers[at.GAINED_AT])
+        integers[at.STALL] = 0
+        return stalled
+
+    def kick(self, moves: int, strength: int) -> int:
+        """As `walk` at an infinite temperature, but stop once `strength` moves are taken.
+
+        Gives how many were.
+        """
+        integers = self._machine.integers
+        integers[at.TO_TAKE] = strength
+        self.walk(moves if strength > 0 else 0, math.inf)
+        taken = strength - int(integers[at.TO_TAKE])
+        integers[at.TO_TAKE] = 0
+        return taken
+
     def anneal(self, begin: float = 0.0, end: float = 1.0) -> None:
         """Follow the cooling schedule, spread over this part of the run's budget."""
         run, reals = self._run, self._machine.reals
-        self._prepare_cooling(begin, end)
+        cooling = calibration.cooling_params(run, self._cooling, lambda: self.calibrate(begin, end))
+        self._machine = self._machine._replace(cooling=cooling)
         for moves in run.slices(end):
             self._set_dials(-1.0, -1, begin, end - begin)
             to_audit = _AUDIT_EVERY - run.iterations % _AUDIT_EVERY
@@ -179,21 +207,11 @@ class Engine:
             )
         return fresh
 
-    def _prepare_cooling(self, begin: float, end: float) -> None:
-        params = self._machine.cooling
-        values = params._asdict()
-        first, last = values.get("T0", math.inf), values.get("T_end", 0.0)
-        if math.isnan(first) or math.isnan(last):
-            hot, cold = self.calibrate(begin, end)
-            if math.isnan(first):
-                first = max(hot * values.get("heat", 1.0), 0.0 if math.isnan(last) else last)
-            if math.isnan(last):
-                last = min(cold * values.get("chill", 1.0), first / 2)
-        found = {"T0": first, "T_end": min(first, last)}
-        found = {name: value for name, value in found.items() if name in values}
-        self._machine = self._machine._replace(cooling=params._replace(**found))
-        if found:
-            self._run.statistics["temperatures"] = found
+    def _judging(self, rule: Acceptance, state: Any) -> tuple[list[Hook], Any]:
+        """An attempt for each neighbourhood, and the params that they share."""
+        return [attempt_with(moves, rule) for moves in self._moves], self._run.setup(
+            rule, self._run
+        )
 
     def _set_dials(self, held: float, forced: int, begin: float, share: float) -> None:
         reals, integers = self._machine.reals, self._machine.integers
@@ -234,7 +252,7 @@ class Engine:
             self._offered = float(reals[at.BEST])
             found_at = int(integers[at.IMPROVED_AT])
             run.offer_state(run.sign * self._offered, m.best, iteration=found_at)
-        if integers[at.IDLE] >= at.MOST_IDLE and integers[at.FORCED] < 0:
+        if integers[at.IDLE] >= at.MOST_IDLE:
             run.stop("no-moves")
 
     def _tally(self) -> None:

@@ -17,6 +17,7 @@ from tempra._engine.machine import (
     NOT_A_NUMBER,
     OUTCOMES,
     REJECTED,
+    SAME_COST,
     Machine,
     Now,
 )
@@ -26,11 +27,12 @@ from tempra._problem import Problem
 INFINITY = math.inf
 
 
-def _learn_nothing(params: Any, arm: int, reward: float, effort: float) -> None:
-    pass
+def learn_nothing(params: Any, arm: int, reward: float, effort: float) -> None:
+    """The `learn` of a selector that has none."""
 
 
-def _reward(outcome: int, changed: bool) -> float:
+def reward(outcome: int, changed: bool) -> float:
+    """What a selector hears of an outcome."""
     if outcome == NEW_BEST:
         return 1.0
     if outcome == IMPROVED:
@@ -51,7 +53,7 @@ def compose(
     attempt = switch(attempts, 3) if arms > 1 else attempts[0]
     choose = selector.choose
     learns = arms > 1 and selector.learn is not None
-    learn = selector.learn or _learn_nothing
+    learn = selector.learn or learn_nothing
 
     def walk(machine: Machine, moves: int) -> None:
         m = borrow(machine)
@@ -62,7 +64,11 @@ def compose(
         iteration, next_cooling = int(integers[at.ITERATION]), int(integers[at.NEXT_COOLING])
         idle, forced = int(integers[at.IDLE]), int(integers[at.FORCED])
         sampling = bool(integers[at.SAMPLING])
-        end = iteration + moves
+        end = last = iteration + moves
+        stall, to_take = int(integers[at.STALL]), int(integers[at.TO_TAKE])
+        may_end_early = stall > 0 or to_take > 0
+        if stall:
+            end = min(last, int(integers[at.GAINED_AT]) + stall)
         pending = int(integers[at.PENDING])
         integers[at.PENDING] = at.NOTHING
         arm, before = -1, cost
@@ -83,6 +89,13 @@ def compose(
                 if value != value or cost != cost:
                     integers[at.FAULT] = 1 + max(arm, 0)
                     break
+                if may_end_early:
+                    if to_take:
+                        integers[at.TO_TAKE] = to_take = to_take - 1
+                        end = end if to_take else iteration
+                    elif before - cost > SAME_COST * abs(cost):
+                        integers[at.GAINED_AT] = iteration
+                        end = min(last, iteration + stall)
                 if value < best or (best == INFINITY and cost < lowest):
                     best = value
                     copy(m.best, m.state)
@@ -98,7 +111,7 @@ def compose(
             if arm >= 0:
                 counts[arm * OUTCOMES + outcome] += 1
                 if learns:
-                    learn(m.selector, arm, _reward(outcome, cost != before), 1.0)
+                    learn(m.selector, arm, reward(outcome, cost != before), 1.0)
             if iteration >= end:
                 break
 
@@ -129,7 +142,7 @@ def compose(
             elif outcome == NOT_A_NUMBER:
                 integers[at.FAULT] = 1 + arm
                 break
-            else:
+            elif forced < 0:
                 idle += 1
                 if idle >= MOST_IDLE:
                     end = iteration

@@ -35,7 +35,10 @@ FORCED = 8  # a neighbourhood to use in place of the selector's; negative for no
 SAMPLING = 9
 SAMPLED = 10
 FAULT = 11  # 1 + the neighbourhood whose move gave NaN
-INTEGERS = 12
+TO_TAKE = 12  # stop after taking this many moves; 0 for no such stop
+STALL = 13  # stop after this many moves without a gain; 0 for no such stop
+GAINED_AT = 14  # the iteration from which STALL counts
+INTEGERS = 15
 
 NOTHING, MEASURE, SETTLE = 0, 1, 2
 
@@ -43,6 +46,7 @@ NOTHING, MEASURE, SETTLE = 0, 1, 2
 NO_MOVE, BLOCKED, REJECTED, ACCEPTED, IMPROVED, NEW_BEST, OUTCOMES = range(7)
 NOT_A_NUMBER = -1
 MOST_IDLE = 20_000
+SAME_COST = 1e-14  # a smaller relative change may be only the rounding error of a delta
 
 
 class Now(NamedTuple):

@@ -26,12 +26,14 @@ class Moves(NamedTuple):
     """A neighbourhood as functions of the machine `m`.
 
     `propose(m, now)` gives a move or None. `price(m, cost, move, limit)` gives the cost after it,
-    infinite if infeasible. `commit(m, cost, move)` makes the move that was priced last.
+    infinite if infeasible. `commit(m, cost, move)` makes the move that was priced last, and
+    `preview(m, move)` makes it in `m.trial` only.
     """
 
     name: str
     propose: Hook
     price: Hook
+    preview: Hook
     commit: Hook
     incremental: bool
     wants_limit: bool
@@ -54,6 +56,10 @@ def minimised(function: Hook, maximize: bool) -> Hook:
     return kernel(cost) if is_kernel(function) else cost
 
 
+def _previewed_already(m: Machine, move: Any) -> None:
+    pass
+
+
 def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook) -> Moves:
     """The moves of the neighbourhood whose params are `m.moves[index]`."""
     own_delta = problem.deltas.get(neighbourhood.name, neighbourhood.delta)
@@ -61,6 +67,7 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
     params = {"params": f"m.moves[{index}]"}
     current = ("m.data", "m.state")
     propose = wire(neighbourhood.propose, "m, now", (*current, "m.rng"), params | {"now": "now"})
+    apply_to_trial = wire(neighbourhood.apply, "m, move", ("m.data", "m.trial", "move"), params)
     refresh = problem.refresh or no_cache
     sign = -1.0 if problem.maximize else 1.0
     hooks: tuple[Hook, ...] = (propose, neighbourhood.apply, refresh, copy)
@@ -70,7 +77,6 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
         assert evaluate is not None
         plain_apply = neighbourhood.apply
         takes_params = bool(optional_arguments(plain_apply, 3))
-        apply_to_trial = wire(plain_apply, "m, move", ("m.data", "m.trial", "move"), params)
 
         def price_in_full(m: Machine, cost: float, move: Any, limit: float) -> Any:
             data, trial = m.data, m.trial
@@ -86,7 +92,8 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
             copy(m.state, m.trial)
             refresh(m.data, m.state)
 
-        return Moves(neighbourhood.name, propose, price_in_full, adopt_trial, False, False, hooks)
+        steps = (propose, price_in_full, _previewed_already, adopt_trial)
+        return Moves(neighbourhood.name, *steps, False, False, hooks)
 
     apply = wire(neighbourhood.apply, "m, move", (*current, "move"), params)
     delta = wire(own_delta, "m, move, limit", (*current, "move"), params | {"limit": "limit"})
@@ -103,6 +110,10 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
             return INFINITY
         return cost + sign * change
 
+    def preview(m: Machine, move: Any) -> None:
+        copy(m.trial, m.state)
+        apply_to_trial(m, move)
+
     def commit(m: Machine, cost: float, move: Any) -> None:
         apply(m, move)
         if cost < INFINITY:
@@ -110,7 +121,7 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
 
     wants_limit = "limit" in optional_arguments(own_delta, 3)
     hooks += (delta, update)
-    return Moves(neighbourhood.name, propose, price, commit, True, wants_limit, hooks)
+    return Moves(neighbourhood.name, propose, price, preview, commit, True, wants_limit, hooks)
 
 
 def _no_tolerance(params: Any, now: Now, rng: Any) -> float:

@@ -1,0 +1,173 @@
+"""Adaptive large neighbourhood search (Ropke and Pisinger, 2006).
+
+Each round takes some items out of the current state, puts them back, and asks the acceptance rule
+about the result. The selector chooses an `Operator` of each role:
+
+- `destroy(data, state, count, rng)` takes about `count` items out of the state, in place, and
+  gives how many it took. In a permutation, the items that are out stand at the end.
+- `repair(data, state, count, rng)` puts those `count` items back, and gives the number of
+  placements that it priced. A call is never interrupted, so it should be short.
+
+Either may add the argument `params`. Neither can rely on the problem's cache, and both may
+overwrite it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tempra._algorithms.alns_loop import compose
+from tempra._algorithms.verdicts import cooling_of
+from tempra._compiler.marks import is_kernel
+from tempra._compiler.native import compiled
+from tempra._components import Algorithm, Operator
+from tempra._engine import calibration, states
+from tempra._engine.machine import ACCEPTED, IMPROVED, MOST_IDLE, NEW_BEST, OUTCOMES, params_of
+from tempra._engine.run import Run
+from tempra._errors import PluginError
+from tempra._neighbourhoods.insert import INSERT
+from tempra._operators import workshop as at
+from tempra._operators.workshop import Workshop
+from tempra._parameters import Parameter
+from tempra._problem import Problem
+
+_ROLES = ("destroy", "repair")
+_SAMPLES = 200
+
+
+class _Search:
+    def __init__(self, run: Run) -> None:
+        self._run, problem = run, run.problem
+        state = states.working_copy(problem, run.first_state())
+        self._copy = states.copier(problem, state)
+        self._cooling = cooling_of(run)
+        self._removed = sorted(run.params[name] for name in ("min_removed", "max_removed"))
+        self._m = m = self._workshop(state)
+        m.reals[[at.COST, at.LOWEST, at.BEST]] = math.inf
+        m.integers[at.CURSOR] = -1
+        loop = compose(run, self._copy)
+        self._rebuild = compiled(loop, m, 0, 0, 0) if is_kernel(loop) else loop
+        run.at_end(self._tally)
+
+        memory = m._asdict()
+        for transient in ("data", "trial", "cooling", "rng"):
+            del memory[transient]
+        if run.keep("alns", memory):
+            m.integers[at.STALE] = 1
+            return
+        self._begin_from(state)
+        fallbacks = problem.representation and problem.representation.fallbacks
+        for other in fallbacks(run.instance, run.data) if fallbacks and not run.start else ():
+            if m.reals[at.COST] == math.inf:
+                self._begin_from(other)
+        m.integers[at.SAMPLING] = calibration.is_needed(m.cooling)
+
+    def _workshop(self, state: Any) -> Workshop:
+        run = self._run
+        destroyers, repairers = (run.components[role] for role in _ROLES)
+        selector = run.components["selector"][0]
+        return Workshop(
+            run.data,
+            *(states.clone(state) for _ in range(4)),
+            reals=np.zeros(at.REALS),
+            integers=np.zeros(at.INTEGERS, np.int64),
+            counts=np.zeros((len(destroyers) + len(repairers)) * OUTCOMES, np.int64),
+            samples=np.zeros(_SAMPLES),
+            rng=run.rng,
+            moves=(run.setup(INSERT, run),),
+            destroyers=tuple(run.setup(operator, run) for operator in destroyers),
+            repairers=tuple(run.setup(operator, run) for operator in repairers),
+            selectors=(run.setup(selector, len(destroyers)), run.setup(selector, len(repairers))),
+            acceptance=run.setup(run.components["acceptance"][0], run),
+            cooling=params_of(self._cooling, run.params),
+        )
+
+    def search(self) -> None:
+        cooling = calibration.cooling_params(self._run, self._cooling, self._calibrate)
+        self._m = self._m._replace(cooling=cooling)
+        for moves in self._run.slices():
+            self._step(moves)
+
+    def _calibrate(self) -> tuple[float, float]:
+        """Temperatures from the changes that the first rounds made; these take only gains."""
+        m = self._m
+        for moves in self._run.slices():
+            if not m.integers[at.SAMPLING]:
+                break
+            self._step(moves)
+        return calibration.temperatures(m.samples[: m.integers[at.SAMPLED]])
+
+    def _begin_from(self, state: Any) -> None:
+        self._copy(self._m.state, states.working_copy(self._run.problem, state))
+        self._m.integers[at.DESTROYER] = at.FIRST_STATE
+        self._step(1)
+
+    def _step(self, moves: int) -> None:
+        run, m = self._run, self._m
+        reals, integers = m.reals, m.integers
+        reals[at.ORIGIN], integers[at.ANCHOR], reals[at.RATE] = run.pace()
+        reals[at.GOAL], integers[at.ITERATION] = run.goal, run.iterations
+        self._rebuild(m, moves, *self._removed)
+        # A problem's own repair may run past the limit, but then its result is never looked at.
+        run.iterations = int(integers[at.ITERATION])
+        if run.budget.iterations is not None:
+            run.iterations = min(run.iterations, run.budget.iterations)
+        if integers[at.FAULT]:
+            raise PluginError(
+                "the objective or a delta returned NaN. "
+                "Return tempra.INFEASIBLE for a state that has no value."
+            )
+        best, found_at = float(reals[at.BEST]), int(integers[at.IMPROVED_AT])
+        run.offer_state(run.sign * best, m.best, iteration=found_at)
+        if integers[at.IDLE] >= MOST_IDLE:
+            run.stop("no-moves")
+
+    def _tally(self) -> None:
+        run = self._run
+        operators = [operator for role in _ROLES for operator in run.components[role]]
+        rows = np.reshape(self._m.counts, (-1, OUTCOMES)).tolist()
+        run.statistics["rounds"] = int(self._m.integers[at.ROUNDS])
+        run.statistics["operators"] = {
+            operator.name: {
+                "used": sum(row),
+                "accepted": sum(row[ACCEPTED:]),
+                "improved": sum(row[IMPROVED:]),
+                "new_best": row[NEW_BEST],
+            }
+            for operator, row in zip(operators, rows, strict=True)
+        }
+
+
+def _search(run: Run) -> None:
+    _Search(run).search()
+
+
+def _requires(problem: Problem) -> str | None:
+    if not (problem.representation and problem.objective):
+        return "the problem has no representation to search"
+    roles = {each.role for each in problem.components if isinstance(each, Operator)}
+    if problem.representation.name == "permutation" or roles.issuperset(_ROLES):
+        return None
+    return "it needs a permutation, or the problem's own destroy and repair operators"
+
+
+ALNS = Algorithm(
+    "alns",
+    _search,
+    help="Adaptive large neighbourhood search: take some items out and put them back.",
+    uses={
+        "destroy": None,
+        "repair": None,
+        "selector": "roulette",
+        "acceptance": None,
+        "cooling": None,
+    },
+    parameters=[
+        Parameter("min_removed", 2, "The fewest items a round takes out.", low=1, tune=(1, 6)),
+        Parameter(
+            "max_removed", 6, "The most items a round takes out.", low=1, tune=(2, 40), log=True
+        ),
+    ],
+    requires=_requires,
+)

@@ -1,0 +1,146 @@
+"""The loop of `alns`: destroy, repair, judge. The same code runs compiled and interpreted."""
+
+import math
+from collections.abc import Sequence
+
+from tempra._algorithms.verdicts import cooling_of, verdict_of
+from tempra._compiler.marks import is_kernel, kernel
+from tempra._compiler.primitives import borrow
+from tempra._compiler.wiring import Hook, switch, wire
+from tempra._components import Operator
+from tempra._engine.calibration import SHARE_OF_BUDGET
+from tempra._engine.loop import learn_nothing, reward
+from tempra._engine.machine import ACCEPTED, IMPROVED, MOST_IDLE, NEW_BEST, OUTCOMES, REJECTED, Now
+from tempra._engine.moves import minimised, no_cache
+from tempra._engine.run import Run
+from tempra._neighbourhoods.draws import random_index
+from tempra._operators import workshop as at
+from tempra._operators.insertion import StepwiseRepair
+from tempra._operators.workshop import Workshop
+
+INFINITY = math.inf
+
+
+def _marked_like(function: Hook, *hooks: Hook) -> Hook:
+    return kernel(function) if all(map(is_kernel, hooks)) else function
+
+
+def _wired(operator: Operator, params: str) -> Hook:
+    passes = ("m.data", "m.state", "count", "m.rng")
+    return wire(operator.function, "arm, m, count", passes, {"params": params})
+
+
+def _repairer(operator: Operator, index: int, run: Run, copy: Hook) -> Hook:
+    params = f"m.repairers[{index}]"
+    if isinstance(operator, StepwiseRepair):
+        return wire(operator.function(run.problem, copy), "arm, m, most", ("m", params, "most"), {})
+    repair = _wired(operator, params)
+
+    def repair_all(arm: int, m: Workshop, most: int) -> int:
+        count = int(m.integers[at.LEFT])
+        m.integers[at.LEFT] = 0
+        return max(0, int(repair(arm, m, count)))
+
+    return _marked_like(repair_all, repair)
+
+
+def _judge(run: Run, copy: Hook) -> Hook:
+    problem = run.problem
+    assert problem.objective is not None
+    evaluate = minimised(problem.guide or problem.objective, problem.maximize)
+    score = minimised(problem.objective, problem.maximize)
+    guided = problem.guide is not None
+    refresh = problem.refresh or no_cache
+    takes = verdict_of(run.components["acceptance"][0])
+    temperature = cooling_of(run).temperature
+
+    def judge(m: Workshop, iteration: int) -> int:
+        """Price the rebuilt state, take it or not, and give the outcome."""
+        reals, integers = m.reals, m.integers
+        cost, before = evaluate(m.data, m.state), float(reals[at.COST])
+        elapsed = float((iteration - integers[at.ANCHOR]) * reals[at.RATE])
+        progress = min(1.0, float(reals[at.ORIGIN]) + elapsed)
+        if cost != cost:
+            integers[at.FAULT] = 1
+            return REJECTED
+        if integers[at.SAMPLING] or integers[at.DESTROYER] == at.FIRST_STATE:
+            taken = cost <= before
+            if cost != before and max(cost, before) < INFINITY:
+                m.samples[integers[at.SAMPLED]] = cost - before
+                integers[at.SAMPLED] += 1
+            if progress >= SHARE_OF_BUDGET or integers[at.SAMPLED] == len(m.samples):
+                integers[at.SAMPLING] = 0
+        else:
+            heat = float(temperature(m.cooling, progress, int(integers[at.ROUNDS])))
+            now = Now(before, float(reals[at.LOWEST]), heat, progress)
+            taken = takes(m.acceptance, now, cost, m.rng)
+        if not taken:
+            return REJECTED
+        copy(m.current, m.state)
+        reals[at.COST], reals[at.LOWEST] = cost, min(cost, float(reals[at.LOWEST]))
+        value = cost
+        if guided:
+            refresh(m.data, m.state)
+            value = score(m.data, m.state)
+            if value != value:
+                integers[at.FAULT] = 1
+        if value < reals[at.BEST]:
+            copy(m.best, m.state)
+            reals[at.BEST], integers[at.IMPROVED_AT] = value, iteration
+            return NEW_BEST
+        return IMPROVED if cost < before else ACCEPTED
+
+    return _marked_like(judge, evaluate, score, refresh, takes, temperature, copy)
+
+
+def compose(run: Run, copy: Hook) -> Hook:
+    """`rebuild(m, moves, fewest, most)`: go on for `moves` priced moves; a kernel if all hooks are.
+
+    Its course does not depend on how it is sliced. It returns early when sampling ends.
+    """
+    destroyers: Sequence[Operator] = run.components["destroy"]
+    repairers: Sequence[Operator] = run.components["repair"]
+    destroy = switch([_wired(each, f"m.destroyers[{i}]") for i, each in enumerate(destroyers)], 2)
+    repair = switch([_repairer(each, i, run, copy) for i, each in enumerate(repairers)], 2)
+    destroy_arms, repair_arms = len(destroyers), len(repairers)
+    judge = _judge(run, copy)
+    selector = run.components["selector"][0]
+    choose, learn = selector.choose, selector.learn or learn_nothing
+
+    def rebuild(workshop: Workshop, moves: int, fewest: int, most: int) -> None:
+        m = borrow(workshop)
+        reals, integers = m.reals, m.integers
+        iteration = int(integers[at.ITERATION])
+        end, sampling = iteration + moves, integers[at.SAMPLING]
+        while iteration < end and not integers[at.FAULT]:
+            first, second = int(integers[at.DESTROYER]), int(integers[at.REPAIRER])
+            if first == at.BETWEEN_ROUNDS:
+                first = min(max(choose(m.selectors[0], destroy_arms, m.rng), 0), destroy_arms - 1)
+                second = min(max(choose(m.selectors[1], repair_arms, m.rng), 0), repair_arms - 1)
+                copy(m.state, m.current)
+                removed = destroy(first, m, fewest + random_index(m.rng, most - fewest + 1))
+                integers[at.DESTROYER], integers[at.REPAIRER] = first, second
+                integers[at.LEFT], integers[at.BEGAN_AT] = removed, iteration
+                integers[at.IDLE] = 0 if removed > 0 else integers[at.IDLE] + 1
+            elif integers[at.LEFT] > 0:
+                iteration += repair(second, m, end - iteration)
+            else:
+                iteration += first != at.FIRST_STATE
+                before = reals[at.COST]
+                outcome = judge(m, iteration)
+                integers[at.DESTROYER] = at.BETWEEN_ROUNDS
+                if first == at.FIRST_STATE:
+                    break
+                integers[at.ROUNDS] += 1
+                m.counts[first * OUTCOMES + outcome] += 1
+                m.counts[(destroy_arms + second) * OUTCOMES + outcome] += 1
+                gain = reward(outcome, reals[at.COST] != before)
+                effort = float(iteration - integers[at.BEGAN_AT])
+                learn(m.selectors[0], first, gain, effort)
+                learn(m.selectors[1], second, gain, effort)
+                is_done = reals[at.BEST] <= reals[at.GOAL] or integers[at.IDLE] >= MOST_IDLE
+                if is_done or integers[at.SAMPLING] != sampling:
+                    break
+        integers[at.ITERATION] = iteration
+
+    return _marked_like(rebuild, destroy, repair, judge, choose, selector.learn or choose)

@@ -1,0 +1,1 @@
+"""The stock destroy and repair operators. `tempra._algorithms.alns` gives their signatures."""
