@@ -1,0 +1,126 @@
+"""The best method: beam search from both ends of the project, then annealing."""
+
+from typing import Any
+
+import numpy as np
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.ship_blocks._beam import BeamSearch, progress
+from tempra_plugins.ship_blocks._decoder import ORDER, Data, decoded
+from tempra_plugins.ship_blocks._states import free_state, pinned_state
+from tempra_plugins.ship_blocks._yard import (
+    NEVER,
+    PLAN_ROWS,
+    SOLID,
+    as_solution,
+    as_time,
+    makespan,
+    mirrored,
+    reversed_in_time,
+)
+
+# Where each pass ends, as a share of the beam search's budget. The first is merely greedy. The
+# next four go backward and forward in turn, and the wide ones go the way that did better.
+_PASS_ENDS = (0.0, 0.01, 0.02, 0.06, 0.1, 0.35, 1.0)
+_SCOUTS = 5
+_AMBITION = 0.015
+_WORTH_ANOTHER_PASS = 0.15
+_MOST_PASSES = 200
+
+
+def forward_backward(data: Data, plan: Any) -> Any:
+    """Push the blocks to the end, last first, then back to the start; each may change its spot."""
+    for side in (data._replace(yard=reversed_in_time(data.yard)), data):
+        order = pinned_state(side.yard, mirrored(reversed_in_time(side.yard), plan))[ORDER]
+        plan = decoded(side, free_state(order))
+    return plan
+
+
+class _Search:
+    def __init__(self, run: tempra.Run) -> None:
+        self._run, self._yard = run, run.data.yard
+        self._best = np.zeros((PLAN_ROWS, len(run.instance.blocks)), np.int64)
+        self._memory: dict[str, Any] = {"makespan": NEVER, "passes": 0, "by_way": [NEVER, NEVER]}
+        if not run.keep("beam-sa", (self._best, self._memory)):
+            self._take(decoded(run.data, run.first_state()))
+
+    def search(self) -> None:
+        run, memory = self._run, self._memory
+        if "annealing_from" not in memory:
+            if run.params["beam_share"] and self._yard.blocks[SOLID].any() and run.running():
+                self._build_plans()
+            if not run.running():
+                return
+            memory["annealing_from"] = min(run.progress, 0.99)
+        is_open = run.budget.time is None and run.budget.iterations is None
+        engine = toolkit.Engine(run, pinned_state(self._yard, self._best))
+        engine.anneal(0.0 if is_open else memory["annealing_from"])
+
+    def _build_plans(self) -> None:
+        run, memory, share = self._run, self._memory, self._run.params["beam_share"]
+        beam, ways = BeamSearch(run), (self._yard, reversed_in_time(self._yard))
+        while (number := memory["passes"]) < _MOST_PASSES and run.running():
+            is_planned = number < len(_PASS_ENDS)
+            if not is_planned and progress(run) > share * (1 - _WORTH_ANOTHER_PASS):
+                return
+            is_wide = is_planned and number >= _SCOUTS
+            way = int(np.argmin(memory["by_way"])) if is_wide else number % 2
+            best = memory["makespan"]
+            target = max(run.data.bound, best - 1 - int(_AMBITION * best))
+            plan = beam.build(ways[way], target, share * _PASS_ENDS[number if is_planned else -1])
+            if plan is not None:
+                memory["by_way"][way] = makespan(ways[way], plan)
+                self._tighten(mirrored(ways[way], plan) if way else plan)
+            memory["passes"] += 1
+
+    def _tighten(self, plan: Any) -> None:
+        """Start each block as early as its spot allows; then go back and forth while that helps."""
+        run, yard = self._run, self._yard
+        self._take(plan)
+        if not run.halted and makespan(yard, plan) <= self._memory["makespan"]:
+            plan = decoded(run.data, pinned_state(yard, plan))
+            self._take(plan)
+        while not run.halted and self._memory["makespan"] > run.data.bound:
+            before, plan = makespan(yard, plan), forward_backward(run.data, plan)
+            if makespan(yard, plan) >= before:
+                break
+            self._take(plan)
+
+    def _take(self, plan: Any) -> None:
+        run, yard, ticks = self._run, self._yard, makespan(self._yard, plan)
+        if ticks <= self._memory["makespan"]:
+            self._best[:], self._memory["makespan"] = plan, ticks
+            run.offer(
+                as_time(yard, ticks), lambda: as_solution(run.instance, yard, plan), wins_ties=True
+            )
+
+
+def _search(run: tempra.Run) -> None:
+    _Search(run).search()
+
+
+BEAM_SA = tempra.Algorithm(
+    "beam-sa",
+    _search,
+    help="Beam search from both ends, forward-backward passes, then annealing.",
+    uses=dict.fromkeys(("neighbourhood", "selector", "acceptance", "cooling")),
+    seconds=5.0,
+    parameters=[
+        tempra.Parameter(
+            "beam_share", 0.85, "The beam search's share of the budget.", low=0, high=1, tune=(0, 1)
+        ),
+        tempra.Parameter(
+            "branches", 4, "The blocks tried in each free box.", low=1, high=32, tune=(2, 12)
+        ),
+        tempra.Parameter(
+            "lookahead",
+            4.0,
+            "How far a choice is followed, in mean durations.",
+            low=0.1,
+            high=1000,
+            tune=(1.5, 10),
+            log=True,
+        ),
+    ],
+)

@@ -1,0 +1,214 @@
+"""A greedy rule that builds along time: take the earliest free box, and the block that suits it.
+
+A partial plan is a node: a table, a floor per place, and a few counts. The table's first rows are
+the plan. From `WAITING` on, its columns list the blocks whose predecessors are all placed.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.ship_blocks._decoder import footprint
+from tempra_plugins.ship_blocks._space import T0, X0, X1, Y0, Y1, box_at, occupy, store
+from tempra_plugins.ship_blocks._yard import (
+    AFTER,
+    AFTER_END,
+    DURATION,
+    IS_TURNED,
+    NEVER,
+    PLACE,
+    PLAN_ROWS,
+    SOLID,
+    START,
+    TAIL,
+    X,
+    Y,
+    Yard,
+)
+
+# Until a block is placed, START is when it could start and PENDING counts its open predecessors.
+PENDING = PLAN_ROWS
+PLACED = -1
+WAITING, READY, ALONG, ACROSS, TURNED_ALONG, STAY, SPAN, PRIORITY, PLACES = range(6, 15)
+PLACES_PER_ROW = 62
+# A node's counts: its waiting blocks, the time of its last choice, and its least makespan.
+COUNT, NOW, REACH = range(3)
+# Entries of `Beam.dials`. The first two are the box of the last `choose`.
+AT_PLACE, AT_ROW, TARGET, HORIZON, BEST = range(5)
+# A score ends in its choice: twice the waiting column, plus 1 if the block is turned.
+CHOICE_BITS = 16
+CHOICE = (1 << CHOICE_BITS) - 1
+
+# The terms of a score, tuned on generated yards. They are fixed-point, so that the scan vectorises.
+POINT = 1 << 40
+_EXACT_FIT = POINT // 4
+_LOST_STRIP = 3 * POINT // 2
+_ENDS_TOGETHER = 2 * POINT // 5
+_URGENT = 4 * POINT // 5
+_TOO_LATE = POINT
+
+
+class Beam(NamedTuple):
+    """`columns` holds each block's column for the waiting list, and `worth` its value per tick."""
+
+    yard: Yard
+    typical_stay: int
+    columns: Any
+    worth: Any
+    tables: Any
+    floors: Any
+    counts: Any
+    dials: Any
+    scores: Any
+    scratch: Any
+    best_plan: Any
+
+
+@tempra.kernel
+def _earliest_box(floors: Any, places: Any) -> tuple[int, int]:
+    """Among equals, the box nearest to a corner of its place, and then the largest."""
+    found, start, distance, size = (0, 0), NEVER, NEVER, 0
+    for place in range(len(floors)):
+        floor = floors[place]
+        for row in range(1, floor[0, 0] + 1):
+            if floor[row, T0] <= start:
+                x0, x1, y0, y1, t0, _ = box_at(floor, row)
+                away = min(x0, places[place, 0] - x1) + min(y0, places[place, 1] - y1)
+                girth = x1 - x0 + y1 - y0
+                if t0 < start or away < distance or (away == distance and girth > size):
+                    found, start, distance, size = (place, row), t0, away, girth
+    return found
+
+
+@tempra.kernel
+def _merging_times(floor: Any, row: int) -> tuple[int, int]:
+    """The next two times at which a neighbour leaves and the box becomes part of a larger one."""
+    x0, x1, y0, y1, t0, _ = box_at(floor, row)
+    first = second = NEVER
+    for other in range(1, floor[0, 0] + 1):
+        a0, a1, b0, b1, opens, _ = box_at(floor, other)
+        is_wider = (x0 - a0) | (a1 - x1) | (y0 - b0) | (b1 - y1) | (opens - t0 - 1) >= 0
+        opens = opens if is_wider and opens != first else NEVER
+        first, second = min(first, opens), min(second, max(first, opens))
+    return first, second
+
+
+@tempra.kernel
+def _snugness(spare: int, narrowest: int, loss: int) -> int:
+    """A gap that no block fits in is lost; the thinner the better."""
+    spare = min(max(spare, 0), narrowest)
+    return _EXACT_FIT - spare * loss if spare < narrowest else 0
+
+
+@tempra.kernel
+def _score_all(beam: Beam, node: int, place: int, row: int) -> tuple[int, int]:
+    """Fill `scores` for a box. Gives the best, and when the first block that fits is ready."""
+    table, floor, scores = beam.tables[node], beam.floors[node, place], beam.scores
+    x0, x1, y0, y1, now, _ = box_at(floor, row)
+    length, width, narrowest = x1 - x0, y1 - y0, beam.yard.least[0]
+    loss_x, loss_y = _LOST_STRIP // length, _LOST_STRIP // width
+    first, second = _merging_times(floor, row)
+    target, typical = beam.dials[TARGET], beam.typical_stay
+    near, calm = typical // 4 + 1, 2 * typical // 3 + 1
+    per_near, per_calm = _ENDS_TOGETHER // near, _URGENT // calm
+    masks, bit = table[PLACES + place // PLACES_PER_ROW], 1 << place % PLACES_PER_ROW
+
+    best, soonest = -1, NEVER
+    for column in range(beam.counts[node, COUNT]):
+        end = now + table[STAY, column]
+        off = min(abs(end - first), abs(end - second), abs(end - target), near)
+        slack = min(max(target - now - table[SPAN, column], 0), calm)
+        score = table[PRIORITY, column] - off * per_near - slack * per_calm
+        score -= _TOO_LATE if end > target else 0
+
+        spare_x, spare_y = length - table[ALONG, column], width - table[ACROSS, column]
+        fit = _snugness(spare_x, narrowest, loss_x) + _snugness(spare_y, narrowest, loss_y)
+        straight = (score + fit) << CHOICE_BITS | 2 * column if spare_x | spare_y >= 0 else -1
+        spare_x, spare_y = length - table[TURNED_ALONG, column], width - table[ALONG, column]
+        fit = _snugness(spare_x, narrowest, loss_x) + _snugness(spare_y, narrowest, loss_y)
+        turned = (score + fit) << CHOICE_BITS | 2 * column + 1 if spare_x | spare_y >= 0 else -1
+
+        ready = table[READY, column]
+        ready = ready if (masks[column] & bit != 0) & (max(straight, turned) >= 0) else NEVER
+        straight, turned = straight if ready <= now else -1, turned if ready <= now else -1
+        scores[0, column], scores[1, column] = straight, turned
+        best, soonest = max(best, straight, turned), min(soonest, ready)
+    return best, soonest
+
+
+@tempra.kernel(inline=False)
+def choose(beam: Beam, node: int, horizon: int) -> int:
+    """The best choice for the earliest box that can be used, or -1 if that is past the horizon."""
+    beam = toolkit.borrow(beam)
+    floors, places, table = beam.floors[node], beam.yard.places, beam.tables[node]
+    while True:
+        place, row = _earliest_box(floors, places)
+        floor = floors[place]
+        now = beam.counts[node, NOW] = floor[row, T0]
+        if now >= horizon:
+            return -1
+        best, soonest = _score_all(beam, node, place, row)
+        if best >= 0:
+            beam.dials[AT_PLACE], beam.dials[AT_ROW] = place, row
+            return best & CHOICE
+        girth = floor[row, X1] - floor[row, X0] + floor[row, Y1] - floor[row, Y0]
+        if soonest == NEVER and girth < places[place, 0] + places[place, 1]:
+            store(floor, row, box_at(floor, floor[0, 0]))
+            floor[0, 0] -= 1
+            continue
+        if soonest == NEVER:
+            # An empty place is of no use before another block can have ended.
+            for column in range(beam.counts[node, COUNT]):
+                soonest = min(soonest, max(table[READY, column], now) + table[STAY, column])
+        floor[row, T0] = soonest
+
+
+@tempra.kernel(inline=False)
+def admit(beam: Beam, node: int, block: int) -> None:
+    """Let a block wait, or finish it if it is placed or needs no room; and so with successors."""
+    beam = toolkit.borrow(beam)
+    table, counts, blocks = beam.tables[node], beam.counts[node], beam.yard.blocks
+    stack, depth = beam.scores[0], 1
+    stack[0] = block
+    while depth:
+        depth -= 1
+        block = stack[depth]
+        if blocks[SOLID, block] and table[PENDING, block] != PLACED:
+            for row in range(WAITING, len(table)):
+                table[row, counts[COUNT]] = beam.columns[row, block]
+            table[READY, counts[COUNT]] = table[START, block]
+            counts[COUNT] += 1
+            continue
+        table[PENDING, block] = PLACED
+        end = table[START, block] + blocks[DURATION, block]
+        counts[REACH] = max(counts[REACH], end + blocks[TAIL, block])
+        for link in range(blocks[AFTER, block], blocks[AFTER_END, block]):
+            later = beam.yard.links[link]
+            table[START, later] = max(table[START, later], end)
+            table[PENDING, later] -= 1
+            if table[PENDING, later] == 0:
+                stack[depth] = later
+                depth += 1
+
+
+@tempra.kernel(inline=False)
+def put(beam: Beam, node: int, place: int, row: int, choice: int) -> None:
+    """Put a waiting block in a box, on the side nearest to the place's edge."""
+    beam = toolkit.borrow(beam)
+    yard, table, floor = beam.yard, beam.tables[node], beam.floors[node, place]
+    column, turned = choice >> 1, choice & 1
+    block = table[WAITING, column]
+    length, width = footprint(yard.blocks, block, turned)
+    x0, x1, y0, y1, start, _ = box_at(floor, row)
+    x = x0 if x0 <= yard.places[place, 0] - x1 else x1 - length
+    y = y0 if y0 <= yard.places[place, 1] - y1 else y1 - width
+    taken = (x, x + length, y, y + width, start, start + table[STAY, column])
+    occupy(floor, beam.scratch, taken, yard.least, np.int64(5))  # type: ignore[arg-type]
+    table[PLACE, block], table[X, block], table[Y, block] = place, x, y
+    table[IS_TURNED, block], table[START, block], table[PENDING, block] = turned, start, PLACED
+    beam.counts[node, COUNT] -= 1
+    for line in range(WAITING, len(table)):
+        table[line, column] = table[line, beam.counts[node, COUNT]]
+    admit(beam, node, block)

@@ -1,0 +1,114 @@
+"""Lower bounds on the makespan, in ticks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tempra_plugins.ship_blocks._yard import (
+    DURATION,
+    HEAD,
+    LENGTH,
+    SOLID,
+    STRAIGHT,
+    TAIL,
+    TURNED,
+    WIDTH,
+    Yard,
+)
+
+# Any choice of groups, roundings and rivals gives a valid bound; these keep the work small.
+_MOST_WORK = 400_000
+_MOST_RIVALS = 200
+# The steps of the dual feasible function along x and along y; 0 leaves a side as it is.
+_ROUNDINGS = ((1, 1), (0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1), (2, 2))
+
+
+def lower_bounds(yard: Yard) -> dict[str, int]:
+    """By the longest chain, by floor area, and by blocks that cannot stand side by side."""
+    path = int(yard.blocks[[HEAD, DURATION, TAIL]].sum(axis=0).max(initial=0))
+    solid = yard.blocks[SOLID] > 0
+    blocks, fits = yard.blocks[:, solid], yard.fits[solid]
+    areas = yard.places.astype(float).prod(axis=1)
+    groups = list(_groups(fits))
+
+    def spread(demands: Any, capacities: Any) -> int:
+        loads = (_load(blocks[:, on], demands[on] / capacities[at].sum()) for at, on in groups)
+        return max(loads, default=0)
+
+    by_area = spread(blocks[LENGTH].astype(float) * blocks[WIDTH], areas)
+    conflicts = [_load(blocks[:, clique], 1.0) for clique in _cliques(blocks, fits, yard.places)]
+    work = max(fits.size, len(fits) * len(groups), 1)
+    for steps in _ROUNDINGS[: 2 * _MOST_WORK // work]:
+        capacities = areas if 0 in steps else np.ones_like(areas)
+        shares = _least_demands(blocks, fits, yard.places, steps, capacities)
+        conflicts.append(spread(shares, capacities))
+    return {"critical_path": path, "area": by_area, "conflicts": max(conflicts, default=0)}
+
+
+def _groups(fits: Any) -> Iterator[tuple[Any, Any]]:
+    """Sets of places, each with the blocks that can go nowhere else."""
+    masks = [int.from_bytes(row.tobytes()) for row in np.packbits(fits > 0, axis=1)]
+    if not masks:
+        return
+    usable = fits.any(axis=0)
+    yield usable, np.ones(len(fits), bool)
+    for mask, _ in Counter(masks).most_common(min(100, _MOST_WORK // len(masks))):
+        places = fits[masks.index(mask)] > 0
+        if (places != usable).any():
+            yield places, np.array([not other & ~mask for other in masks])
+
+
+def _load(blocks: Any, shares: Any) -> int:
+    """For blocks that each take a share of one resource: none starts before the least head."""
+    work, bound = blocks[DURATION] * shares, 0
+    blocks, work = blocks[:, work > 0], work[work > 0]
+    for first, last in ((HEAD, TAIL), (TAIL, HEAD)):
+        order = np.argsort(-blocks[first])
+        busy = np.ceil(np.cumsum(work[order]) * (1 - 1e-11)).astype(np.int64)
+        spans = blocks[first, order] + busy + np.minimum.accumulate(blocks[last, order])
+        bound = max(bound, int(spans.max(initial=0)))
+    return bound
+
+
+def _rounded(sizes: Any, side: Any, steps: int) -> Any:
+    """Fekete and Schepers's function: sizes that fit along a side still add up to 1 at most."""
+    if not steps:
+        return sizes / side
+    whole, rest = np.divmod(sizes * (steps + 1), side)
+    return np.where(rest == 0, sizes / side, whole / steps)
+
+
+def _least_demands(
+    blocks: Any, fits: Any, places: Any, steps: tuple[int, int], capacities: Any
+) -> Any:
+    demands = np.full(len(fits), math.inf)
+    for turn, along, across in ((STRAIGHT, LENGTH, WIDTH), (TURNED, WIDTH, LENGTH)):
+        shares = _rounded(blocks[along, :, None], places[:, 0], steps[0])
+        shares *= _rounded(blocks[across, :, None], places[:, 1], steps[1])
+        demands = np.minimum(demands, np.where(fits & turn, shares * capacities, math.inf).min(1))
+    return demands
+
+
+def _cliques(blocks: Any, fits: Any, places: Any) -> Iterator[list[int]]:
+    """Sets of blocks that are bound to one place, and of which no two fit there together."""
+    is_bound = np.count_nonzero(fits, axis=1) == 1
+    areas = blocks[LENGTH].astype(float) * blocks[WIDTH]
+    for place, (length, width) in enumerate(places):
+        rivals = np.flatnonzero(is_bound & (fits[:, place] > 0))
+        rivals = rivals[np.argsort(-areas[rivals], kind="stable")[:_MOST_RIVALS]]
+        sides, turns = blocks[:, rivals][[LENGTH, WIDTH]], fits[rivals, place]
+        shortest = np.where(turns == STRAIGHT, sides, sides[::-1])
+        along, across = np.where(turns == STRAIGHT | TURNED, sides.min(axis=0), shortest)
+        clash = (along[:, None] + along > length) & (across[:, None] + across > width)
+        np.fill_diagonal(clash, False)
+        for merit in (areas[rivals], blocks[DURATION, rivals] * clash.sum(axis=1)):
+            clique, is_open = [], clash.any(axis=1)
+            while is_open.any():
+                member = np.argmax(np.where(is_open, merit, -1))
+                clique.append(rivals[member])
+                is_open &= clash[member]
+            if clique:
+                yield clique

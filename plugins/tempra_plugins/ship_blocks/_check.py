@@ -1,0 +1,112 @@
+"""The independent checker, and the schedule as a table. It counts in exact millionths."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.ship_blocks._schema import Block, ShipBlocks, from_millionths, millionths
+
+_MOST_VIOLATIONS = 50
+
+
+class _Stay(NamedTuple):
+    x0: int
+    x1: int
+    y0: int
+    y1: int
+    start: int
+    end: int
+
+    @property
+    def volume(self) -> int:
+        return (self.x1 - self.x0) * (self.y1 - self.y0) * (self.end - self.start)
+
+
+def _stay(block: Block, row: dict[str, Any]) -> _Stay:
+    along, across = (block.width, block.length) if row["rotated"] else (block.length, block.width)
+    x, y, start = millionths(row["x"]), millionths(row["y"]), millionths(row["start"])
+    end = start + millionths(block.duration)
+    return _Stay(x, x + millionths(along), y, y + millionths(across), start, end)
+
+
+def schedule(instance: ShipBlocks, solution: Any) -> list[dict[str, Any]]:
+    """The solution's rows by start, with each block's end and its extent along x and y."""
+    blocks, rows = {block.id: block for block in instance.blocks}, []
+    for row in sorted(solution["blocks"], key=lambda row: row["start"]):
+        stay = _stay(blocks[row["id"]], row)
+        more = {"end": stay.end, "x_size": stay.x1 - stay.x0, "y_size": stay.y1 - stay.y0}
+        rows.append(row | {name: from_millionths(value) for name, value in more.items()})
+    return rows
+
+
+def check(instance: ShipBlocks, solution: Any) -> tempra.Verdict:
+    listed, ids = (row["id"] for row in solution["blocks"]), [b.id for b in instance.blocks]
+    if faults := toolkit.sequence_violations(listed, ids, "block"):
+        return tempra.Verdict(violations=faults[:_MOST_VIOLATIONS])
+    by_id = {row["id"]: row for row in solution["blocks"]}
+    rows = [by_id[name] for name in ids]
+    stays = [_stay(block, row) for block, row in zip(instance.blocks, rows, strict=True)]
+    standing: dict[str, dict[str, _Stay]] = {place.id: {} for place in instance.places}
+    for row, stay in zip(rows, stays, strict=True):
+        if stay.volume and row["place"] in standing:
+            standing[row["place"]][row["id"]] = stay
+
+    faults += islice(_misplacements(instance, rows, stays), _MOST_VIOLATIONS)
+    makespan, use = max((stay.end for stay in stays), default=0), {}
+    for place in instance.places:
+        collisions = _collisions(place.id, standing[place.id], millionths(instance.clearance))
+        faults += islice(collisions, _MOST_VIOLATIONS - len(faults))
+        room = millionths(place.length) * millionths(place.width) * makespan
+        used = sum(stay.volume for stay in standing[place.id].values())
+        use[place.id] = round(used / room, 4) if room else 0.0
+    return tempra.Verdict(from_millionths(makespan), {"place_use": use}, faults)
+
+
+def _misplacements(instance: ShipBlocks, rows: list[Any], stays: list[_Stay]) -> Iterator[str]:
+    places = {place.id: index for index, place in enumerate(instance.places)}
+    rules = zip(instance.allowed_places(), instance.predecessor_rows(), strict=True)
+    for block, row, stay, (allowed, earlier) in zip(
+        instance.blocks, rows, stays, rules, strict=True
+    ):
+        name = f"block '{block.id}'"
+        if places.get(row["place"]) not in allowed:
+            yield f"{name} may not go on place '{row['place']}'"
+        else:
+            place = instance.places[places[row["place"]]]
+            spare = millionths(place.length) - stay.x1, millionths(place.width) - stay.y1
+            if min(stay.x0, stay.y0, *spare) < 0:
+                yield f"{name} sticks out of place '{place.id}'"
+        if row["rotated"] and not block.rotatable:
+            yield f"{name} may not be turned"
+        if stay.start < millionths(block.release):
+            yield f"{name} starts at {row['start']}, before its release at {block.release:.15g}"
+        for other in earlier:
+            if stay.start < stays[other].end:
+                yield (
+                    f"{name} starts at {row['start']}, before its predecessor "
+                    f"'{rows[other]['id']}' ends at {from_millionths(stays[other].end)}"
+                )
+
+
+def _collisions(place: str, stays: dict[str, _Stay], clearance: int) -> Iterator[str]:
+    if not stays:
+        return
+    names = sorted(stays, key=lambda name: stays[name].start)
+    x0, x1, y0, y1, start, end = np.array([stays[name] for name in names], np.int64).T.copy()
+    for one, stop in enumerate(np.searchsorted(start, end).tolist()):
+        later = slice(one + 1, stop)
+        near = (x0[later] < x1[one] + clearance) & (x1[later] > x0[one] - clearance)
+        others = one + 1 + np.flatnonzero(near)
+        apart = np.maximum(y0[others] - y1[one], y0[one] - y1[others])
+        for other in others[apart < clearance]:
+            gap = max(x0[other] - x1[one], x0[one] - x1[other])
+            gap = max(gap, y0[other] - y1[one], y0[one] - y1[other])
+            yield (
+                f"blocks '{names[one]}' and '{names[other]}' "
+                f"{'overlap' if gap < 0 else 'are closer than the clearance'} "
+                f"on place '{place}' at time {from_millionths(int(start[other]))}"
+            )
