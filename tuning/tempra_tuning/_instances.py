@@ -67,7 +67,7 @@ def gather(
 def _read(
     problem: tempra.Problem, path: Path, settings: Mapping[str, Any]
 ) -> list[tempra.Instance]:
-    if not os.path.exists(path) and glob.has_magic(path.name + str(path.parent)):  # noqa: PTH110
+    if not os.path.exists(path) and set(str(path)) & set("*?["):  # noqa: PTH110
         pattern, mark, number = str(path).rpartition("#")
         if not (mark and number.isdigit()):
             pattern, mark, number = str(path), "", ""
@@ -77,14 +77,22 @@ def _read(
         if mark:
             return [toolkit.load_instance(problem, f"{m}#{number}", settings) for m in matches]
         return [one for match in matches for one in _read(problem, match, settings)]
-    try:
+    if not _is_set(problem, path, settings):
         return toolkit.load_instances(problem, path, settings)
-    except tempra.InputError:
-        # A folder is one instance if it holds that instance's tables, and otherwise a set.
-        entries = _candidates(path.iterdir()) if os.path.isdir(path) else []  # noqa: PTH112
-        if not entries or any(e.stem.casefold() in problem.schema.model_fields for e in entries):
-            raise
+    if not (entries := _candidates(path.iterdir())):
+        raise tempra.InputError(f"{path}: the folder holds no instances.")
     return [one for entry in entries for one in _read(problem, entry, settings)]
+
+
+def _is_set(problem: tempra.Problem, path: Path, settings: Mapping[str, Any]) -> bool:
+    """Whether a path is a folder of instances, and not the folder of one."""
+    own = {"settings.toml", *(f"{name}.csv" for name in problem.schema.model_fields)}
+    try:
+        if not path.is_dir() or any(entry.name.casefold() in own for entry in path.iterdir()):
+            return False
+        return not any(reader(path, dict(settings)) for reader in problem.readers)
+    except Exception:
+        return False  # loading it meets the same fault, and words it
 
 
 def _candidates(paths: Iterable[Path]) -> list[Path]:

@@ -55,4 +55,4 @@ def budget_words(budget: Mapping[str, Any]) -> str:
     limits = [f"{budget['time']:g} s"] if budget.get("time") is not None else []
     if budget.get("iterations") is not None:
         limits.append(counted(budget["iterations"], "iteration"))
-    return " or ".join(limits) or "the algorithm's own budget"
+    return " or ".join(limits) or "the algorithm's own"

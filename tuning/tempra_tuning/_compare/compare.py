@@ -68,8 +68,8 @@ def compare(
     """
     registry = plugins if isinstance(plugins, toolkit.Registry) else toolkit.Registry(plugins)
     stated = {} if experiment is None else spec.read_experiment(experiment)
-    given = {"time": time, "iterations": iterations, "settings": settings, "count": count}
-    given |= {"seed": seed, "seeds": seeds, "target_gap": target_gap}
+    given: dict[str, Any] = {"time": time, "iterations": iterations, "settings": settings}
+    given |= {"count": count, "seed": seed, "seeds": seeds, "target_gap": target_gap}
     given |= {"best_known": best_known, "reference": reference}
     flags = {name: value for name, value in given.items() if value is not None}
     options = stated | flags
@@ -79,7 +79,8 @@ def compare(
         with spec.blaming(place):
             _add(fields, spec.instance_set(entry, stated, flags, base), registry, compile)
     if not fields:
-        raise tempra.InputError("Name a problem with -p, or give an experiment file with one.")
+        with spec.blaming(str(experiment or "")):
+            raise tempra.InputError("Name a problem, with -p or in an experiment file.")
     contenders = []
     for entry, base, place in _entries("algorithms", algorithms, stated, experiment):
         with spec.blaming(place):

@@ -9,7 +9,7 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_tuning._options import SEED, PathLike, as_list, budget_of
+from tempra_tuning._options import SEED, SEEDS, TARGET_GAP, PathLike, as_list, budget_of
 
 _FORMAT_VERSION = 1
 _MOST_BYTES = 2**20
@@ -87,6 +87,8 @@ def read_experiment(file: PathLike) -> dict[str, Any]:
         )
     with blaming(str(path)):
         _check(table, _TOP_KEYS)
+        for option in (SEED, SEEDS, TARGET_GAP):
+            option.parse(table.get(option.name, option.default))
     if "best_known" in table:
         table["best_known"] = (path.parent / table["best_known"]).absolute()
     return table

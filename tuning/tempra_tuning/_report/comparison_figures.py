@@ -67,7 +67,7 @@ def critical_difference(ranking: Mapping[str, Any], styles: Styles) -> Figure:
         edge = 1 - margin if is_left else count + margin
         axes.plot([rank, rank, edge], [0, depth, depth], clip_on=False, **styles[line["algorithm"]])
         axes.annotate(
-            f"{short(line['algorithm'])}  {rank:.2f}",
+            f"{short(line['algorithm'])} ({rank:.2f})",
             (edge, depth),
             (-4 if is_left else 4, 0),
             textcoords="offset points",

@@ -54,9 +54,9 @@ def _scatter(axes: Any, xs: Mapping[int, float], trials: Sequence[FrozenTrial], 
     groups = (dropped, xs.keys() - dropped, {0}, {best})
     scores = [trial.user_attrs["score"] for trial in trials]
     # Linear where most trials are, and logarithmic for the dreadful ones.
-    usual = max(2 * float(np.median(np.abs(scores))), 0.01)
-    if max(map(abs, scores)) > 5 * usual:
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
+    usual = 10 ** np.ceil(np.log10(max(np.median(np.abs(scores)), 0.01)))
+    if max(map(abs, scores)) > 10 * usual:
+        axes.set_yscale("symlog", linthresh=usual)
         plain_ticks(axes.yaxis)
     for (label, look), group in zip(_LOOKS.items(), groups, strict=True):
         shown = sorted(group & xs.keys())

@@ -88,7 +88,14 @@ class Processes(Pool):
         )
 
     def _send(self, batch: Any) -> Any:
-        return self._executor.submit(batch)
+        if not hasattr(signal, "pthread_sigmask"):
+            return self._executor.submit(batch)
+        # Workers start here and inherit the mask, so Ctrl-C cannot catch one half started.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return self._executor.submit(batch)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def _is_death(self, error: BaseException) -> bool:
         return isinstance(error, concurrent.futures.BrokenExecutor)

@@ -56,7 +56,7 @@ def conclude(folder: Folder) -> Tuning:
     if not trials:
         raise tempra.InputError(f"{folder.path}: no trial has ended yet. Carry on with `tune`.")
     best = best_trial(trials)
-    parameters = plan["pinned"] | best.user_attrs["parameters"]
+    parameters = best.user_attrs["pinned"] | best.user_attrs["parameters"]
     path = folder.path / "parameters.json"
     toolkit.write_parameters(path, plan["problem"], plan["algorithm"], parameters)
 
@@ -70,7 +70,7 @@ def conclude(folder: Folder) -> Tuning:
         "algorithm": plan["algorithm"],
         "verdict": judge(test, best.number, len(trials)),
         "parameters": parameters,
-        "defaults": plan["pinned"] | plan["defaults"],
+        "defaults": trials[0].user_attrs["pinned"] | plan["defaults"],
         "trials": len(trials),
         "dropped": sum(trial.state.name == "PRUNED" for trial in trials),
         "best_trial": best.number,
@@ -109,7 +109,7 @@ def _notes(folder: Folder, summary: Mapping[str, Any]) -> list[str]:
     assert plan is not None
     notes = [
         f"{counted(summary['trials'], 'trial')} on {counted(len(plan['train']), 'instance')} with "
-        f"{counted(plan['seeds'], 'seed')} each; a run had {budget_words(plan['budget'])}."
+        f"{counted(plan['seeds'], 'seed')} each. Budget of a run: {budget_words(plan['budget'])}."
     ]
     if summary["dropped"]:
         whole = summary["trials"] * len(training_cases(plan))

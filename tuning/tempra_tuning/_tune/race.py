@@ -136,13 +136,15 @@ class Race:
             losses = [s - best.intermediate_values[step] for step, s in racer.scores.items()]
             score = best.values[0] + max(statistics.fmean(losses), _LEAST_LOSS)
         params = self._space.coordinates(racer.values)
+        used = racer.tasks[0].method.values
+        pinned = {name: value for name, value in self._space.pinned.items() if name in used}
         return create_trial(
             state=TrialState.PRUNED if racer.dropped else TrialState.COMPLETE,
             value=None if racer.dropped else score,
             params=params,
             distributions={key: self._space.dimensions[key].distribution() for key in params},
             intermediate_values=racer.scores,
-            user_attrs={"parameters": racer.values, "score": score},
+            user_attrs={"parameters": racer.values, "pinned": pinned, "score": score},
         )
 
 

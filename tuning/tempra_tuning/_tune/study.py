@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +16,7 @@ _STUDY_NAME = "tempra"
 
 @contextlib.contextmanager
 def open_study(folder: Path) -> Iterator[optuna.Study]:
-    """The folder's study, made if need be. optuna's log is quiet inside."""
+    """The folder's study, made if need be. optuna keeps quiet inside."""
     from sqlalchemy.exc import SQLAlchemyError
 
     path = folder / STUDY_FILE
@@ -24,7 +25,8 @@ def open_study(folder: Path) -> Iterator[optuna.Study]:
     try:
         if not path.exists():
             _create(path)
-        with _storage(path) as storage:
+        with _storage(path) as storage, warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
             try:
                 study = optuna.load_study(study_name=_STUDY_NAME, storage=storage)
             except KeyError as error:

@@ -128,8 +128,8 @@ def _space(
     if not space.dimensions:
         free = toolkit.suggest("", space.default.values.keys() - pinned.keys())
         raise tempra.InputError(
-            f"'{space.algorithm.name}' has nothing to tune. Pick another algorithm with -a, or name "
-            f"a parameter with --only or --range. {free}"
+            f"'{space.algorithm.name}' has nothing to tune. Pick another algorithm with -a, or "
+            f"name a parameter with --only or --range. {free}"
         )
     return space
 
