@@ -8,6 +8,7 @@ from typing import Any
 
 import tempra
 from tempra_plugins.bus_stop._road import (
+    CAR_LENGTH,
     CHANGED_AT,
     COLUMNS,
     COURTESY,
@@ -17,6 +18,7 @@ from tempra_plugins.bus_stop._road import (
     IMPATIENCE,
     LANES,
     LENGTH,
+    LONG_SPEED,
     NUMBER,
     OPEN_ROAD,
     PRIVATE,
@@ -33,11 +35,25 @@ from tempra_plugins.bus_stop._road import (
     top_speed,
 )
 
+# By (1): an empty cell ahead, the shortest vehicle, and more than the lower top speed behind.
+_LEAST_OPENING = 1 + CAR_LENGTH + LONG_SPEED + 1
+
 
 @tempra.kernel
-def _place_in(lane: Any, count: int, place: int, head: int) -> int:
-    """The index of the first vehicle, from `place` on, whose head is not ahead of `head`."""
+def _place_in(lane: Any, count: int, head: int) -> int:
+    """The index of the first vehicle whose head is not ahead of `head`."""
+    place = 0
     while place < count and lane[place, HEAD] > head:
+        place += 1
+    return place
+
+
+@tempra.kernel
+def _next_opening(lane: Any, count: int, place: int, head: int) -> int:
+    """As `_place_in`, from `place` on, but past gaps too short for (1): a whole queue at once."""
+    while place < count and (
+        lane[place, HEAD] > head or _ahead(lane, place, lane[place, HEAD])[0] < _LEAST_OPENING
+    ):
         place += 1
     return place
 
@@ -59,10 +75,8 @@ def _behind(lane: Any, count: int, place: int, me: Any) -> tuple[int, int]:
 
 
 @tempra.kernel
-def _is_better_and_safe(lane: Any, count: int, place: int, me: Any, gap: int) -> bool:
-    """(1), for a driver who is held up."""
-    if _ahead(lane, place, me[HEAD])[0] <= gap:
-        return False
+def _is_safe(lane: Any, count: int, place: int, me: Any) -> bool:
+    """The last condition of (1)."""
     return place == count or _behind(lane, count, place, me)[0] > top_speed(lane[place, LENGTH])
 
 
@@ -71,9 +85,8 @@ def _can_squeeze_in(lane: Any, count: int, place: int, me: Any) -> bool:
     """(2), and no overlap."""
     front_gap, front_speed = _ahead(lane, place, me[HEAD])
     back_gap, back_speed = _behind(lane, count, place, me)
-    return front_gap >= max(0, me[SPEED] - front_speed) and back_gap >= max(
-        0, back_speed - me[SPEED]
-    )
+    clear_ahead = front_gap >= max(0, me[SPEED] - front_speed)
+    return clear_ahead and back_gap >= max(0, back_speed - me[SPEED])
 
 
 @tempra.kernel
@@ -96,7 +109,8 @@ def _can_pull_out(road: Road, lane: Any, count: int, place: int, me: Any, luck: 
 
 
 @tempra.kernel
-def _transfer(fleet: Any, counts: Any, source: int, index: int, target: int, place: int) -> None:
+def _transfer(fleet: Any, counts: Any, source: int, index: int, target: int) -> None:
+    place = _place_in(fleet[target], counts[target], fleet[source, index, HEAD])
     for later in range(counts[target], place, -1):
         for column in range(COLUMNS):
             fleet[target, later, column] = fleet[target, later - 1, column]
@@ -110,56 +124,60 @@ def _transfer(fleet: Any, counts: Any, source: int, index: int, target: int, pla
 
 
 @tempra.kernel
+def _lane_in_zone(
+    road: Road, fleet: Any, counts: Any, tally: Any, number: int, index: int, luck: float
+) -> int:
+    """Where a bus that is due, or any vehicle in the kerb lane, goes while it is in the zone."""
+    me = fleet[number, index]
+    target = number - 1 if number else 1
+    lane, count = fleet[target], counts[target]
+    place = _place_in(lane, count, me[HEAD])
+    if number:
+        if not road.fifo:
+            tally[YIELDS] += _signal(road, lane, count, place, me, luck)
+        changes = _can_squeeze_in(lane, count, place, me)
+        tally[SIDE_ENTRIES] += changes and target == 0 and me[HEAD] > road.stop_start
+    elif me[STAGE] == SERVED and not road.fifo and index > 0:
+        is_blocked = fleet[0, index - 1, STAGE] == DWELLING
+        changes = is_blocked and _can_pull_out(road, lane, count, place, me, luck)
+        tally[PULL_OUTS] += changes
+    else:
+        changes = me[STAGE] == PRIVATE and _can_squeeze_in(lane, count, place, me)
+    return target if changes else number
+
+
+@tempra.kernel
 def change_lanes(
     road: Road, fleet: Any, counts: Any, tally: Any, keys: Any, step: int, number: int
 ) -> None:
     """Let each vehicle in one lane change to a neighbouring one, at most once in a step."""
-    courtesy, impatience = scramble(keys[COURTESY], step), scramble(keys[IMPATIENCE], step)
-    inward, outward = max(number - 1, 0), min(number + 1, LANES - 1)
+    key = scramble(keys[COURTESY if number else IMPATIENCE], step)
+    # A lane at the edge has the middle one for both neighbours.
+    inward, outward = abs(number - 1), number + 1 if number + 1 < LANES else number - 1
     lane, inner, outer = fleet[number], fleet[inward], fleet[outward]
     index = inner_place = outer_place = 0
+    walled_in_from = OPEN_ROAD  # from this cell on, neither neighbouring lane has an opening left
     while index < counts[number]:
-        me = lane[index]
-        head, stage = me[HEAD], me[STAGE]
+        head, target = lane[index, HEAD], number
         in_zone = road.zone_start < head <= road.stop_end
-        target = number
-        if me[CHANGED_AT] == step:
-            pass
-        elif in_zone and number == 0:
-            outer_place = _place_in(outer, counts[outward], outer_place, head)
-            if stage == PRIVATE:
-                if _can_squeeze_in(outer, counts[outward], outer_place, me):
-                    target = outward
-            elif stage == SERVED and not road.fifo and index > 0:
-                is_blocked = lane[index - 1, STAGE] == DWELLING
-                luck = chance(impatience, me[NUMBER])
-                if is_blocked and _can_pull_out(
-                    road, outer, counts[outward], outer_place, me, luck
-                ):
-                    target = outward
-                    tally[PULL_OUTS] += 1
-        elif in_zone and stage == DUE:
-            inner_place = _place_in(inner, counts[inward], inner_place, head)
-            if not road.fifo:
-                luck = chance(courtesy, me[NUMBER])
-                tally[YIELDS] += _signal(road, inner, counts[inward], inner_place, me, luck)
-            if _can_squeeze_in(inner, counts[inward], inner_place, me):
-                target = inward
-                tally[SIDE_ENTRIES] += inward == 0 and head > road.stop_start
-        else:
-            gap = _ahead(lane, index, head)[0]
+        if in_zone and (number == 0 or lane[index, STAGE] == DUE):
+            if lane[index, CHANGED_AT] != step:
+                luck = chance(key, lane[index, NUMBER])
+                target = _lane_in_zone(road, fleet, counts, tally, number, index, luck)
+        elif head < walled_in_from and lane[index, CHANGED_AT] != step:
+            me, gap = lane[index], _ahead(lane, index, head)[0]
             if gap < min(me[SPEED] + 1, top_speed(me[LENGTH])):
-                if outward != number:
-                    outer_place = _place_in(outer, counts[outward], outer_place, head)
-                    if _is_better_and_safe(outer, counts[outward], outer_place, me, gap):
-                        target = outward
-                if target == number and number > 0 and not (in_zone and inward == 0):
-                    inner_place = _place_in(inner, counts[inward], inner_place, head)
-                    if _is_better_and_safe(inner, counts[inward], inner_place, me, gap):
-                        target = inward
+                inner_place = _next_opening(inner, counts[inward], inner_place, head)
+                outer_place = _next_opening(outer, counts[outward], outer_place, head)
+                inner_gap = _ahead(inner, inner_place, head)[0]
+                outer_gap = _ahead(outer, outer_place, head)[0]
+                walled_in_from = head + max(inner_gap, outer_gap)
+                if outer_gap > gap and _is_safe(outer, counts[outward], outer_place, me):
+                    target = outward
+                elif inner_gap > gap and _is_safe(inner, counts[inward], inner_place, me):
+                    target = number if in_zone and inward == 0 else inward
         if target == number:
             index += 1
         else:
-            me[CHANGED_AT] = step
-            place = outer_place if target > number else inner_place
-            _transfer(fleet, counts, number, index, target, place)
+            lane[index, CHANGED_AT] = step
+            _transfer(fleet, counts, number, index, target)
