@@ -1,0 +1,130 @@
+"""The objective for the general algorithms, a feasible start, and the least bound that works."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.two_agent_max_cost._costs import Costs
+from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
+
+_TIME, _DEADLINE = 0, 1
+_START, _COST, _SLOPE = 0, 1, 2
+_NO_COST = -math.inf
+
+
+class Data(NamedTuple):
+    """Times are in ticks, if 64 bits hold those exactly. B's costs have become deadlines."""
+
+    jobs: Any
+    is_a: Any
+    first_piece: Any
+    pieces: Any
+    step: float
+    functions: tuple[Callable[[float], float], ...] | None
+
+
+def b_first(costs: Costs) -> tuple[list[int], float]:
+    """All of B in the order that suits it best, then all of A; and B's greatest cost in it."""
+    jobs, order, worst = costs.jobs_of("B"), [], -math.inf
+    end = costs.end_of(jobs)
+    while jobs:
+        # Any job that does not raise the maximum will do, so the cheapest is seldom sought.
+        if costs.of[jobs[-1]](end) > worst:
+            jobs.sort(key=lambda job: costs.of[job](end), reverse=True)
+            worst = max(worst, costs.of[jobs[-1]](end))
+        end -= costs.duration(jobs[-1], len(jobs))
+        order.append(jobs.pop())
+    return order[::-1] + costs.jobs_of("A"), worst
+
+
+def start(instance: TwoAgentMaxCost, data: Data, rng: Any = None) -> Any:
+    """Feasible if anything is."""
+    return np.array(b_first(Costs(instance))[0], np.int64)
+
+
+def refuse_low_bound(instance: TwoAgentMaxCost, data: Data) -> None:
+    if instance.bound is not None and (least := b_first(Costs(instance))[1]) > instance.bound:
+        shown = int(least) if least.is_integer() else least
+        raise toolkit.NoSolution(
+            f"no schedule meets the bound {instance.bound:.16g}; "
+            f"the least bound that works is {shown}",
+            {"least_bound": shown},
+        )
+
+
+def _last_tick_within(costs: Costs, job: int, bound: float, makespan: int) -> int:
+    within, beyond = costs.duration(job, 1) - 1, makespan + 1
+    while beyond - within > 1:  # not `bisect`, whose positions must fit in 64 bits
+        middle = (within + beyond) // 2
+        within, beyond = (middle, beyond) if costs.of[job](middle) <= bound else (within, middle)
+    return within
+
+
+def prepare(instance: TwoAgentMaxCost) -> Data:
+    costs = Costs(instance)
+    count = len(costs.times)
+    makespan = costs.end_of(range(count))
+    starts = (abs(piece.start) for pieces in costs.pieces for piece in pieces)
+    is_exact = max(makespan, sum(costs.times), *starts) < 2**52
+    unit = 1 if is_exact else costs.ticks_per_unit
+    jobs = np.full((count, 2), math.inf)
+    jobs[:, _TIME] = [time / unit for time in costs.times]
+    if instance.bound is not None:
+        # Where sums are rounded, a deadline errs on the safe side.
+        margin = 0.0 if is_exact else count * math.ulp(makespan / unit)
+        for job in costs.jobs_of("B"):
+            last = _last_tick_within(costs, job, instance.bound, makespan)
+            jobs[job, _DEADLINE] = last / unit - margin if last < makespan else math.inf
+    pieces = [
+        (piece.start / unit, float(piece.cost), float(piece.slope * unit))
+        for of_job in costs.pieces
+        for piece in of_job
+    ]
+    is_a = [agent == "A" for agent in costs.agents]
+
+    def in_python(job: int) -> Callable[[float], float]:
+        return lambda clock: costs.of[job](int(clock) * unit + int(clock % 1 * unit))
+
+    needs_python = any(not costs.pieces[job] for job in costs.jobs_of("A"))
+    return Data(
+        jobs,
+        np.array(is_a, bool),
+        np.cumsum([0, *map(len, costs.pieces)]),
+        np.array(pieces, np.float64).reshape(-1, 3),
+        costs.step / unit,
+        tuple(map(in_python, range(count))) if needs_python else None,
+    )
+
+
+@tempra.kernel
+def _cost(data: Data, functions: Any, job: int, clock: float) -> float:
+    # As an argument, `functions` is known to be None when this is compiled.
+    if functions is not None:
+        return functions[job](clock)
+    pieces, piece = data.pieces, data.first_piece[job]
+    while piece + 1 < data.first_piece[job + 1] and pieces[piece + 1, _START] < clock:
+        piece += 1
+    return pieces[piece, _COST] + pieces[piece, _SLOPE] * (clock - pieces[piece, _START])
+
+
+@tempra.kernel
+def objective(data: Data, order: Any) -> float:
+    clock, worst = 0.0, _NO_COST
+    for position in range(len(order)):
+        job = order[position]
+        clock += data.jobs[job, _TIME] + data.step * (position + 1)
+        if data.is_a[job]:
+            worst = max(worst, _cost(data, data.functions, job, clock))
+        elif clock > data.jobs[job, _DEADLINE]:
+            return tempra.INFEASIBLE
+    return 0.0 if worst == _NO_COST else worst
+
+
+SEQUENCES = dataclasses.replace(
+    tempra.permutation("jobs"), fallbacks=lambda instance, data: [start(instance, data)]
+)
