@@ -7,7 +7,7 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.resource_release._schema import Job, ResourceRelease
+from tempra_plugins.resource_release._schema import ResourceRelease
 
 
 class Data(NamedTuple):
@@ -16,16 +16,23 @@ class Data(NamedTuple):
     is_linear: bool
     coefficient: float
     intercept: float
-
-
-def _jobs_of(instance: ResourceRelease, agent: str) -> list[Job]:
-    return [job for job in instance.jobs if job.agent == agent]
+    # B's part of every solution: its rows in order of release, their starts, and its makespan.
+    rows_b: Any
+    starts_b: Any
+    makespan_b: float
 
 
 def prepare(instance: ResourceRelease) -> Data:
-    times = np.array([job.processing_time for job in _jobs_of(instance, "A")], np.float64)
-    is_linear = instance.resource == "linear"
-    return Data(times, instance.bound, is_linear, instance.coefficient, instance.intercept or 0.0)
+    times = np.array([job.processing_time for job in instance.jobs], np.float64)
+    ready = np.array([job.release_time for job in instance.jobs], np.float64)
+    is_a = np.array([job.agent == "A" for job in instance.jobs], bool)
+    rows_b = np.flatnonzero(~is_a)[np.argsort(ready[~is_a], kind="stable")]
+    starts, clock = [], 0.0
+    for release, time in zip(ready[rows_b].tolist(), times[rows_b].tolist(), strict=True):
+        starts.append(release if release > clock else clock)
+        clock = starts[-1] + time
+    function = instance.resource == "linear", instance.coefficient, instance.intercept or 0.0
+    return Data(times[is_a], instance.bound, *function, rows_b, np.array(starts), clock)
 
 
 @tempra.kernel
@@ -50,18 +57,8 @@ def releases(data: Data, order: Any) -> Any:
     return np.cumsum(np.append(data.bound, data.times[order]))[:-1]
 
 
-def _schedule_b(instance: ResourceRelease) -> tuple[list[str], list[float], float]:
-    """B's ids in order of release, their earliest starts, and their makespan."""
-    jobs = sorted(_jobs_of(instance, "B"), key=lambda job: job.release_time)
-    starts, clock = [], 0.0
-    for job in jobs:
-        starts.append(max(clock, job.release_time))
-        clock = starts[-1] + job.processing_time
-    return [job.id for job in jobs], starts, clock
-
-
 def refuse_low_bound(instance: ResourceRelease, data: Data) -> None:
-    makespan = _schedule_b(instance)[2]
+    makespan = data.makespan_b
     if makespan > instance.bound and makespan > instance.bound + instance.allowance():
         least = int(makespan) if makespan.is_integer() else float(f"{makespan:.12g}")
         raise toolkit.NoSolution(
@@ -75,18 +72,18 @@ def _create(instance: ResourceRelease, data: Data, rng: np.random.Generator) -> 
 
 
 def _write(instance: ResourceRelease, data: Data, order: Any) -> dict[str, Any]:
-    ids, starts, _ = _schedule_b(instance)
-    jobs_a = _jobs_of(instance, "A")
-    ids += [jobs_a[index].id for index in order.tolist()]
-    starts += releases(data, order).tolist()
-    return {"sequence": ids, "starts": [int(at) if at.is_integer() else at for at in starts]}
+    ids = np.array([job.id for job in instance.jobs], object)
+    sequence = np.append(ids[data.rows_b], np.delete(ids, data.rows_b)[order]).tolist()
+    starts = np.append(data.starts_b, releases(data, order)).tolist()
+    return {"sequence": sequence, "starts": [int(at) if at.is_integer() else at for at in starts]}
 
 
 def _read(instance: ResourceRelease, data: Data, solution: Any) -> Any:
     sequence = solution["sequence"]
     if faults := toolkit.sequence_violations(sequence, (job.id for job in instance.jobs)):
         raise tempra.InputError(f"{faults[0]}.")
-    index = {job.id: number for number, job in enumerate(_jobs_of(instance, "A"))}
+    jobs_a = (job for job in instance.jobs if job.agent == "A")
+    index = {job.id: number for number, job in enumerate(jobs_a)}
     return np.array([index[name] for name in sequence if name in index], np.int64)
 
 
