@@ -4,7 +4,8 @@ The longest job goes first, as no weight touches that position. The others are p
 first, each before or after the block of those placed so far. Of two blocks whose completion times
 have one sum, the one with the lesser sum of squares is better whatever follows.
 
-Passes keep ever more blocks, those of least variance. One that drops none is a proof.
+A pass of limited width lets blocks with nearly equal sums compete too. Passes grow ever wider,
+and one that has room for every sum is a proof.
 """
 
 from typing import Any
@@ -14,7 +15,7 @@ import numpy as np
 import tempra
 from tempra_plugins.completion_variance._model import as_variance
 
-_FIRST_WIDTH, _GROWTH = 4, 8
+_FIRST_WIDTH, _GROWTH = 512, 8
 _MOST_WIDTH = 2**20
 _MOST_REMEMBERED = 50_000_000
 
@@ -49,7 +50,7 @@ def _make_pass(run: tempra.Run, jobs: Any, width: int) -> bool:
         kept = _undominated(sums, squares)
         if len(kept) > width:
             spreads = (count + 1) * squares[kept] - sums[kept] ** 2
-            kept, is_complete = kept[np.sort(np.argpartition(spreads, width)[:width])], False
+            kept, is_complete = kept[_thinned(sums[kept], spreads, width)], False
         sums, squares = sums[kept], squares[kept]
         origins.append((kept.astype(np.int32), blocks))
     block = int(np.argmin(len(jobs) * squares - sums**2))
@@ -68,6 +69,15 @@ def _undominated(sums: Any, squares: Any) -> Any:
     order = np.argsort(sums, kind="stable")
     twins = np.flatnonzero(sums[order[1:]] == sums[order[:-1]])
     return np.delete(order, twins + (squares[order[twins]] <= squares[order[twins + 1]]))
+
+
+def _thinned(sums: Any, spreads: Any, width: int) -> Any:
+    """Indices of the least spread in each of `width` equal ranges of the rising `sums`."""
+    ranges = (sums - sums[0]) // ((sums[-1] - sums[0]) // width + 1)
+    least = np.full(width, spreads.max())
+    np.minimum.at(least, ranges, spreads)
+    winners = np.flatnonzero(spreads == least[ranges])
+    return winners[np.diff(ranges[winners], prepend=-1) > 0]
 
 
 def _offer(run: tempra.Run, jobs: Any, goes_before: Any) -> float:

@@ -1,0 +1,10 @@
+"""The `flow-shop` problem."""
+
+import tempra
+
+__all__: list[str] = []
+
+
+@tempra.hookimpl
+def tempra_problems() -> dict[str, str]:
+    return {"flow-shop": f"{__name__}._problem:PROBLEM"}
