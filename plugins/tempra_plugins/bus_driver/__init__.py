@@ -1,0 +1,10 @@
+"""The `bus-driver` problem."""
+
+import tempra
+
+__all__: list[str] = []
+
+
+@tempra.hookimpl
+def tempra_problems() -> dict[str, str]:
+    return {"bus-driver": f"{__name__}._problem:PROBLEM"}

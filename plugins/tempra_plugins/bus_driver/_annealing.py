@@ -1,0 +1,121 @@
+"""Quick schedules for the column generation methods, from the representation's own moves.
+
+This is not the engine's loop because the guide's prices change on the way: broken rules are cheap
+at first, and at the end dearer than a driver.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.bus_driver import _assignment as books
+from tempra_plugins.bus_driver import _moves
+from tempra_plugins.bus_driver._model import NONE
+
+_MOST_AT_ONCE = 2000
+_STAGES = 40
+_MENDING_STAGES = 8
+_MENDING_MOVES_PER_PIECE = (60, 240, 1000)
+_GRACE_SECONDS = 0.4
+
+
+@tempra.kernel
+def _walk(
+    owned: books.Data, states: Any, rng: Any, moves: int, temperature: float, best: float
+) -> float:
+    """Move `states[0]` about; keep in `states[1]` any that beats `best`, and give its value.
+
+    A new state needs a call with no moves, which enters it in the ledger.
+    """
+    data, both = toolkit.borrow((owned, states))
+    state = both[0]
+    if moves == 0:
+        books.refresh(data, state)
+    has_changed = moves == 0
+    for step in range(moves + 1):
+        value = books.objective(data, state) if has_changed else best
+        if value < best:
+            best = value
+            for row in range(2):
+                for piece in range(state.shape[1]):
+                    both[1, row, piece] = state[row, piece]
+        has_changed = False
+        if step == moves:
+            break
+        move = _moves.exchange(data, state, rng, min(toolkit.random_index(rng, 4), 2))
+        if move[0] != NONE:
+            change = _moves.delta(data, state, move)
+            if change <= 0 or (
+                change < 20 * temperature and rng.random() < math.exp(-change / temperature)
+            ):
+                _moves.apply(data, state, move)
+                _moves.update(data, state, move)
+                has_changed = True
+    return best
+
+
+class Annealer:
+    """Offers every schedule that it meets to the run."""
+
+    def __init__(self, run: tempra.Run) -> None:
+        self._run = run
+        self._data = run.data._replace(prices=run.data.prices.copy(), ledger=run.data.ledger.copy())
+        self._states = np.zeros((2, 2, len(run.data.table.pieces)), np.int64)
+        self._walk = toolkit.compiled(_walk, self._data, self._states, run.rng, 0, 0.0, 0.0)
+
+    @property
+    def is_legal(self) -> bool:
+        """Whether the current state is a legal schedule as it stands."""
+        return not self._data.ledger[-1, books.ILLEGAL] and self.value < math.inf
+
+    @property
+    def value(self) -> float:
+        """The current state's objective."""
+        return books.objective(self._data, self._states[0])
+
+    def _step(self, moves: int, temperature: float) -> None:
+        run = self._run
+        best = math.inf if run.objective is None else float(run.objective)
+        value = self._walk(self._data, self._states, run.rng, moves, temperature, best)
+        run.offer_state(value, self._states[1])
+
+    def offer(self, duties: Iterable[Sequence[int]]) -> None:
+        """Go on from these duties, and report them if they can be cut into a legal schedule."""
+        self._states[0] = books.state_of(self._data.table, duties)
+        self._step(0, 1.0)
+
+    def anneal(self, moves: int, aim: int, *, thrifty: bool, heat: float = 20) -> Iterator[int]:
+        """Aim at this many drivers and, if `thrifty`, at little overtime. Yields the moves made."""
+        prices = self._data.prices
+        prices[books.AIM], prices[books.PER_OVERTIME] = aim, 2 if thrifty else 0
+        prices[books.PER_ILLEGAL] = 0
+        per_stage = moves // _STAGES + 1
+        for stage in range(_STAGES + _MENDING_STAGES):
+            temperature = float(heat ** max(0.0, 1 - stage / _STAGES))
+            prices[books.PER_EXCESS] = (24 if thrifty else 5) * 3 ** max(0, stage + 1 - _STAGES)
+            prices[books.PER_MISCOUNT] = 100 * prices[books.PER_EXCESS]
+            for done in range(0, per_stage, _MOST_AT_ONCE):
+                self._step(min(per_stage - done, _MOST_AT_ONCE), temperature)
+                yield min(per_stage - done, _MOST_AT_ONCE)
+
+    def find_a_schedule(self) -> None:
+        """Mend the first state until it is legal, a little past the time limit if need be."""
+        run, count = self._run, self._states.shape[2]
+        self._states[0] = run.first_state()
+        self._step(0, 1.0)
+        drivers = int(self._data.ledger[-1, books.DRIVERS])
+        for per_piece in _MENDING_MOVES_PER_PIECE:
+            for _ in self.anneal(per_piece * count, drivers, thrifty=False, heat=10):
+                if run.objective is not None or self._is_past_grace():
+                    return
+            drivers = int(self._data.ledger[-1, books.DRIVERS])
+
+    def _is_past_grace(self) -> bool:
+        run = self._run
+        if run.seconds_left == 0:
+            return run.seconds > (run.budget.time or 0.0) + _GRACE_SECONDS
+        return run.halted

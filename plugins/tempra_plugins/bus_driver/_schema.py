@@ -1,0 +1,147 @@
+"""The instance: pieces of work, travel between relief points, and the labour rules."""
+
+import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+import tempra
+from tempra_plugins.bus_driver._times import DAY, clock, is_dated, minutes
+
+MOST_PIECES = 20_000
+MOST_PLACES = 1_000
+MOST_TRAVEL_ROWS = 500_000
+LAST_MINUTE = 7 * DAY
+
+DUTY_TYPES = ("early", "day", "late", "night", "middle")
+# When the early, day, late and night duties begin, by the clock.
+TYPE_STARTS = (3 * 60, 8 * 60, 12 * 60, 18 * 60)
+MIDDLE_STARTS_BEFORE, MIDDLE_ENDS_AFTER = 8 * 60, 16 * 60
+
+Moment = Annotated[int, Field(ge=0, le=LAST_MINUTE), BeforeValidator(minutes)]
+Length = Annotated[int, Field(ge=0, le=2 * DAY), BeforeValidator(minutes)]
+Count = Annotated[int, Field(ge=0, le=MOST_PIECES)]
+
+
+class Piece(tempra.Row):
+    id: str
+    start: Moment
+    end: Moment
+    vehicle: str | None = None
+    origin: str | None = Field(None, alias="from")
+    to: str | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError(
+                f"the piece ends at {clock(self.end)}, not after its start at {clock(self.start)}. "
+                "Write a time after midnight as 24:10 or 1450"
+            )
+        return self
+
+
+class Travel(tempra.Row):
+    origin: str = Field(alias="from")
+    to: str
+    minutes: Moment
+
+
+def _setting(default: int | None, description: str) -> Any:
+    return Field(default, description=description)
+
+
+class BusDriver(tempra.Instance):
+    pieces: list[Piece] = Field(max_length=MOST_PIECES)
+    travel: list[Travel] = Field([], max_length=MOST_TRAVEL_ROWS)
+
+    normal_time: Length = _setting(480, "The working time of a day without overtime or idling.")
+    max_time: Length = _setting(600, "The most working time, from sign-on to sign-off.")
+    min_time: Length = _setting(0, "The least working time.")
+    max_driving: Length | None = _setting(None, "The most driving in a duty.")
+    max_driving_without_break: Length | None = _setting(None, "The most driving between breaks.")
+    break_time: Length = _setting(30, "The shortest gap that counts as a break.")
+    min_connection: Length = _setting(0, "The least gap, unless the driver stays on the vehicle.")
+    sign_on: Length = _setting(0, "Working time before the first piece.")
+    sign_off: Length = _setting(0, "Working time after the last piece.")
+    max_spells: Annotated[Count, Field(ge=1)] | None = _setting(None, "The most spells in a duty.")
+    travel_time: Length | None = _setting(None, "Between relief points that `travel` omits.")
+    middle_break: Length = _setting(180, "The shortest gap that makes a middle (split) duty.")
+    middle_spread: Length | None = _setting(None, "A middle duty's own `max_time`.")
+    min_early: Count = _setting(0, "The fewest early duties.")
+    max_early: Count | None = _setting(None, "The most early duties.")
+    min_day: Count = _setting(0, "The fewest day duties.")
+    max_day: Count | None = _setting(None, "The most day duties.")
+    min_late: Count = _setting(0, "The fewest late duties.")
+    max_late: Count | None = _setting(None, "The most late duties.")
+    min_night: Count = _setting(0, "The fewest night duties.")
+    max_night: Count | None = _setting(None, "The most night duties.")
+    min_middle: Count = _setting(0, "The fewest middle duties.")
+    max_middle: Count | None = _setting(None, "The most middle duties.")
+
+    @property
+    def longest_time(self) -> int:
+        """The most working time of a duty of any type."""
+        return self.middle_spread or self.max_time
+
+    @property
+    def driver_weight(self) -> int:
+        """A power of ten above any schedule's cost: the objective's digits show both parts."""
+        worst_cost = len(self.pieces) * (self.normal_time + 2 * self.longest_time)
+        return 10 ** max(6, len(str(worst_cost)))
+
+    @property
+    def places(self) -> list[str]:
+        """The relief points where pieces start or end."""
+        return list(dict.fromkeys(name for p in self.pieces for name in (p.origin, p.to) if name))
+
+    def type_limits(self, name: str) -> tuple[int, int]:
+        """The fewest and the most duties of a type."""
+        most = getattr(self, f"max_{name}")
+        return getattr(self, f"min_{name}"), MOST_PIECES if most is None else most
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_from_the_first_date(cls, fields: Any) -> Any:
+        rows = fields.get("pieces") if isinstance(fields, dict) else None
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            return fields
+        dates = [row["start"].date() for row in rows if is_dated(row.get("start"))]
+        if not dates:
+            return fields
+        midnight = datetime.datetime.combine(min(dates), datetime.time())
+
+        def undated(cell: Any) -> Any:
+            return cell.replace(tzinfo=None) - midnight if is_dated(cell) else cell
+
+        return fields | {"pieces": [{k: undated(cell) for k, cell in r.items()} for r in rows]}
+
+    @model_validator(mode="after")
+    def _rules_agree(self) -> Self:
+        pairs = [("min_time", "max_time"), ("max_time", "middle_spread")]
+        for lesser, greater in pairs + [(f"min_{name}", f"max_{name}") for name in DUTY_TYPES]:
+            low, high = getattr(self, lesser), getattr(self, greater)
+            if high is not None and low > high:
+                raise tempra.InputError(f"{lesser} ({low}) is more than {greater} ({high}).")
+        return self
+
+    @model_validator(mode="after")
+    def _travel_is_clear(self) -> Self:
+        if len(self.places) > MOST_PLACES:
+            message = f"{len(self.places)} relief points; the limit is {MOST_PLACES}."
+            raise tempra.InputError(message, table="pieces")
+        known: dict[tuple[str, str], int] = {}
+        for index, row in enumerate(self.travel):
+            if known.setdefault((row.origin, row.to), row.minutes) != row.minutes:
+                message = f"a second, different time from '{row.origin}' to '{row.to}'."
+                raise tempra.InputError(message, table="travel", row=index)
+        return self
+
+
+class Duty(BaseModel):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+    pieces: list[str]
+
+
+class Schedule(BaseModel):
+    duties: list[Duty]
