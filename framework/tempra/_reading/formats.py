@@ -2,15 +2,19 @@
 
 import json
 import tomllib
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from tempra._errors import InputError
-from tempra._reading.tables import from_grid, parse_csv, plain_name
+from tempra._reading.tables import MOST_ROWS, Table, from_grid, parse_csv, plain_name
 from tempra._reading.text import read_text
-from tempra._reading.validation import columns_of
-from tempra._reading.workbook import Grid, read_sheets
+from tempra._reading.validation import columns_of, most_rows
+from tempra._reading.workbook import Grid, Workbook
 from tempra._schema import Instance, tables_of
+
+_MOST_JSON_VALUES = 3_000_000
+_MOST_TOML_CHARACTERS = 2**20
 
 
 def read_standard(schema: type[Instance], path: Path) -> dict[str, Any]:
@@ -23,20 +27,38 @@ def read_standard(schema: type[Instance], path: Path) -> dict[str, Any]:
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         return _parse_json(text, path)
     name = _only_table(schema, path)
-    return {name: parse_csv(text, str(path), columns_of(tables_of(schema)[name]))}
+    return {name: _parse_table(schema, name, text, path)}
+
+
+def _parse_table(schema: type[Instance], name: str, text: str, path: Path) -> Table:
+    return parse_csv(text, str(path), columns_of(tables_of(schema)[name]), most_rows(schema, name))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file in any usual encoding; a fault raises `InputError`."""
+    text = read_text(path)
+    if len(text) > _MOST_TOML_CHARACTERS:
+        raise InputError(f"{path}: larger than the limit of 1 MB for a TOML file.")
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}.") from error
 
 
 def _parse_json(text: str, path: Path) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if len(members) < len(pairs):
+            name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{path}: the name '{name}' appears twice in one object.")
+        return members
+
+    if text.count("{") + text.count("[") > MOST_ROWS or text.count(",") > _MOST_JSON_VALUES:
+        raise InputError(
+            f"{path}: over the limit of {MOST_ROWS:,} rows or {_MOST_JSON_VALUES:,} values."
+        )
     try:
-        parsed = json.loads(text)
+        parsed = json.loads(text, object_pairs_hook=without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}.") from error
     if not isinstance(parsed, dict):
@@ -56,33 +78,56 @@ def _only_table(schema: type[Instance], path: Path) -> str:
 
 
 def _read_folder(schema: type[Instance], path: Path) -> dict[str, Any]:
-    files = {plain_name(file.name): file for file in path.iterdir()}
+    try:
+        files = {plain_name(file.name): file for file in path.iterdir()}
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
     raw = read_toml(files["settings.toml"]) if "settings.toml" in files else {}
-    for name, row_type in tables_of(schema).items():
+    for name in tables_of(schema):
         if file := files.get(f"{name}.csv"):
-            raw[name] = parse_csv(read_text(file), str(file), columns_of(row_type))
+            raw[name] = _parse_table(schema, name, read_text(file), file)
         elif schema.model_fields[name].is_required():
             raise InputError(f"{path}: the folder has no {name}.csv.")
     return raw
 
 
 def _read_workbook(schema: type[Instance], path: Path) -> dict[str, Any]:
-    sheets = {plain_name(title): (title, grid) for title, grid in read_sheets(path).items()}
-    raw = _settings_sheet(sheets.pop("settings")[1]) if "settings" in sheets else {}
-    tables = tables_of(schema)
-    filled = [sheet for sheet in sheets.values() if sheet[1]]
-    if len(filled) == 1 and not sheets.keys() & tables.keys():
-        sheets = {_only_table(schema, path): filled[0]}
+    book, tables = Workbook(path), tables_of(schema)
+    titles = {plain_name(title): title for title in book.titles}
+    raw = {}
+    if "settings" in titles:
+        title = titles.pop("settings")
+        raw = _settings_sheet(schema, book.grid(title, MOST_ROWS), book.label(title))
     for name, row_type in tables.items():
-        if name in sheets:
-            title, grid = sheets[name]
-            raw[name] = from_grid(grid, f"{path}, sheet {title}", columns_of(row_type))
-        elif schema.model_fields[name].is_required():
-            raise InputError(f"{path}: no sheet is named '{name}'; it has: {', '.join(sheets)}.")
+        expected, limit = columns_of(row_type), most_rows(schema, name)
+        is_needed = schema.model_fields[name].is_required()
+        if name in titles:
+            raw[name] = from_grid(
+                book.grid(titles[name], limit), book.label(titles[name]), expected
+            )
+        elif is_needed:
+            # Failing a name, the one other sheet that has the table's columns will do.
+            others = (title for key, title in titles.items() if key not in tables)
+            grids = {book.label(title): book.grid(title, limit) for title in others}
+            found = [from_grid(grid, label, expected) for label, grid in grids.items() if grid]
+            required = {column for column, must in expected.items() if must}
+            fitting = [table for table in found if required <= set(table.columns)]
+            if len(fitting or found) != 1:
+                listed = ", ".join(book.titles)
+                raise InputError(f"{path}: no sheet is named '{name}'; it has: {listed}.")
+            raw[name] = (fitting or found)[0]
     return raw
 
 
-def _settings_sheet(grid: Grid) -> dict[str, Any]:
-    """Rows of a name and a value, under an optional header."""
-    pairs = [cells[:2] for _, cells in grid if len(cells) > 1 and None not in cells[:2]]
-    return {str(name): value for name, value in pairs if plain_name(value) != "value"}
+def _settings_sheet(schema: type[Instance], grid: Grid, label: str) -> dict[str, Any]:
+    """Rows of a name and a value under an optional header, or a row of names over one of values."""
+    known = {plain_name(name) for name in schema.model_fields}
+    rows = [(line, [cell for cell in cells if cell not in (None, "")]) for line, cells in grid]
+    if len(rows) == 2 and all(plain_name(cell) in known for cell in rows[0][1]):
+        rows = [(rows[1][0], pair) for pair in map(list, zip(grid[0][1], grid[1][1], strict=False))]
+    settings: dict[str, Any] = {}
+    for line, cells in rows:
+        is_setting = len(cells) > 1 and None not in cells and plain_name(cells[1]) != "value"
+        if is_setting and settings.setdefault(str(cells[0]), cells[1]) != cells[1]:
+            raise InputError(f"{label}, row {line}: the setting '{cells[0]}' appears twice.")
+    return settings

@@ -2,7 +2,10 @@
 
 import csv
 import io
+import math
 import re
+import warnings
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +14,9 @@ from tempra._errors import InputError
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 30
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|suma|合计):?", re.IGNORECASE)
+MOST_ROWS = 1_000_000
+MOST_CELLS = 10_000_000
 
 
 @dataclass
@@ -33,18 +39,30 @@ def plain_name(name: Any) -> str:
     return re.sub(r"[\s_-]+", "_", str(name).strip().strip("\ufeff\u200b")).casefold()
 
 
-def parse_csv(text: str, label: str, expected: Collection[str] = ()) -> Table:
+def refuse_rows(label: str, rows: int, most: int) -> None:
+    """Refuse a file that is clearly too long, before its rows are parsed."""
+    if rows > most + _HEADER_WITHIN + 1:
+        raise InputError(f"{label}: {rows - 1:,} rows; the limit is {most:,}.")
+
+
+def parse_csv(
+    text: str, label: str, expected: Collection[str] = (), most_rows: int = MOST_ROWS
+) -> Table:
     """A CSV table. The `expected` columns show which delimiter it has and where its header is."""
-    head = text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]
+    # Exports often end in thousands of rows of bare separators.
+    refuse_rows(label, text.rstrip(f"{_DELIMITERS} \n").count("\n") + 1, most_rows)
+    head = [line[:10_000] for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
 
     def fit(delimiter: str) -> tuple[int, int]:
         cells = [[cell.strip(' "') for cell in line.split(delimiter)] for line in head]
         return max((_matches(row, expected), len(row)) for row in cells)
 
     delimiter = max(_DELIMITERS, key=fit)
+    if text.count(delimiter) > MOST_CELLS:
+        raise InputError(f"{label}: over the limit of {MOST_CELLS:,} cells.")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        grid = [(reader.line_num, cells) for cells in reader]
+        grid = [(reader.line_num, cells) for cells in reader if any(cells)]
     except csv.Error as error:
         raise InputError(f"{label}, row {reader.line_num}: not valid CSV: {error}.") from error
     table = from_grid(grid, label, expected)
@@ -71,8 +89,9 @@ def from_grid(
     top = max(candidates, key=lambda index: _matches(filled[index][1], expected))
     header_line, header = filled[top]
     names = [plain_name(c) if plain_name(c) in expected else str(c) for c in header]
-    for name in {name for name in names if name and names.count(name) > 1}:
-        raise InputError(f"{label}, row {header_line}: the column '{name}' appears twice.")
+    for name, count in Counter(names).items():
+        if name and count > 1:
+            raise InputError(f"{label}, row {header_line}: the column '{name}' appears twice.")
     table = Table(label, [name for name in names if name])
     for line, cells in filled[top + 1 :]:
         if any(cell != "" for cell in cells[len(names) :]):
@@ -83,3 +102,21 @@ def from_grid(
         table.rows.append({n: c for n, c in zip(names, cells, strict=False) if n and c != ""})
         table.lines.append(line)
     return table
+
+
+def drop_totals(table: Table, numeric: Collection[str]) -> None:
+    """Leave out a last row that is called a total and is one; it would pass for one more item."""
+    if not table.rows or not any(_TOTAL.fullmatch(str(c)) for c in table.rows[-1].values()):
+        return
+    *items, last = table.rows
+
+    def adds_up(column: str) -> bool:
+        try:
+            total = math.fsum(float(row.get(column, 0)) for row in items)
+            return math.isclose(total, float(last[column]), rel_tol=1e-6)
+        except (ValueError, TypeError, KeyError, OverflowError):
+            return False
+
+    if items and any(map(adds_up, numeric)):
+        warnings.warn(f"{table.place(-1)}: left out, as it is a row of totals.", stacklevel=2)
+        del table.rows[-1], table.lines[-1]

@@ -1,6 +1,8 @@
 """Files to text, whatever encoding they were saved in."""
 
 import codecs
+import re
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -15,6 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
+_UTF8_LETTERS = rb"[\xc2-\xc5][\x80-\xbf]"
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -35,17 +41,40 @@ def read_text(path: PathLike) -> str:
 
 
 def decode(content: bytes, label: str) -> str:
-    """Bytes to text. `label` names them in messages."""
+    """Bytes to text. `label` names them in messages. A code page is a guess, and gets a warning."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and 0 in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    if content.startswith(_SPREADSHEETS):
+        raise InputError(f"{label}: this is a spreadsheet or an archive. Save it as .xlsx or CSV.")
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or b"\0" in content:
+        if (encoding and encoding != "utf-8-sig") or b"\0" in content:
             raise InputError(f"{label}: not a text file, or a damaged one.") from error
-        text = content.decode("cp1252", errors="replace")
-        warnings.warn(f"{label} is not UTF-8; read as Windows-1252.", stacklevel=2)
+        text, guess = _from_code_page(content.removeprefix(codecs.BOM_UTF8))
+        row = content.count(b"\n", 0, error.start) + 1
+        warnings.warn(
+            f"{label}, row {row}: the encoding is not UTF-8; read as {guess}. "
+            "If names look wrong, save the file as UTF-8.",
+            stacklevel=2,
+        )
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{label}: not a text file, or a damaged one.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{label}, row {row}: a NUL character; the file is damaged or not text.")
+    return unicodedata.normalize("NFC", text)
+
+
+def _from_code_page(content: bytes) -> tuple[str, str]:
+    # Western words have an accent here and there; other scripts make runs of high bytes.
+    if re.search(rb"[\x80-\xff]{3}", re.sub(_UTF8_LETTERS, b"", content[: 2**20])):
+        import charset_normalizer
+
+        words = b" ".join(re.findall(rb"[\x80-\xff][^,;\t\n]*", content[: 2**20]))
+        guesses = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES)
+        if guess := guesses.best():
+            return content.decode(guess.encoding, errors="replace"), guess.encoding
+    # Whatever is valid UTF-8 stays so: a file edited on two systems holds both.
+    text = content.decode("utf-8", errors="surrogateescape")
+    return text.translate(_STRAY_BYTES), "cp1252"

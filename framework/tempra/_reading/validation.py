@@ -1,19 +1,42 @@
 """Raw tables and settings to a validated instance, with errors that point into the user's file."""
 
 import difflib
+import typing
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from tempra._errors import InputError, suggest
-from tempra._reading.tables import Table, plain_name
+from tempra._reading.numerals import plain_numbers
+from tempra._reading.tables import MOST_ROWS, Table, drop_totals, plain_name
 from tempra._schema import Instance, tables_of
 
 
 def columns_of(row_type: type[BaseModel]) -> dict[str, bool]:
     """Each column's name in files, and whether it is required."""
     return {f.alias or name: f.is_required() for name, f in row_type.model_fields.items()}
+
+
+def most_rows(schema: type[Instance], table: str) -> int:
+    """A table's `max_length`, or else the general limit."""
+    limits = (getattr(rule, "max_length", None) for rule in schema.model_fields[table].metadata)
+    return next(filter(None, limits), MOST_ROWS)
+
+
+def _is_numeric(annotation: Any) -> bool:
+    if annotation in (int, float, Decimal):
+        return True
+    is_list = typing.get_origin(annotation) in (list, tuple, dict, set)
+    return not is_list and any(map(_is_numeric, typing.get_args(annotation)))
+
+
+def _numeric_columns(table: Table, row_type: type[BaseModel]) -> list[str]:
+    """Columns that a row type takes without naming them, such as machines, count as numbers."""
+    named = {f.alias or n: _is_numeric(f.annotation) for n, f in row_type.model_fields.items()}
+    takes_more = row_type.model_config.get("extra") == "allow"
+    return [column for column in table.columns if named.get(column, takes_more)]
 
 
 def validate(schema: type[Instance], raw: Mapping[str, Any], label: str) -> Instance:
@@ -23,7 +46,15 @@ def validate(schema: type[Instance], raw: Mapping[str, Any], label: str) -> Inst
     tables = {}
     for name, row_type in tables_of(schema).items():
         if fields.get(name) is not None:
-            tables[name] = table = _as_table(fields[name], f"{label}, table {name}", row_type)
+            given, limit = fields[name], most_rows(schema, name)
+            rows = given.rows if isinstance(given, Table) else given
+            if isinstance(rows, list | tuple) and len(rows) > limit:
+                raise InputError(f"{label}: {name} has {len(rows):,} rows; the limit is {limit:,}.")
+            tables[name] = table = _as_table(given, f"{label}, table {name}", row_type)
+            numeric = _numeric_columns(table, row_type)
+            plain_numbers(table, numeric)
+            if table is given:
+                drop_totals(table, numeric)
             _check_columns(table, row_type)
             fields[name] = table.rows
     try:

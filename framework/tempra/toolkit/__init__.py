@@ -59,7 +59,7 @@ if _typing.TYPE_CHECKING:
     from tempra._pictures import Bar, gantt, save_figure
     from tempra._reading.formats import read_toml
     from tempra._reading.instances import load_instance, load_instances
-    from tempra._reading.numbers import read_numbers
+    from tempra._reading.number_files import read_numbers
     from tempra._reading.tables import Table, parse_csv
     from tempra._reading.text import decode, read_text
     from tempra._registry import Registry
@@ -83,7 +83,7 @@ else:
             "_pictures": ("Bar", "gantt", "save_figure"),
             "_reading.formats": ("read_toml",),
             "_reading.instances": ("load_instance", "load_instances"),
-            "_reading.numbers": ("read_numbers",),
+            "_reading.number_files": ("read_numbers",),
             "_reading.tables": ("Table", "parse_csv"),
             "_reading.text": ("decode", "read_text"),
             "_registry": ("Registry",),

@@ -1,12 +1,14 @@
 """Benchmark files that hold nothing but whole numbers."""
 
 import re
+import warnings
 from pathlib import Path
 
 from tempra._errors import InputError
 from tempra._reading.text import read_text
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,30}")
+_MOST_CHARACTERS = 8 * 2**20
 
 
 def read_numbers(path: Path) -> list[list[int]] | None:
@@ -14,7 +16,14 @@ def read_numbers(path: Path) -> list[list[int]] | None:
     if path.is_dir() or path.suffix.lower() in (".json", ".zip"):
         return None
     lines: list[list[int]] = []
-    for number, line in enumerate(read_text(path).rstrip("\x1a \n").split("\n"), 1):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a code page matters only to the reader that comes next
+        text = read_text(path)
+    if not all(map(_WHOLE.fullmatch, text[:10_000].lstrip().partition("\n")[0].split()[:50])):
+        return None
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"{path}: larger than the limit of {_MOST_CHARACTERS >> 20} MB.")
+    for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
         stranger = next((word for word in words if not _WHOLE.fullmatch(word)), None)
         if stranger is not None:

@@ -1,0 +1,64 @@
+"""Numbers as people type them: decimal commas, thousands separators, exponents."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from decimal import Decimal
+
+from tempra._errors import InputError
+from tempra._reading.tables import Table
+
+_SPACED_GROUP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
+_SEPARATED = re.compile(r"[+-]?\d*(?:[.,]\d+)+(?:[eE][+-]?\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_MARK = {
+    mark: re.compile(rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:\{group}\d{{3}})+)(?:\{mark}\d+)?(?:[eE].+)?")
+    for mark, group in (".,", ",.")
+}
+_EXPONENT = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,20})?[eE][+-]?\d{1,2}")
+
+
+def plain_numbers(table: Table, columns: Collection[str]) -> None:
+    """Rewrite the text in numeric columns as Python spells numbers.
+
+    A file has one decimal mark. `1.234` and `1,234` take theirs from the file's other numbers, or
+    else from a comma as the separator; with neither, they are refused. Text that is no number is
+    left for the schema to refuse.
+    """
+    separated = []
+    for index, row in enumerate(table.rows):
+        for column in columns:
+            cell = row.get(column)
+            if isinstance(cell, str) and not (cell.isascii() and cell.isdigit()):
+                text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+                row[column] = text = _SPACED_GROUP.sub("", text)
+                if _SEPARATED.fullmatch(text):
+                    separated.append((index, column, text))
+                else:
+                    row[column] = _without_exponent(text)
+    marks = {mark for *_, text in separated if (mark := _own_mark(text))}
+    usual = marks.pop() if len(marks) == 1 else "." if table.delimiter == "," else None
+    for index, column, text in separated:
+        mark = _own_mark(text)
+        if _EITHER.fullmatch(text):
+            # JSON and spreadsheets have no separator to go by, and a point is their own mark.
+            mark = usual or ("." if not table.delimiter and "." in text else None)
+            if mark is None:
+                whole, fraction = re.split("[.,]", text)
+                raise InputError(
+                    f"{table.place(index)}: {column} is '{text}', which may mean {whole}{fraction} "
+                    f"or a little over {whole}. Write it as {whole}{fraction} or as {text}0."
+                )
+        if mark:
+            plain = text.replace("," if mark == "." else ".", "").replace(",", ".")
+            table.rows[index][column] = _without_exponent(plain)
+
+
+def _own_mark(text: str) -> str | None:
+    """The decimal mark under which the text is a number, if there is just one."""
+    marks = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(text)]
+    return marks[0] if len(marks) == 1 else None
+
+
+def _without_exponent(text: str) -> str:
+    return f"{Decimal(text):f}" if _EXPONENT.fullmatch(text) else text
