@@ -11,6 +11,7 @@ from tempra_plugins.two_agent._check import check, schedule
 from tempra_plugins.two_agent._exact import EXACT
 from tempra_plugins.two_agent._picture import picture
 from tempra_plugins.two_agent._schema import TwoAgent
+from tempra_plugins.two_agent._trade import TRADE
 
 PROBLEM = tempra.Problem(
     "two-agent",
@@ -20,6 +21,7 @@ PROBLEM = tempra.Problem(
     help="One machine: least total completion time for agent A, with agent B's bounded.",
     prepare=_model.prepare,
     start=_model.b_first,
+    neighbourhoods=("swap", "trade"),
     refresh=_model.refresh,
     deltas={
         "swap": _model.swap_delta,
@@ -34,7 +36,7 @@ PROBLEM = tempra.Problem(
         "block-move": _model.block_update,
     },
     bound=_model.refuse_low_bound,
-    components=(EXACT, BRANCH_AND_BOUND, *ANNEALERS),
+    components=(EXACT, BRANCH_AND_BOUND, *ANNEALERS, TRADE),
     auto="exact",
     check=check,
     solution=toolkit.SequenceSolution,

@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import math
 import threading
@@ -93,7 +94,11 @@ def test_deltas_and_updates_equal_evaluation(jobs, slack, seed):
     options = {"params": params, "iterations": 200, "seed": seed, "compile": False}
     plain = tempra.Problem("plain", PROBLEM.schema, PROBLEM.representation, PROBLEM.objective,
                            prepare=PROBLEM.prepare, start=PROBLEM.start)  # fmt: skip
-    priced, evaluated = (tempra.solve(p, instance, "sa", **options) for p in (PROBLEM, plain))
+    trade = toolkit.Registry().find("neighbourhood", "trade", PROBLEM)
+    params["neighbourhood"].append(trade)
+    priced = tempra.solve(PROBLEM, instance, "sa", **options)
+    params["neighbourhood"][-1] = dataclasses.replace(trade, delta=None, update=None)
+    evaluated = tempra.solve(plain, instance, "sa", **options)
     assert priced.statistics == evaluated.statistics
 
 
