@@ -13,6 +13,7 @@ from tempra._configuration import Configuration
 from tempra._engine import checkpoint
 from tempra._engine.budget import Budget
 from tempra._engine.engine import Engine
+from tempra._engine.interrupt import searching
 from tempra._engine.run import Event, Run
 from tempra._errors import InputError, NoSolution, PluginError, describe
 from tempra._files import jsonable
@@ -67,11 +68,12 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
             checkpoint.restore(run, run.checkpoint)
         run._listeners += [o.create(run) if isinstance(o, Observer) else o for o in observers]
         run._tell("start")
-        _begin(run)
-        if run.algorithm.search:
-            run.algorithm.search(run)
-        else:
-            Engine(run).anneal()
+        with searching():
+            _begin(run)
+            if run.algorithm.search:
+                run.algorithm.search(run)
+            else:
+                Engine(run).anneal()
     except NoSolution as proof:
         run.stop("finished")
         run._tell("finish")

@@ -64,7 +64,8 @@ class Problem:
     - Each of `readers` is `read(path, settings)`: the instances in a file or folder as JSON-like
       objects, or None if that is not its format. It pops the settings that are meant for it.
     - `table(instance, solution)` gives the rows of `--out FILE.csv`, and `writers` maps other
-      suffixes to `write(instance, solution)`, which gives the file's bytes.
+      suffixes to `write(instance, solution)`, which gives the file's bytes. It is also called
+      with None before the search, only so that it can refuse an instance that lacks something.
     - `picture(instance, solution, figure)` draws on a matplotlib (sub)figure.
     """
 

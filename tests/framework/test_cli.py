@@ -146,16 +146,20 @@ def cost(data, order):
         time.sleep({pause})
     return order[0]
 
+def check(instance, solution):
+    time.sleep({checking})
+    return tempra.Verdict(solution["sequence"][0])
+
 @tempra.hookimpl
 def tempra_problems():
-    return [tempra.Problem("slow", tempra.Instance, tempra.permutation(9), cost)]
+    return [tempra.Problem("slow", tempra.Instance, tempra.permutation(9), cost, check=check)]
 """
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-@pytest.mark.parametrize(("pause", "jobs"), [(0, 1), (600, 1), (0, 2)])
-def test_ctrl_c_gives_the_best_so_far(tmp_path, pause, jobs):
-    (tmp_path / "slow.py").write_text(SLOW_PLUGIN.format(pause=pause))
+@pytest.mark.parametrize(("pause", "checking", "jobs"), [(0, 1, 1), (600, 0, 1), (0, 0, 2)])
+def test_ctrl_c_gives_the_best_so_far(tmp_path, pause, checking, jobs):
+    (tmp_path / "slow.py").write_text(SLOW_PLUGIN.format(pause=pause, checking=checking))
     command = f"-m tempra solve slow -a sa --plugin slow.py --time 600 --json --jobs {jobs}"
     with subprocess.Popen(
         [sys.executable, *command.split()],

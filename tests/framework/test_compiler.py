@@ -140,3 +140,23 @@ def test_a_plain_objective_gets_lists_and_the_same_course_as_a_kernel():
     arrays = tempra.solve(sorting(compiled_displacement), None, "sa", iterations=500, compile=False)
     assert not lists.compiled
     assert course(lists) == course(arrays)
+
+
+def factorial(n):
+    if n < 2:
+        return 1
+    return n * factorial(n - 1)
+
+
+def test_recursion():
+    assert toolkit.compiled(lambda n: factorial(n), 0)(4) == 24
+
+
+def test_a_kernel_handed_to_one_of_numbas_own_functions():
+    def tripled(x):
+        return 3 * x
+
+    def negated(x):
+        return -tripled(x)
+
+    assert toolkit.compiled(lambda n: sorted([1, n, 2], key=negated)[0], 0)(4) == 4

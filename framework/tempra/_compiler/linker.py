@@ -17,7 +17,7 @@ import numpy as np
 
 # numba has its own implementations of these packages' functions.
 _KNOWN_TO_NUMBA = {"numpy", "numba", "scipy", *sys.stdlib_module_names} - {"__main__"}
-_clones: dict[str, Any] = {}
+_clones: dict[tuple[str, bool], Any] = {}
 
 
 def _is_ours(module_name: str | None) -> bool:
@@ -68,10 +68,14 @@ class Linker:
     def __init__(self, *, bounds_check: bool = False) -> None:
         self._bounds_check = bounds_check
         self._fingerprints: dict[Any, str] = {}
+        self._open: set[Any] = set()
+        self._is_recursive = self._defer = False
 
     def fingerprint(self, function: types.FunctionType) -> str:
         """Changes whenever the function, a helper or a constant that they use changes."""
+        self._is_recursive |= function in self._open
         if function not in self._fingerprints:
+            self._open.add(function)
             code_digest, _, names = _study(function.__code__)
             self._fingerprints[function] = code_digest  # stands in during recursion
             used = (
@@ -82,6 +86,7 @@ class Linker:
                 self._bounds_check,
             )
             text = code_digest + self._describe(used, names, ())
+            self._open.remove(function)
             self._fingerprints[function] = hashlib.sha256(text.encode()).hexdigest()
         return self._fingerprints[function]
 
@@ -107,15 +112,20 @@ class Linker:
             return f"{getattr(value, '__module__', '')}.{value.__name__}"
         return repr(value)
 
-    def entry(self, function: Any, label: str) -> Any:
+    def entry(self, function: Any, label: str, *, defer: bool) -> Any:
         """A numba dispatcher that Python can call, under a symbol name of its own."""
+        self._defer = defer and not self._is_recursive
         clone = self._blank_clone(function, label)
         self._fill(clone, function)
         return self._jit(clone, nogil=True)
 
-    def _jit(self, clone: types.FunctionType, **options: bool) -> Any:
+    def _jit(self, clone: types.FunctionType, **options: Any) -> Any:
         import numba
 
+        if self._defer and options.get("no_cpython_wrapper"):
+            from tempra._compiler.deferred import HelperCompiler
+
+            options["pipeline_class"] = HelperCompiler
         return numba.njit(no_cfunc_wrapper=True, boundscheck=self._bounds_check, **options)(clone)
 
     def _link(self, value: Any, names: tuple[str, ...], inside: tuple[Any, ...] = ()) -> Any:
@@ -124,9 +134,9 @@ class Linker:
 
             return getattr(intrinsics, value.__name__)
         if function := _plain_function(value):
-            key = self.fingerprint(function)
+            key = self.fingerprint(function), self._defer
             if key not in _clones:
-                clone = self._blank_clone(function, key)
+                clone = self._blank_clone(function, key[0])
                 inline = getattr(function, "_tempra_inline", True)
                 dispatcher = self._jit(clone, forceinline=inline, no_cpython_wrapper=True)
                 _clones[key] = dispatcher

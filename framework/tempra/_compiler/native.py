@@ -29,6 +29,8 @@ class Host(Protocol):
 
 host: ContextVar[Host | None] = ContextVar("host", default=None)
 _loaded: dict[str, Callable[..., Any]] = {}
+# The versions that `deferred` has been tried with.
+_FIRST_TRIED_NUMBA, _LAST_TRIED_NUMBA = (0, 62), (0, 68)
 
 
 def compiled(
@@ -77,7 +79,9 @@ def _toolchain() -> str:
     from numba.core.registry import cpu_target
 
     processor = cpu_target.target_context.codegen().magic_tuple()
-    own = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("intrinsics", "linker")]
+    own = [
+        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("intrinsics", "deferred")
+    ]
     checks = numba.config.BOUNDSCHECK
     return repr((sys.version, numba.__version__, np.__version__, processor, checks, own))
 
@@ -96,14 +100,31 @@ def _obtain(function: Any, arguments: tuple[Any, ...], linker: Linker, identity:
             return found
         signature = tuple(_numba_type(argument, function.__name__) for argument in arguments)
         try:
-            dispatcher = linker.entry(function, key)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", numba.NumbaWarning)
-                entry_point = dispatcher.compile(signature)
+            result = _compile(linker, function, key, signature)
         except Exception as error:
             raise PluginError(explain(error, function.__name__)) from error
-        cache.save(key, dispatcher.overloads[signature])
-        return entry_point
+        cache.save(key, result)
+        return result.entry_point
+
+
+def _compile(linker: Linker, function: Any, key: str, signature: tuple[Any, ...]) -> Any:
+    import numba
+
+    def attempt(*, defer: bool) -> Any:
+        dispatcher = linker.entry(function, key, defer=defer)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", numba.NumbaWarning)
+            dispatcher.compile(signature)
+        return dispatcher.overloads[signature]
+
+    if _FIRST_TRIED_NUMBA <= tuple(numba.version_info.short) <= _LAST_TRIED_NUMBA:
+        try:
+            return attempt(defer=True)
+        except numba.TypingError:
+            raise
+        except Exception:
+            pass  # the plain way either works or fails with the true cause
+    return attempt(defer=False)
 
 
 def _numba_type(value: Any, path: str) -> Any:

@@ -4,15 +4,29 @@ import _thread
 import contextlib
 import signal
 import threading
+import time
 from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
-_GRACE_SECONDS = 0.5
+_GRACE_SECONDS = 0.4
+_IMPATIENT_AFTER_SECONDS = 2.0
+_is_searching: ContextVar[bool] = ContextVar("is_searching", default=False)
+
+
+@contextlib.contextmanager
+def searching() -> Iterator[None]:
+    """Marks the work that may be cut short. Checking the best solution may not."""
+    token = _is_searching.set(True)
+    try:
+        yield
+    finally:
+        _is_searching.reset(token)
 
 
 @contextlib.contextmanager
 def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
-    """Inside, Ctrl-C sets `stop`. If the block is still going soon after, it is interrupted.
+    """Inside, Ctrl-C sets `stop`, and a search that does not heed it soon is interrupted.
 
     Signals belong to the main thread, and to whoever has already installed a handler.
     """
@@ -22,12 +36,14 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
         return
     main = threading.get_ident()
     left = threading.Event()
-    forced = threading.Event()
+    first_pressed: float | None = None
+    is_own_signal = False
 
     def insist() -> None:
+        nonlocal is_own_signal
         # Repeated, because an exception raised inside one of LLVM's callbacks is dropped.
         while not left.wait(_GRACE_SECONDS):
-            forced.set()
+            is_own_signal = True
             if hasattr(signal, "pthread_kill"):  # a real signal also ends a sleep or a read
                 signal.pthread_kill(main, signal.SIGINT)
             else:
@@ -36,10 +52,16 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
     watcher = threading.Thread(target=insist, daemon=True)
 
     def on_signal(_number: int, _frame: Any) -> None:
-        if not stop.is_set():
+        nonlocal first_pressed, is_own_signal
+        if first_pressed is None:
+            first_pressed = time.monotonic()
             stop.set()
             watcher.start()
-        elif forced.is_set() and not left.is_set():
+        elif is_own_signal:
+            is_own_signal = False
+            if _is_searching.get():
+                raise KeyboardInterrupt
+        elif time.monotonic() - first_pressed > _IMPATIENT_AFTER_SECONDS and not left.is_set():
             raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, on_signal)

@@ -59,12 +59,15 @@ def _solve(
         algorithm, stored = toolkit.read_parameters(params, algorithm)
         values = stored | values
     _check_outputs([*(out or ())], plot, instance)
+    chosen = registry.problem(problem)
+    loaded = toolkit.load_instance(chosen, instance, cli.pairs(with_))
+    for suffix in chosen.writers.keys() & {path.suffix.lower() for path in out or ()}:
+        chosen.writers[suffix](loaded, None)
     result = tempra.solve(
-        problem,
-        instance,
+        chosen,
+        loaded,
         algorithm,
         params=values,
-        settings=cli.pairs(with_),
         time=time,
         iterations=iterations,
         patience=patience,
@@ -80,10 +83,7 @@ def _solve(
     # Saved first, as a closed pipe must not lose the files; shown even if saving fails.
     try:
         for path in out or ():
-            if result.feasible or path.suffix.lower() not in (
-                ".csv",
-                *registry.problem(problem).writers,
-            ):
+            if result.feasible or path.suffix.lower() not in (".csv", *chosen.writers):
                 result.save(path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else result, flush=True)
