@@ -1,6 +1,5 @@
 """What a search sees: layouts, priced on common random numbers."""
 
-import statistics
 from collections.abc import Callable
 from typing import Any
 
@@ -49,16 +48,17 @@ def objective(data: Trials, state: Any) -> float:
         return tempra.INFEASIBLE
     values = data.values(layout, 1)
     # Cut short, it is worth no flow at all, and so displaces no layout that was simulated.
-    return statistics.fmean(values) if values else -data.cost(layout)
+    return values[0] if values else -data.cost(layout)
 
 
-def _limits(instance: BusStop) -> tuple[Any, Any]:
+def most_berths(instance: BusStop) -> tuple[int, int]:
+    """The longest stop and the longest zone."""
     zone = min(instance.longest_zone, instance.stop_position) // BERTH
-    return np.array([1, 2]), np.array([min(instance.longest_stop // BERTH, zone - 1), zone])
+    return min(instance.longest_stop // BERTH, zone - 1), zone
 
 
 def _create(instance: BusStop, data: Trials, rng: np.random.Generator) -> Any:
-    most = _limits(instance)[1]
+    most = most_berths(instance)
     stop = rng.integers(1, most[0], endpoint=True)
     return np.array([stop, rng.integers(stop + 1, most[1], endpoint=True)])
 
@@ -87,7 +87,7 @@ def _watch_the_clock(params: Any, run: tempra.Run) -> Any:
     # Algorithms look at the clock between moves, and one move here is a whole simulation.
     run.data.go_on = lambda: not run.halted
     run.data.seed = run.seed
-    return _limits(run.instance)[1].tolist()
+    return most_berths(run.instance)
 
 
 def _propose(data: Trials, state: Any, rng: Any, params: Any) -> tuple[int, int] | None:

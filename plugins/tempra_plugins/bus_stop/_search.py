@@ -5,11 +5,11 @@ import statistics
 from collections.abc import Iterator
 
 import tempra
-from tempra_plugins.bus_stop._model import Trials, as_layout
-from tempra_plugins.bus_stop._schema import BERTH, Layout, layout_faults
+from tempra_plugins.bus_stop._model import Trials, as_layout, most_berths
+from tempra_plugins.bus_stop._schema import BERTH, BusStop, Layout
 
 # In berths, for the stop and for the zone. Flow changes much more slowly with the zone.
-_STRIDES = ((4, 8), (2, 4), (1, 2), (1, 1))
+_STRIDES = ((4, 16), (2, 8), (1, 4), (1, 2), (1, 1))
 _STANDARD_ERRORS = 2.0
 
 
@@ -24,12 +24,15 @@ def _begin(run: tempra.Run, samples: int) -> tuple[Layout, list[float] | None]:
     return layout, values
 
 
-def _around(layout: Layout, stop_stride: int, zone_stride: int) -> Iterator[Layout]:
+def _around(instance: BusStop, layout: Layout, strides: tuple[int, int]) -> Iterator[Layout]:
+    """The neighbours. A stride past a limit ends on it, as the best layout often does."""
     stop, zone = layout
+    longest_stop, longest_zone = as_layout(most_berths(instance))
     for sign in (BERTH, -BERTH):
-        yield Layout(stop + sign * stop_stride, zone + sign * stop_stride)
-        yield Layout(stop, zone + sign * zone_stride)
-        yield Layout(stop + sign * stop_stride, zone)
+        shift = sign * strides[0]
+        for stop_change, zone_change in ((shift, shift), (0, sign * strides[1]), (shift, 0)):
+            new_stop = min(max(stop + stop_change, BERTH), longest_stop)
+            yield Layout(new_stop, min(max(zone + zone_change, new_stop + BERTH), longest_zone))
 
 
 def _challenge(trials: Trials, layout: Layout, to_beat: list[float]) -> list[float] | None:
@@ -56,8 +59,8 @@ def _pattern_search(run: tempra.Run) -> None:
         centre = None
         while centre != best:
             centre = best
-            for layout in _around(centre, *strides):
-                if layout in seen or layout_faults(run.instance, layout):
+            for layout in _around(run.instance, centre, strides):
+                if layout in seen:
                     continue
                 if not run.running():
                     return
