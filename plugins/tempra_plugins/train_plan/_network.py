@@ -1,0 +1,107 @@
+"""The network: the way that passengers take, and the routes that trains may run.
+
+Stations are numbered in the order of their table. A lane is one direction of a section. A stretch
+leads from a technical station to the next, and a route is a chain of stretches.
+"""
+
+import functools
+from collections import deque
+from collections.abc import Collection
+from itertools import pairwise
+
+import numpy as np
+
+Route = tuple[int, ...]
+_MOST_DETOURS = 2000
+
+
+class Network:
+    def __init__(self, technical: tuple[bool, ...], sections: tuple[tuple[int, int, float], ...]):
+        self.technical = technical
+        self.km = {(a, b): km for a, b, km in sections} | {(b, a): km for a, b, km in sections}
+        self.lanes = sorted(self.km)
+        self.neighbours: list[list[int]] = [[] for _ in technical]
+        for here, there in self.lanes:
+            self.neighbours[here].append(there)
+        self.toward = self._next_stations()
+
+    def _next_stations(self) -> list[list[int]]:
+        """The station after each on the way to each other, or -1. A tie goes to the first listed."""
+        count = len(self.technical)
+        millimetres = {lane: round(km * 1e6) for lane, km in self.km.items()}
+        apart = np.full((count, count), np.inf)
+        np.fill_diagonal(apart, 0)
+        for lane, length in millimetres.items():
+            apart[lane] = length
+        for via in range(count):
+            apart = np.minimum(apart, apart[:, via, None] + apart[via])
+        toward = np.full((count, count), -1)
+        for here, there in reversed(self.lanes):
+            on_the_way = apart[there] + millimetres[here, there] == apart[here]
+            toward[here, on_the_way & np.isfinite(apart[here])] = there
+        return toward.tolist()
+
+    def way(self, origin: int, destination: int) -> Route:
+        """The shortest way between two connected stations."""
+        stations = [origin]
+        while stations[-1] != destination:
+            stations.append(self.toward[stations[-1]][destination])
+        return tuple(stations)
+
+    def length(self, route: Route) -> float:
+        return sum(map(self.km.__getitem__, pairwise(route)))
+
+    def stretches_of(self, route: Route) -> list[Route]:
+        ends = [place for place, station in enumerate(route) if self.technical[station]]
+        return [route[first : last + 1] for first, last in pairwise(ends)]
+
+    @functools.cached_property
+    def routes(self) -> list[Route]:
+        """The shortest way between each two technical stations, then the simplest detours."""
+        ends = [station for station, technical in enumerate(self.technical) if technical]
+        found = dict.fromkeys(self.way(a, b) for a in ends for b in ends if a != b)
+        stretches = dict.fromkeys(part for route in found for part in self.stretches_of(route))
+        covered = {lane for stretch in stretches for lane in pairwise(stretch)}
+        for lane in self.lanes:
+            if lane not in covered and (stretch := self._stretch_over(*lane)):
+                stretches |= dict.fromkeys([stretch, stretch[::-1]])
+                covered |= {*pairwise(stretch), *pairwise(stretch[::-1])}
+        found |= stretches
+        leaving = {end: [stretch for stretch in stretches if stretch[0] == end] for end in ends}
+        most, waiting = len(found) + _MOST_DETOURS, deque(sorted(found, key=len))
+        while waiting and len(found) < most:
+            route = waiting.popleft()
+            for stretch in leaving[route[-1]]:
+                longer = route + stretch[1:]
+                if longer not in found and len(set(longer)) == len(longer):
+                    found[longer] = None
+                    waiting.append(longer)
+        return list(found)
+
+    def _stretch_over(self, here: int, there: int) -> Route | None:
+        """A stretch through a section that no shortest way between technical stations uses."""
+        for first, second in ((here, there), (there, here)):
+            back = self._to_technical(first, {second})
+            if back and (on := self._to_technical(second, back)):
+                return back[::-1] + on
+        return None
+
+    def _to_technical(self, start: int, avoided: Collection[int]) -> Route | None:
+        seen = {start, *avoided}
+        waiting: deque[Route] = deque([(start,)])
+        while waiting:
+            path = waiting.popleft()
+            if self.technical[path[-1]]:
+                return path
+            fresh = [station for station in self.neighbours[path[-1]] if station not in seen]
+            seen.update(fresh)
+            waiting.extend((*path, station) for station in fresh)
+        return None
+
+
+@functools.lru_cache(maxsize=8)
+def network_of(
+    technical: tuple[bool, ...], sections: tuple[tuple[int, int, float], ...]
+) -> Network:
+    """Validation and every run of an instance share one network."""
+    return Network(technical, sections)

@@ -1,0 +1,105 @@
+"""A plan as a state: made at random, copied, crossed, and written and read as a solution."""
+
+import math
+from typing import Any
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.train_plan import _data as at
+from tempra_plugins.train_plan import _greedy
+from tempra_plugins.train_plan._check import calls_of, timetable_faults
+from tempra_plugins.train_plan._data import Data, Plan, copy_plan, copy_train, empty_plan
+from tempra_plugins.train_plan._schema import TrainPlan
+from tempra_plugins.train_plan._simulation import objective
+from tempra_plugins.train_plan._timetable import cancel, place, settle
+
+
+def _create(instance: TrainPlan, data: Data, rng: Any) -> Plan:
+    """The greedy plan for random values of its parameters."""
+    M = _greedy.balanced_wait(instance) * 2 ** rng.uniform(-2, 1)
+    return _greedy.build(instance, data, M, rng.uniform(0.3, 1), rng.uniform(0, 0.6))[1]
+
+
+@tempra.kernel(inline=False)
+def _crossover(data: Data, child: Plan, first: Plan, second: Plan, rng: Any) -> None:
+    """The trains of one parent until a random time of day, and those of the other after it."""
+    cut = data.rules.opens + toolkit.random_index(rng, data.rules.closes - data.rules.opens)
+    copy_plan(child, first)
+    for train in range(len(child.trains)):
+        if child.times[train, 0, at.DEPART] >= cut:
+            cancel(child, train)
+    objective(data, child)
+    row = 0
+    for train in range(len(second.trains)):
+        while row < len(child.trains) and child.trains[row, at.VEHICLES]:
+            row += 1
+        is_wanted = second.trains[train, at.VEHICLES] and second.times[train, 0, at.DEPART] >= cut
+        if is_wanted and row < len(child.trains):
+            copy_train(child, row, second, train)
+            place(data, child, row)
+    settle(data, child, math.inf)
+
+
+def _write(instance: TrainPlan, data: Data, plan: Plan) -> dict[str, Any]:
+    trains = []
+    for train in plan.times[:, 0, at.DEPART].argsort(kind="stable"):
+        route, vehicles = plan.trains[train].tolist()
+        if not vehicles:
+            continue
+        stops, passes = [], []
+        for position in range(data.routes[route, at.LEGS] + 1):
+            station = instance.stations[data.paths[route, position, at.STATION]].id
+            arrive, depart, is_stop = plan.times[train, position].tolist()
+            if is_stop:
+                stops.append({"station": station, "arrive": arrive / 60, "depart": depart / 60})
+            else:
+                passes.append({"station": station, "time": arrive / 60})
+        trains.append({"vehicles": vehicles, "stops": stops, "passes": passes})
+    return {"trains": trains}
+
+
+def _read(instance: TrainPlan, data: Data, solution: Any) -> Plan:
+    trains = calls_of(instance, solution)
+    for fault in timetable_faults(instance, solution, trains):
+        raise tempra.InputError(f"{fault}.")
+    plan, number = empty_plan(data), instance.numbers()
+    routes = {route: place for place, route in enumerate(instance.network().routes)}
+    if len(trains) > len(plan.trains):
+        raise tempra.InputError(f"the search has room for {len(plan.trains)} trains.")
+    for train, calls in enumerate(trains):
+        route = tuple(number[call.station] for call in calls)
+        if route not in routes:
+            raise tempra.InputError(f"train {train + 1} takes a detour that the search lacks.")
+        plan.trains[train] = routes[route], solution["trains"][train]["vehicles"]
+        for position, call in enumerate(calls):
+            plan.times[train, position] = (
+                round(call.arrive * 60),
+                round(call.depart * 60),
+                call.stops,
+            )
+    rounded = _write(instance, data, plan)
+    departures = {
+        (data.paths[route, position, at.ONWARD], plan.times[train, position, at.DEPART])
+        for train, route in enumerate(plan.trains[: len(trains), at.ROUTE])
+        for position in range(data.routes[route, at.LEGS])
+    }
+    coincide = len(departures) < sum(len(calls) - 1 for calls in trains)
+    if coincide or timetable_faults(instance, rounded, calls_of(instance, rounded)):
+        # The search counts whole seconds, and rounding has broken something.
+        edits = [
+            (train, *plan.trains[train], -1, plan.times[train, 0, at.DEPART], -1)
+            for train in range(len(trains))
+        ]
+        return _greedy.timetabled(data, edits)[1]
+    return plan
+
+
+PLAN = tempra.Representation(
+    "trains",
+    _create,
+    _write,
+    _read,
+    help="Trains, each with a route, stops, vehicles and times.",
+    copy=copy_plan,
+    crossover=_crossover,
+)

@@ -1,0 +1,212 @@
+"""From a change of route, stops, vehicles or time to a timetable that keeps every constraint.
+
+A move is three edits in a row, each (train, route, vehicles, station, time, toggled): the train
+takes that route and those vehicles, means to leave that station at that time, and starts or ceases
+to call at the station `toggled`. A train or a toggled station of -1 means none.
+"""
+
+import math
+from typing import Any
+
+import tempra
+from tempra import toolkit
+from tempra_plugins.train_plan import _data as at
+from tempra_plugins.train_plan._data import Data, Plan, copy_plan
+from tempra_plugins.train_plan._simulation import exchange, least_dwell, objective, simulate
+from tempra_plugins.train_plan._traffic import enter, known_legs, leg_count, rank_from, withdraw
+
+Edit = tuple[int, int, int, int, int, int]
+Move = tuple[int, ...]
+NO_EDIT = (-1, 0, 0, 0, 0, -1)
+_EDIT = len(NO_EDIT)
+_MOST_ROUNDS = 12
+_MOST_RETREATS = 8
+_PASSES, _UNKNOWN = -1.0, -2.0
+
+
+@tempra.kernel
+def cancel(plan: Plan, train: int) -> None:
+    plan.trains[train, at.ROUTE] = plan.trains[train, at.VEHICLES] = 0
+    for position in range(plan.times.shape[1]):
+        for column in range(3):
+            plan.times[train, position, column] = 0
+
+
+@tempra.kernel
+def _running_time(data: Data, plan: Plan, train: int, position: int) -> int:
+    """Constraint (17)."""
+    lane = data.paths[plan.trains[train, at.ROUTE], position, at.ONWARD]
+    starting = data.rules.starting * plan.times[train, position, at.STOPS]
+    stopping = data.rules.stopping * plan.times[train, position + 1, at.STOPS]
+    return starting + data.lanes[lane, at.RUN] + stopping
+
+
+@tempra.kernel(inline=False)
+def draft(data: Data, plan: Plan, edit: Edit) -> None:
+    """Time a train as if it were alone, with the dwells that its present passengers need."""
+    data, plan = toolkit.borrow((data, plan))
+    train, route, vehicles, anchor, time, toggled = edit
+    times, paths, dwells = plan.times, data.paths, data.scratch
+    for station in range(dwells.shape[1]):
+        dwells[0, station] = _UNKNOWN
+    for position in range(1, leg_count(data.routes, plan.trains, train)):
+        need = least_dwell(data.rules, exchange(data, train * data.rules.width + position))
+        station = paths[plan.trains[train, at.ROUTE], position, at.STATION]
+        dwells[0, station] = need if times[train, position, at.STOPS] else _PASSES
+    if toggled >= 0:
+        dwells[0, toggled] = _UNKNOWN if dwells[0, toggled] == _PASSES else _PASSES
+    cancel(plan, train)
+    if not vehicles:
+        return
+    count, shift = data.routes[route, at.LEGS], time
+    plan.trains[train, at.ROUTE] = route
+    least = data.routes[route, at.LEAST_VEHICLES]
+    plan.trains[train, at.VEHICLES] = min(max(vehicles, least), data.rules.most_vehicles)
+    times[train, 0, at.STOPS] = 1
+    for position in range(1, count + 1):
+        station = paths[route, position, at.STATION]
+        dwell = dwells[0, station] if position < count else 0.0
+        times[train, position, at.STOPS] = dwell != _PASSES
+        clock = times[train, position - 1, at.DEPART]
+        clock += _running_time(data, plan, train, position - 1)
+        times[train, position, at.ARRIVE] = clock
+        times[train, position, at.DEPART] = clock + (
+            60 if dwell == _UNKNOWN else max(int(dwell), 0)
+        )
+        if station == anchor:
+            shift = time - times[train, position, at.DEPART]
+    for position in range(count + 1):
+        times[train, position, at.ARRIVE] += shift
+        times[train, position, at.DEPART] += shift
+
+
+@tempra.kernel
+def _slot(data: Data, lane: int, own: int, ready: int, run: int, can_wait: bool) -> tuple[int, int]:
+    """The first times at which a leg can leave and arrive (16), without overtaking on the way."""
+    traffic, rules = data.traffic, data.rules
+    behind = rank_from(traffic, lane, at.LEAVES, ready)
+    ahead = behind - 2 if traffic[lane, at.LEG, behind - 1] == own else behind - 1
+    while True:
+        if traffic[lane, at.LEG, behind] == own:
+            behind += 1
+        leaves = max(ready, traffic[lane, at.LEAVES, ahead] + rules.departure_gap)
+        reaches = max(leaves + run, traffic[lane, at.REACHES, ahead] + rules.arrival_gap)
+        latest = traffic[lane, at.LEAVES, behind] - rules.departure_gap
+        if leaves <= latest and reaches + rules.arrival_gap <= traffic[lane, at.REACHES, behind]:
+            # Time to spare is better spent at the platform than on the line.
+            return min(reaches - run, latest) if can_wait else leaves, reaches
+        ahead, behind = behind, behind + 1
+
+
+@tempra.kernel(inline=False)
+def place(data: Data, plan: Plan, train: int) -> None:
+    """Thread a drafted train through the traffic, holding it where it must give way.
+
+    One that would arrive after closing time starts earlier, or else is cancelled.
+    """
+    data, plan = toolkit.borrow((data, plan))
+    times, dwells, rules = plan.times, data.scratch, data.rules
+    count, route = leg_count(data.routes, plan.trains, train), plan.trains[train, at.ROUTE]
+    for position in range(count + 1):
+        dwells[0, position] = times[train, position, at.DEPART] - times[train, position, at.ARRIVE]
+    wish, late = times[train, 0, at.DEPART], 0
+    for retreat in range(_MOST_RETREATS if count else 0):
+        ready, position, last_stop = max(wish, rules.opens), 0, 0
+        while position < count:
+            lane, stops = data.paths[route, position, at.ONWARD], times[train, position, at.STOPS]
+            run, leg = _running_time(data, plan, train, position), train * rules.width + position
+            leaves, reaches = _slot(data, lane, leg, ready, run, stops == 1)
+            if leaves > ready and not stops:
+                ready, position = times[train, last_stop, at.DEPART] + leaves - ready, last_stop
+                continue
+            last_stop = position if stops else last_stop
+            times[train, position, at.DEPART] = leaves
+            position += 1
+            times[train, position, at.ARRIVE] = reaches
+            ready = reaches + int(dwells[0, position])
+        times[train, 0, at.ARRIVE], times[train, count, at.DEPART] = (
+            times[train, 0, at.DEPART],
+            ready,
+        )
+        late = ready - rules.closes
+        if late <= 0:
+            break
+        wish -= late + retreat * rules.arrival_gap
+    if late > 0:
+        cancel(plan, train)
+    withdraw(data, train, known_legs(data, plan, train))
+    enter(data, plan, train)
+
+
+@tempra.kernel
+def lengthen_dwells(data: Data, plan: Plan, train: int) -> None:
+    """Redraft a train with no dwell shorter than it is now, or than its passengers need."""
+    times = plan.times
+    for position in range(1, leg_count(data.routes, plan.trains, train)):
+        need = least_dwell(data.rules, exchange(data, train * data.rules.width + position))
+        enough = times[train, position, at.ARRIVE] + need
+        times[train, position, at.DEPART] = max(times[train, position, at.DEPART], enough)
+
+
+@tempra.kernel(inline=False)
+def settle(data: Data, plan: Plan, hopeless: float) -> float:
+    """Dwells follow the passengers, who follow the timetable: repeat until the two agree.
+
+    Gives the objective. Longer dwells seldom lower it, so one above `hopeless` is given at once.
+    """
+    for rounds in range(_MOST_ROUNDS + 1):
+        cost, dwells_suffice = simulate(data, plan)
+        if dwells_suffice or cost > hopeless:
+            return cost
+        for train in range(len(plan.trains) if rounds < _MOST_ROUNDS else 0):
+            if data.sums[train, at.SHORT]:
+                lengthen_dwells(data, plan, train)
+                place(data, plan, train)
+    return tempra.INFEASIBLE
+
+
+@tempra.kernel(inline=False)
+def _make(data: Data, plan: Plan, move: Move, hopeless: float) -> float:
+    """Make a move on the plan that was simulated last."""
+    for k in range(0, len(move), _EDIT):
+        if move[k] >= 0:
+            edit = move[k], move[k + 1], move[k + 2], move[k + 3], move[k + 4], move[k + 5]
+            draft(data, plan, edit)
+            withdraw(data, move[k], known_legs(data, plan, move[k]))
+    for k in range(0, len(move), _EDIT):
+        if move[k] >= 0:
+            place(data, plan, move[k])
+    return settle(data, plan, hopeless)
+
+
+@tempra.kernel(inline=False)
+def apply(data: Data, plan: Plan, move: Move) -> None:
+    objective(data, plan)
+    _make(data, plan, move, math.inf)
+
+
+@tempra.kernel(inline=False)
+def delta(data: Data, plan: Plan, move: Move, limit: float) -> float:
+    before = objective(data, plan)
+    copy_plan(data.trial, plan)
+    # The margin keeps rounding from passing off a half-made move as one within the limit.
+    return _make(data, data.trial, move, before + limit + 1e-9 * before) - before
+
+
+@tempra.kernel
+def lay_out(data: Data, plan: Plan, edits: Any, keep_dwells: bool) -> float:
+    """Place every train afresh, in the order of `edits`, so that a delay passes to those behind.
+
+    Gives the objective. With `keep_dwells` the trains stay as they are, and no dwell gets shorter.
+    """
+    data, plan = toolkit.borrow((data, plan))
+    objective(data, plan)
+    for e in edits:
+        if keep_dwells:
+            lengthen_dwells(data, plan, e[0])
+        else:
+            draft(data, plan, (e[0], e[1], e[2], e[3], e[4], e[5]))
+        withdraw(data, e[0], 0)
+    for e in edits:
+        place(data, plan, e[0])
+    return objective(data, plan)
