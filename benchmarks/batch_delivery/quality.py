@@ -13,7 +13,7 @@ from benchmarks.common import print_table
 import tempra
 
 NAME = "batch-delivery"
-SMALL_COUNT, SMALL_ITERATIONS = 1000, 200_000
+SMALL_COUNT, SMALL_ITERATIONS = 1000, 50_000
 # The machine's capacity, the vehicle's, and the vehicle's work over the machine's.
 LARGE_SHAPES = ((4, 6, 0.3), (4, 6, 1), (4, 6, 3), (10, 4, 1), (3, 20, 1), (1, 5, 1), (20, 20, 0.7))
 
@@ -30,7 +30,8 @@ def small(seed: int) -> Iterator[list[Any]]:
         draws = rng.integers([0, 5, 1, 1], [2**31, 9, 5, 6]).tolist()
         instance = generate(*draws, load=10 ** rng.uniform(-1, 0.7))
         least = tempra.solve(NAME, instance, "exact").objective
-        annealed = tempra.solve(NAME, instance, iterations=SMALL_ITERATIONS, target=least)
+        annealed = tempra.solve(NAME, instance, iterations=SMALL_ITERATIONS)
+        assert annealed.objective >= least
         by_sort = tempra.solve(NAME, instance, "dp1", params={"order": "best"})
         hits += [annealed.objective == least, by_sort.objective == least]
     yield [SMALL_COUNT, *(f"{count / SMALL_COUNT:.1%}" for count in hits)]
@@ -47,7 +48,7 @@ def large(seed: int) -> Iterator[list[Any]]:
 
 
 def exact(seed: int) -> Iterator[list[Any]]:
-    for n in (12, 16, 20):
+    for n in (10, 12, 14):
         instances = [generate(seed + k, n, 4, 6, 1) for k in range(3)]
         results = [tempra.solve(NAME, instance, "exact", time=10) for instance in instances]
         proven = sum(result.status == "optimal" for result in results)

@@ -21,10 +21,11 @@ class _AnyOrder:
         self._data, self._given = data, given
         self._times, self._weights = data.times.tolist(), data.weights.tolist()
         self._by_time = data.by_time.tolist()
-        # An order that is no longer and no lighter than another can trade places with it, so it
-        # need never be made later.
+        # A heavier order that takes as long can trade places, so it need never be made later. A
+        # shorter one can only where batches are single: elsewhere the later batch might lengthen.
+        can_trade = np.less_equal if data.machine_capacity == 1 else np.equal
         self._betters = [
-            sum(1 << int(better) for better in np.flatnonzero(data.times[:order] <= time))
+            sum(1 << int(better) for better in np.flatnonzero(can_trade(data.times[:order], time)))
             for order, time in enumerate(self._times)
         ]
 
@@ -69,7 +70,7 @@ def _search(run: tempra.Run) -> None:
     data: Data = run.data
     if len(data.times) > _MOST_ORDERS:
         raise tempra.InputError(
-            f"exact takes at most {_MOST_ORDERS} orders, and proves about 20. Use anneal."
+            f"exact takes at most {_MOST_ORDERS} orders, and proves about 14. Use anneal."
         )
     plan = best_simple_plan(run.instance, data, run.rng)
     run.offer_state(objective(data, plan), plan)

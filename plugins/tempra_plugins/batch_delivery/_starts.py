@@ -9,6 +9,7 @@ from tempra_plugins.batch_delivery._plans import Batches, filled, given_batches,
 from tempra_plugins.batch_delivery._schema import BatchDelivery
 
 SORTS = ("given", "shortest", "heaviest", "ratio")
+_WEIGHT_CLASSES = (1, 3, 10)
 
 
 def ratios(times: Any, weights: Any) -> Any:
@@ -42,12 +43,20 @@ def by_ratio(data: Data, batches: Batches) -> Batches:
     return [batches[index] for index in np.argsort(keys, kind="stable")]
 
 
+def _alike_together(data: Data, classes: int) -> Batches:
+    """Full batches of orders that are alike in time, within each of some classes of weight."""
+    heavier = np.searchsorted(-data.weights, -data.weights)
+    weight_class = heavier * classes // max(len(heavier), 1)
+    # Every other class runs backwards, so a batch that spans two holds like times too.
+    turns = np.unique(weight_class, return_inverse=True)[1]
+    line = np.lexsort((np.where(turns % 2, -data.times, data.times), weight_class))
+    return by_ratio(data, filled(line.tolist(), data.machine_capacity))
+
+
 def best_simple_plan(instance: BatchDelivery, data: Data, rng: Any) -> Plan:
-    """The given batches by ratio, or else the best of the sorts in full batches."""
+    """The given batches by ratio, or else the best of a few ways to fill batches."""
     if data.batches_are_given:
         return plan_of(by_ratio(data, given_batches(instance, data)))
-    shortest, heaviest, ratio = (
-        filled(sorted_orders(data, sort), data.machine_capacity) for sort in SORTS[1:]
-    )
-    plans = map(plan_of, (by_ratio(data, shortest), heaviest, by_ratio(data, ratio)))
-    return min(plans, key=lambda plan: objective(data, plan))
+    candidates = [_alike_together(data, classes) for classes in _WEIGHT_CLASSES]
+    candidates.append(filled(sorted_orders(data, "heaviest"), data.machine_capacity))
+    return min(map(plan_of, candidates), key=lambda plan: objective(data, plan))

@@ -41,6 +41,12 @@ def test_exact_equals_brute_force_and_no_claim_is_false(instance):
         assert result.status == "feasible" or result.objective == least
 
 
+def test_a_long_light_order_may_go_before_a_short_heavier_one():
+    instance = oracle.instance_of((10, 10, 2), (100, 1, 2), machine=2, vehicle=2, there=0, back=0)
+    result = tempra.solve(NAME, instance, "exact")
+    assert (result.status, result.objective) == ("optimal", oracle.optimum(instance))
+
+
 def test_the_cheapest_prefix_is_not_enough():
     instance = oracle.instance_of((3, 4, 5), (3, 5, 3), vehicle=2, there=3, back=3)
     for name in ("dp1", "dp2"):

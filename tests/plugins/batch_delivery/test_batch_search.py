@@ -70,3 +70,10 @@ def test_a_compiled_run_equals_an_interpreted_one():
 def test_there_may_be_nothing_to_choose(count):
     result = tempra.solve(NAME, oracle.instance_of([3] * count, [2] * count), compile=False)
     assert (result.status, result.objective) == ("optimal", 10 * count)
+
+
+@settings(max_examples=15)
+@given(oracle.instances(8))
+def test_annealing_starts_no_worse_than_dp1(raw):
+    sorted_best = tempra.solve(NAME, raw, "dp1", params={"order": "best"}).objective
+    assert tempra.solve(NAME, raw, iterations=0, compile=False).objective <= sorted_best + 1e-9
