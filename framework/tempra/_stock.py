@@ -61,4 +61,4 @@ def tempra_observers() -> dict[str, str]:
 
 @hookimpl
 def tempra_commands() -> dict[str, str]:
-    return _one_per_file("cli._commands", "list", "solve", "verify", "generate")
+    return _one_per_file("cli._commands", "list", "solve", "verify", "generate", "new", "check")

@@ -14,14 +14,14 @@ from tempra._compiler.marks import kernel
 from tempra._engine.machine import Now
 
 _CREDIT, _SHARE, _PROGRESS, _COST, _FROZEN = range(5)
-_FIRST_SHARE, _LAST_SHARE = 0.03, 1e-4
+_FIRST_SHARE, _LAST_SHARE = 0.08, 2e-4
 _MOST_CREDIT, _MOST_DEBT = 8.0, 32.0
 _THAW_UNTIL = 0.03
 
 
 def new_pace() -> Any:
     """The memory that the other functions work on."""
-    return np.array([0.0, 0.0, -1.0, math.inf, 0.0, _FIRST_SHARE, _LAST_SHARE])
+    return np.array([0.0, 0.0, -1.0, math.inf, 0.0])
 
 
 @kernel
@@ -29,7 +29,7 @@ def pressure(pace: Any, now: Now) -> float:
     """Book the move before. Gives how far to tighten, up to 1, or -1 to loosen to `now.cost`."""
     if now.progress != pace[_PROGRESS]:
         pace[_PROGRESS] = now.progress
-        pace[_SHARE] = pace[5] * (pace[6] / pace[5]) ** now.progress
+        pace[_SHARE] = _FIRST_SHARE * (_LAST_SHARE / _FIRST_SHARE) ** now.progress
     credit = min(float(pace[_CREDIT] + pace[_SHARE]), _MOST_CREDIT)
     force = 0.0
     if now.cost > pace[_COST]:

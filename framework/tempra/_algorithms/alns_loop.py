@@ -8,7 +8,7 @@ from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.primitives import borrow
 from tempra._compiler.wiring import Hook, switch, wire
 from tempra._components import Operator
-from tempra._engine.calibration import SHARE_OF_BUDGET
+from tempra._engine.calibration import ENOUGH_SAMPLES, STAGES
 from tempra._engine.loop import learn_nothing, reward
 from tempra._engine.machine import ACCEPTED, IMPROVED, MOST_IDLE, NEW_BEST, OUTCOMES, REJECTED, Now
 from tempra._engine.moves import minimised, no_cache
@@ -19,6 +19,7 @@ from tempra._operators.insertion import StepwiseRepair
 from tempra._operators.workshop import Workshop
 
 INFINITY = math.inf
+_USUAL_SAMPLING, _LONGEST_SAMPLING = STAGES[0][0], STAGES[-1][0]
 
 
 def _marked_like(function: Hook, *hooks: Hook) -> Hook:
@@ -68,7 +69,9 @@ def _judge(run: Run, copy: Hook) -> Hook:
             if cost != before and max(cost, before) < INFINITY:
                 m.samples[integers[at.SAMPLED]] = cost - before
                 integers[at.SAMPLED] += 1
-            if progress >= SHARE_OF_BUDGET or integers[at.SAMPLED] == len(m.samples):
+            has_enough = integers[at.SAMPLED] >= ENOUGH_SAMPLES
+            is_late = progress >= (_USUAL_SAMPLING if has_enough else _LONGEST_SAMPLING)
+            if is_late or integers[at.SAMPLED] == len(m.samples):
                 integers[at.SAMPLING] = 0
         else:
             heat = float(temperature(m.cooling, progress, int(integers[at.ROUNDS])))

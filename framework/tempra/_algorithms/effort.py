@@ -9,7 +9,7 @@ from tempra._engine.run import Run
 from tempra._parameters import Parameter
 
 _LEAST_STALL = 20
-_LEAST_DESCENTS = 100
+_LEAST_DESCENTS = 150
 
 STALL = Parameter(
     "stall",

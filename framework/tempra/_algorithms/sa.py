@@ -2,4 +2,6 @@
 
 from tempra._components import Algorithm
 
-SA = Algorithm("sa", help="Simulated annealing with calibrated temperatures.")
+SA = Algorithm(
+    "sa", help="Simulated annealing with calibrated temperatures.", defaults={"heat": 3.0}
+)

@@ -39,7 +39,7 @@ INFINITY = math.inf
 _STEP, _WAITED, _SEEN, _CANDIDATES, _TENURE = range(5)
 # Entries of `_Memory.reals`. The list's length is LONGEST * GROWTH^(progress - 1).
 _CHOSEN_COST, _LONGEST, _GROWTH = range(3)
-_USUAL_GROWTH = 10.0
+_USUAL_GROWTH = 100.0
 _USUAL_SHARE = 0.5
 
 

@@ -7,5 +7,5 @@ THRESHOLD = Algorithm(
     help="Threshold accepting: take any move that worsens by less than a falling threshold.",
     uses={"acceptance": "threshold"},
     # Metropolis takes worsenings of several times its temperature; a threshold takes none.
-    defaults={"heat": 2.0, "chill": 6.0},
+    defaults={"heat": 5.0, "chill": 6.0},
 )

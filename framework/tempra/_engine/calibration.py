@@ -11,8 +11,9 @@ from tempra._engine.machine import params_of
 from tempra._engine.run import Run
 
 SAMPLES = 1024
-MOST_MOVES = 3000
-SHARE_OF_BUDGET = 0.05
+ENOUGH_SAMPLES = 30
+# A stage ends at its share of the budget or its moves. With enough samples it is the last.
+STAGES = ((0.05, 3000), (0.1, 10_000), (0.25, 30_000))
 
 
 def is_needed(params: Any) -> bool:
@@ -41,7 +42,8 @@ def cooling_params(run: Run, cooling: Cooling, calibrate: Callable[[], tuple[flo
 def temperatures(deltas: Any) -> tuple[float, float]:
     """The first and last temperature, from quantiles, which a few huge penalties cannot move.
 
-    At first a worsening of the lower quartile is taken one time in seven. At the end one of the
+    At first a worsening of the lower quartile is taken one time in seven; more often if the median
+    is far above it, as too cold a start does more harm than too hot a one. At the end one of the
     smallest is taken about one time in 3,000.
     """
     worsenings = deltas[deltas > 0]
@@ -50,5 +52,6 @@ def temperatures(deltas: Any) -> tuple[float, float]:
     sizes = sizes[sizes > 1e-9 * sizes[len(sizes) // 4]] if len(sizes) else sizes
     if not len(sizes):
         return 1.0, 1e-3
-    first = float(sizes[len(sizes) // 4]) / 2
+    quartile, median = float(sizes[len(sizes) // 4]), float(sizes[len(sizes) // 2])
+    first = min(max(quartile / 2, median / 6), 5 * quartile)
     return first, min(float(sizes[len(sizes) // 100]) / 8, first / 10)

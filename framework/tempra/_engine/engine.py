@@ -179,13 +179,18 @@ class Engine:
         run, m, known = self._run, self._machine, self._calibrated
         if "first" in known:
             return known["first"], known["last"]
-        last_move = known.setdefault("until", run.iterations + calibration.MOST_MOVES)
-        last_progress = begin + calibration.SHARE_OF_BUDGET * (end - begin)
+        # Set-up may have used more of a short time limit than the first stage's whole share.
+        origin = known.setdefault("origin", min(max(begin, run.progress), end))
+        first_move = int(known.setdefault("first_move", run.iterations))
         m.integers[at.SAMPLING] = 1
-        for moves in run.slices(last_progress):
-            if run.iterations >= last_move:
+        for stage in range(int(known.get("stage", 0)), len(calibration.STAGES)):
+            known["stage"], (share, most) = stage, calibration.STAGES[stage]
+            for moves in run.slices(origin + share * (end - origin)):
+                if run.iterations >= first_move + most:
+                    break
+                self.walk(min(moves, first_move + most - run.iterations), 0.0)
+            if run.stop_reason or m.integers[at.SAMPLED] >= calibration.ENOUGH_SAMPLES:
                 break
-            self.walk(min(moves, int(last_move) - run.iterations), 0.0)
         m.integers[at.SAMPLING] = 0
         first, last = calibration.temperatures(m.samples[: m.integers[at.SAMPLED]])
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
