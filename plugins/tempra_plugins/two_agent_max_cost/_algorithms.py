@@ -9,7 +9,6 @@ from typing import Any
 
 import tempra
 from tempra_plugins.two_agent_max_cost._costs import Costs
-from tempra_plugins.two_agent_max_cost._model import b_first
 from tempra_plugins.two_agent_max_cost._sweep import CutShort, Point, Sweep
 
 _NO_LIMIT = sys.float_info.max
@@ -30,7 +29,7 @@ class _Search:
 
     def offer_b_first(self) -> None:
         """A schedule to end with if the sweep is cut short."""
-        costs, sequence = self.costs, b_first(self.costs)[0]
+        costs, sequence = self.costs, self.run.data.b_first.tolist()
         end, paid = 0, []
         for position, job in enumerate(sequence, 1):
             end += costs.duration(job, position)

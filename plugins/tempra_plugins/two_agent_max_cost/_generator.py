@@ -6,7 +6,7 @@ import numpy as np
 
 import tempra
 from tempra_plugins.two_agent_max_cost._costs import Costs
-from tempra_plugins.two_agent_max_cost._model import b_first
+from tempra_plugins.two_agent_max_cost._deadlines import least_bound
 from tempra_plugins.two_agent_max_cost._schema import KINDS, MOST_JOBS, TwoAgentMaxCost
 
 PARAMETERS = (
@@ -41,7 +41,7 @@ def generate(
     if not is_b.any():
         return raw
     costs = Costs(TwoAgentMaxCost.model_validate(raw))
-    least, end = b_first(costs)[1], costs.end_of(range(n))
+    least, end = least_bound(costs), costs.end_of(range(n))
     # From B's least cost up to what it must pay if one of its jobs goes last.
     loose = max(least, min(costs.of[job](end) for job in costs.jobs_of("B")))
     return raw | {"bound": least + alpha * (loose - least)}

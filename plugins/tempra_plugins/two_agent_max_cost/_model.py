@@ -10,6 +10,7 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.two_agent_max_cost._costs import Costs
+from tempra_plugins.two_agent_max_cost._deadlines import deadlines_of_b, least_bound
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
 _TIME, _DEADLINE = 0, 1
@@ -22,47 +23,28 @@ class Data(NamedTuple):
 
     jobs: Any
     is_a: Any
+    b_first: Any
     first_piece: Any
     pieces: Any
     step: float
     functions: tuple[Callable[[float], float], ...] | None
 
 
-def b_first(costs: Costs) -> tuple[list[int], float]:
-    """All of B in the order that suits it best, then all of A; and B's greatest cost in it."""
-    jobs, order, worst = costs.jobs_of("B"), [], -math.inf
-    end = costs.end_of(jobs)
-    while jobs:
-        # Any job that does not raise the maximum will do, so the cheapest is seldom sought.
-        if costs.of[jobs[-1]](end) > worst:
-            jobs.sort(key=lambda job: costs.of[job](end), reverse=True)
-            worst = max(worst, costs.of[jobs[-1]](end))
-        end -= costs.duration(jobs[-1], len(jobs))
-        order.append(jobs.pop())
-    return order[::-1] + costs.jobs_of("A"), worst
-
-
 def start(instance: TwoAgentMaxCost, data: Data, rng: Any = None) -> Any:
-    """Feasible if anything is."""
-    return np.array(b_first(Costs(instance))[0], np.int64)
+    """All of B by deadline, then all of A: feasible if anything is."""
+    return data.b_first.copy()
 
 
 def refuse_low_bound(instance: TwoAgentMaxCost, data: Data) -> None:
-    if instance.bound is not None and (least := b_first(Costs(instance))[1]) > instance.bound:
+    bound = instance.bound
+    if bound is None or objective(data, data.b_first) < math.inf:
+        return
+    if (least := least_bound(Costs(instance), bound)) > bound:
         shown = int(least) if least.is_integer() else least
         raise toolkit.NoSolution(
-            f"no schedule meets the bound {instance.bound:.16g}; "
-            f"the least bound that works is {shown}",
+            f"no schedule meets the bound {bound:.16g}; the least bound that works is {shown}",
             {"least_bound": shown},
         )
-
-
-def _last_tick_within(costs: Costs, job: int, bound: float, makespan: int) -> int:
-    within, beyond = costs.duration(job, 1) - 1, makespan + 1
-    while beyond - within > 1:  # not `bisect`, whose positions must fit in 64 bits
-        middle = (within + beyond) // 2
-        within, beyond = (middle, beyond) if costs.of[job](middle) <= bound else (within, middle)
-    return within
 
 
 def prepare(instance: TwoAgentMaxCost) -> Data:
@@ -74,12 +56,11 @@ def prepare(instance: TwoAgentMaxCost) -> Data:
     unit = 1 if is_exact else costs.ticks_per_unit
     jobs = np.full((count, 2), math.inf)
     jobs[:, _TIME] = [time / unit for time in costs.times]
-    if instance.bound is not None:
-        # Where sums are rounded, a deadline errs on the safe side.
-        margin = 0.0 if is_exact else count * math.ulp(makespan / unit)
-        for job in costs.jobs_of("B"):
-            last = _last_tick_within(costs, job, instance.bound, makespan)
-            jobs[job, _DEADLINE] = last / unit - margin if last < makespan else math.inf
+    deadlines = deadlines_of_b(costs, instance.bound)
+    # Where sums are rounded, a deadline errs on the safe side.
+    margin = 0.0 if is_exact else count * math.ulp(makespan / unit)
+    for job, last in deadlines.items():
+        jobs[job, _DEADLINE] = last / unit - margin if last < makespan else math.inf
     pieces = [
         (piece.start / unit, float(piece.cost), float(piece.slope * unit))
         for of_job in costs.pieces
@@ -94,6 +75,7 @@ def prepare(instance: TwoAgentMaxCost) -> Data:
     return Data(
         jobs,
         np.array(is_a, bool),
+        np.array(sorted(deadlines, key=deadlines.__getitem__) + costs.jobs_of("A"), np.int64),
         np.cumsum([0, *map(len, costs.pieces)]),
         np.array(pieces, np.float64).reshape(-1, 3),
         costs.step / unit,
