@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 import tempra
 from tempra import toolkit
 from tempra_plugins.resource_release._schema import ResourceRelease
@@ -12,7 +14,7 @@ class Solution(toolkit.SequenceSolution):
     starts: list[float]
 
 
-def resource_used(instance: ResourceRelease, release: float) -> float:
+def resource_used(instance: ResourceRelease, release: Any) -> Any:
     if instance.resource == "inverse":
         return instance.coefficient / release
     assert instance.intercept is not None
@@ -38,37 +40,34 @@ def schedule(instance: ResourceRelease, solution: Any) -> list[dict[str, Any]]:
 
 
 def check(instance: ResourceRelease, solution: Any) -> tempra.Verdict:
-    sequence, starts = solution["sequence"], solution["starts"]
-    jobs = {job.id: job for job in instance.jobs}
-    is_complete = len(sequence) == len(jobs) and jobs.keys() == set(sequence)
-    faults = [] if is_complete else toolkit.sequence_violations(sequence, jobs)
-    if len(starts) != len(sequence):
-        faults.append(f"there are {len(starts)} starts for {len(sequence)} jobs")
-    if faults:
-        return tempra.Verdict(violations=faults)
+    sequence, starts = solution["sequence"], np.array(solution["starts"], np.float64)
+    row_of = {job.id: row for row, job in enumerate(instance.jobs)}
+    rows = np.array([row_of.get(name, -1) for name in sequence], np.int64)
+    if not np.array_equal(np.sort(rows), np.arange(len(row_of))):
+        return tempra.Verdict(violations=toolkit.sequence_violations(sequence, row_of))
+    if len(starts) != len(rows):
+        return tempra.Verdict(violations=[f"there are {len(starts)} starts for {len(rows)} jobs"])
+
+    ends = starts + np.array([job.processing_time for job in instance.jobs])[rows]
+    ready = np.array([job.release_time for job in instance.jobs])[rows]
+    is_a = np.array([job.agent == "A" for job in instance.jobs], bool)[rows]
     allowance = instance.allowance()
-    free = makespan_b = 0.0
-    next_release, releases = instance.bound, []
-    for name, start in zip(sequence, starts, strict=True):
-        job = jobs[name]
-        if start + allowance < free:
-            faults.append(f"job '{name}' starts at {start:.15g}, before the machine is free")
-        free = start + job.processing_time
-        if job.agent == "B":
-            makespan_b = max(makespan_b, free)
-            if start < job.release_time:
-                faults.append(f"job '{name}' starts at {start:.15g}, before its release")
-            continue
-        if abs(start - next_release) > (allowance and max(allowance, 8 * math.ulp(start))):
-            faults.append(
-                f"job '{name}' starts at {start:.15g}, not {next_release:.15g}: "
-                "A's jobs run back to back from the bound"
-            )
-        releases.append(start)
-        next_release = free
-    if makespan_b > instance.bound + allowance:
-        faults.append(f"B's jobs end at {makespan_b:.15g}, after the bound {instance.bound:.15g}")
+    due = starts.copy()
+    due[is_a] = np.append(instance.bound, ends[is_a])[:-1]
+    # A's jobs may run on far past the bound, where times are rounded more coarsely.
+    leeway = np.maximum(allowance, 1e-15 * np.abs(starts)) if allowance else 0.0
+    rules = {
+        "starts before the machine is free": starts + leeway < np.append(0.0, ends)[:-1],
+        "starts before its release": starts < ready,
+        "ends after the bound": ~is_a & (ends > instance.bound + allowance),
+        "is out of step: A's jobs run back to back from the bound": np.abs(starts - due) > leeway,
+    }
+    faults = [
+        f"job '{sequence[at]}', from {starts[at]:.15g} to {ends[at]:.15g}, {fault}"
+        for fault, is_broken in rules.items()
+        for at in np.flatnonzero(is_broken)
+    ]
     if faults:
         return tempra.Verdict(violations=faults)
-    total = math.fsum(resource_used(instance, release) for release in releases)
-    return tempra.Verdict(total, {"makespan_b": makespan_b})
+    total = math.fsum(resource_used(instance, starts[is_a])) if is_a.any() else 0.0
+    return tempra.Verdict(total, {"makespan_b": ends[~is_a].max(initial=0.0)})
