@@ -12,7 +12,7 @@ V_SHAPE = tempra.Algorithm(
     "v-shape",
     help="Annealing, in several sweeps, over the choice of early jobs.",
     uses={"cooling": "reheating"},
-    defaults={"sweeps": 8, "reheat": 0.8},
+    defaults={"sweeps": 3, "reheat": 0.5},
 )
 
 PROBLEM = tempra.Problem(

@@ -106,10 +106,11 @@ def _search(run: tempra.Run) -> None:
     while memory["annealing_from"] is None and run.running():
         width = _next_width(run, memory["width"], memory["seconds"])
         if width <= memory["width"]:
-            memory["annealing_from"] = run.progress
+            memory["annealing_from"] = min(run.progress, run.params["beam_share"])
             break
-        began = run.seconds
-        _Pass(run, width).descend()
+        beam, began = _Pass(run, width), run.seconds
+        beam.descend()
+        del beam  # before a wider one takes its memory
         if not run.stop_reason:
             memory.update(width=width, seconds=run.seconds - began)
     run.statistics["beam_width"] = memory["width"]
@@ -126,7 +127,7 @@ BEAM = tempra.Algorithm(
     parameters=[
         tempra.Parameter(
             "beam_share",
-            0.8,
+            0.7,
             "The most of the budget that the beam may use.",
             low=0,
             high=0.95,
@@ -143,5 +144,5 @@ BEAM = tempra.Algorithm(
         ),
     ],
     uses=dict.fromkeys(("neighbourhood", "selector", "acceptance", "cooling")),
-    defaults={"heat": 0.5},
+    defaults={"heat": 2.0, "chill": 10.0},
 )

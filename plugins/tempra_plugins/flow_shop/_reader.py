@@ -22,7 +22,8 @@ def read_taillard(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] 
     lines = toolkit.read_numbers(path)
     if lines is None:
         return None
-    instances, at = [], 0
+    instances: list[dict[str, Any]] = []
+    at = 0
     while at < len(lines):
         place = f"{path}, instance {len(instances) + 1}" if at else str(path)
         if len(lines[at]) not in (2, 5):

@@ -20,9 +20,10 @@ from tempra_plugins.weighted_tardiness._model import (
     place,
 )
 
-# These two keep one move short on a large instance.
+# The first two keep one move short on a large instance.
 _WINDOW = 250
 _MOST_STEPS = 50
+_ROUGH_SHARE = 0.7
 
 _SEEDS = 2**31 - 1
 _SWAP, _TO_END, _TO_FRONT = range(3)
@@ -150,9 +151,26 @@ KICK_AND_DESCEND = tempra.Neighbourhood(
     ],
 )
 
+
+def _search(run: tempra.Run) -> None:
+    if len(run.instance.jobs) <= _WINDOW:
+        toolkit.Engine(run).anneal()
+        return
+    # A window cannot carry a job far, so plain moves give the sequence its shape first.
+    plain_moves = toolkit.configure(run.problem, "sa").components["neighbourhood"]
+    rough = toolkit.Engine(run, name="rough", neighbourhoods=plain_moves)
+    rough.anneal(0.0, _ROUGH_SHARE)
+    if run.stop_reason is None:
+        toolkit.Engine(run, rough.best_state).anneal(_ROUGH_SHARE, 1.0)
+
+
 DYNASEARCH = tempra.Algorithm(
     "dynasearch",
+    _search,
     help="Iterated dynasearch: annealing over the local optima of swaps and insertions.",
-    uses={"neighbourhood": KICK_AND_DESCEND.name},
-    defaults={"heat": 4.0, "chill": 10.0},
+    uses={
+        "neighbourhood": KICK_AND_DESCEND.name,
+        **dict.fromkeys(("selector", "acceptance", "cooling")),
+    },
+    defaults={"heat": 2.0, "chill": 4.0},
 )

@@ -1,6 +1,7 @@
 import pytest
 
 import tempra
+from plugins.weighted_tardiness.shared_checks import assert_damage_is_handled
 from tempra import toolkit
 
 NAME = "common-due-date"
@@ -86,3 +87,7 @@ def test_a_bad_or_library_file_is_refused(tmp_path, text, message):
 def test_the_picture_marks_the_due_date(jobs):
     result = tempra.solve(NAME, {"jobs": jobs, "due_date": 70}, iterations=9, compile=False)
     assert list(result.plot().axes[0].lines[-1].get_xdata()) == [70, 70]
+
+
+def test_damaged_files(tmp_path):
+    assert_damage_is_handled(NAME, "1 \n 2 \n 1 2 3 \n 4 5 6", tmp_path / "damaged.txt", h=0.4)

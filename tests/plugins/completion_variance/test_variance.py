@@ -8,7 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tempra
-from plugins.weighted_tardiness.deltas import assert_deltas_are_exact
+from plugins.weighted_tardiness.shared_checks import (
+    assert_damage_is_handled,
+    assert_deltas_are_exact,
+)
 from tempra import toolkit
 from tempra_plugins.completion_variance import _model, _v_shape
 
@@ -105,3 +108,7 @@ def test_the_table_and_the_picture():
     result = tempra.solve(NAME, instance_of([2, 9]), iterations=1)
     assert result.table() == [{"id": "2", "start": 0, "end": 9}, {"id": "1", "start": 9, "end": 11}]
     assert list(result.plot().axes[1].lines[0].get_xdata()) == [10, 10]
+
+
+def test_damaged_files(tmp_path):
+    assert_damage_is_handled(NAME, "5 1 3 5", tmp_path / "damaged.txt")

@@ -1,6 +1,7 @@
 import pytest
 
 import tempra
+from plugins.weighted_tardiness.shared_checks import assert_damage_is_handled
 from tempra import toolkit
 
 NAME = "flow-shop"
@@ -85,3 +86,7 @@ def test_generated_files_read_back(cli, tmp_path):
 def test_the_picture_has_a_lane_per_machine(instance, lanes):
     figure = tempra.solve(NAME, instance, "neh", compile=False).plot()
     assert len(figure.axes[0].get_yticks()) == lanes
+
+
+def test_damaged_files(tmp_path):
+    assert_damage_is_handled(NAME, "3 2 \n 1 2 3 \n 4 5 6", tmp_path / "damaged.txt")

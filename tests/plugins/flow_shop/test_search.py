@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tempra
-from plugins.weighted_tardiness.deltas import assert_deltas_are_exact
+from plugins.weighted_tardiness.shared_checks import assert_deltas_are_exact
 from tempra import toolkit
 from tempra_plugins.flow_shop._insertion import BEST_INSERT, TAILLARD_REPAIR
 from tempra_plugins.flow_shop._model import prepare, refresh

@@ -1,6 +1,7 @@
 import pytest
 
 import tempra
+from plugins.weighted_tardiness.shared_checks import assert_damage_is_handled
 from tempra import toolkit
 
 NAME = "weighted-tardiness"
@@ -87,3 +88,7 @@ def test_the_checker_and_the_table():
 def test_the_picture(instance):
     figure = tempra.solve(NAME, instance, iterations=0, compile=False).plot()
     assert "weight x tardiness" in [axes.get_ylabel() for axes in figure.axes]
+
+
+def test_damaged_files(tmp_path):
+    assert_damage_is_handled(NAME, "4 5 6 \n 1 2 3 \n 7 8 9", tmp_path / "damaged.txt")

@@ -1,11 +1,13 @@
+import functools
 import itertools
+import threading
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import tempra
-from plugins.weighted_tardiness.deltas import assert_deltas_are_exact
+from plugins.weighted_tardiness.shared_checks import assert_deltas_are_exact
 from tempra_plugins.weighted_tardiness import _dynasearch
 
 NAME = "weighted-tardiness"
@@ -51,6 +53,21 @@ def test_windows_of_a_long_sequence_are_priced_and_improve_it(monkeypatch):
     assert_deltas_are_exact(NAME, instance, "kick-and-descend")
     start, end = (tempra.solve(NAME, instance, iterations=n, compile=False) for n in (0, 40))
     assert end.objective < start.objective
+    assert set(end.statistics["neighbourhoods"]) == {"swap", "insert", "kick-and-descend"}
+
+
+@pytest.mark.parametrize("stop_after", [5, 75])
+def test_a_long_sequence_resumes_in_either_phase(monkeypatch, tmp_path, stop_after):
+    monkeypatch.setattr(_dynasearch, "_WINDOW", 6)
+    instance, stop = tempra.generate(NAME, {"n": 20})[0], threading.Event()
+    solve = functools.partial(tempra.solve, NAME, instance, iterations=100, compile=False)
+
+    def interrupt(event):
+        if event.iterations >= stop_after:
+            stop.set()
+
+    solve(checkpoint=tmp_path / "run.json", observers=[interrupt], stop=stop)
+    assert solve(checkpoint=tmp_path / "run.json").solution == solve().solution
 
 
 def test_it_stops_at_objective_zero():
