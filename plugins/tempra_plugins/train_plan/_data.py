@@ -226,7 +226,9 @@ def _demand(instance: TrainPlan) -> tuple[Any, Any, Any]:
     return firsts, np.array(periods, np.int64), np.concatenate(tables)
 
 
-def _blank_simulation(room: int, width: int, stations: int, lanes: int) -> tuple[Any, ...]:
+def _blank_simulation(
+    room: int, width: int, stations: int, lanes: int
+) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
     """The simulation of no trains. One more leg, which goes nowhere, ends each lane's traffic."""
     nowhere = room * width
     legs = np.zeros((nowhere + 1, QUEUED + 2), np.int64)

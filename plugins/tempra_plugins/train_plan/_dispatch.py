@@ -47,7 +47,7 @@ class Dispatcher:
             for stretch in self.stretches
         }
         self.all_cells = np.concatenate(list(self.cells.values()))
-        self.firsts = np.cumsum([0, *map(len, self.cells.values())])[:-1]
+        self.owners = np.repeat(range(len(self.cells)), [*map(len, self.cells.values())])
         self.waiting, self.waited = np.zeros((2, count, count))
         self.free_at = np.zeros(len(self.lane))
         self.trains: list[Train] = []
@@ -85,7 +85,7 @@ class Dispatcher:
 
     def _start_trains(self, now: int, trigger: float) -> None:
         """(26) and (27). Q x R is the time that those on the platforms have waited between them."""
-        waited = np.add.reduceat(self.waited.ravel()[self.all_cells], self.firsts)
+        waited = np.bincount(self.owners, self.waited.ravel()[self.all_cells])
         due = [
             self.stretches[k] for k in np.argsort(-waited, kind="stable") if waited[k] >= trigger
         ]
@@ -100,7 +100,7 @@ class Dispatcher:
                 self._serve(len(self.trains) - 1, stretch, now)
 
     def _run_on(self, number: int, now: int, is_last_call: bool) -> None:
-        """At a technical station, take the busiest way on if it is busy enough, or needed to pay."""
+        """At a technical station, take the busiest way on if busy enough, or needed to pay."""
         train, rules = self.trains[number], self.rules
         here = train.route[-1]
         loads = {

@@ -95,9 +95,9 @@ def _instance(lines: list[list[float]], sizes: list[float], passengers: float) -
         )
         if origin != destination
     ]
-    length = sum(map(sum, lines))
+    size = f"{len(lines)} branches, {len(stations)} stations, {sum(map(sum, lines)):.0f} km"
     return {
-        "description": f"Synthetic: {len(lines)} branches, {len(stations)} stations, {length:.0f} km",
+        "description": f"Synthetic: {size}",
         "stations": stations,
         "sections": sections,
         "demand": demand,

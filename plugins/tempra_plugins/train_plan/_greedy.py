@@ -1,4 +1,4 @@
-"""`greedy`: the starting plan of section 4.2.1, made into a timetable that keeps every constraint."""
+"""`greedy`: the starting plan of section 4.2.1, as a timetable that keeps every constraint."""
 
 import math
 from collections.abc import Callable
@@ -73,7 +73,7 @@ def timetabled(data: Data, edits: Any, plan: Plan | None = None) -> tuple[float,
 def _with_last_trains(
     data: Data, cost: float, plan: Plan, lines: list[int], halted: Callable[[], bool]
 ) -> tuple[float, Plan]:
-    """While passengers are left over, add the last possible train on the line where it helps most."""
+    """While some are left over, add the last possible train on the line that helps most."""
     rules = data.rules
     for _ in range(_MOST_LAST_TRAINS):
         timetabled(data, [], plan)

@@ -22,7 +22,7 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 _RAIL, _TIMED_WALK = 2, 2
 
 
-def require_feed_details(instance: TrainPlan) -> None:
+def _require_details(instance: TrainPlan) -> None:
     """Raise `InputError` with everything that GTFS needs and the instance lacks."""
     needs = [
         f"--with {name}={form}" for name, form in _SETTINGS.items() if not getattr(instance, name)
@@ -42,7 +42,9 @@ def require_feed_details(instance: TrainPlan) -> None:
 
 
 def feed(instance: TrainPlan, solution: Any) -> bytes:
-    require_feed_details(instance)
+    _require_details(instance)
+    if solution is None:  # asked before the search, whether a feed can be written
+        return b""
     names = {station.id: station.name or station.id for station in instance.stations}
     lines: dict[tuple[str, ...], int] = {}
     trips, times = [], []

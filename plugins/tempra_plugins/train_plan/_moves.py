@@ -1,4 +1,4 @@
-"""The default moves. Most can also adjust the trains before and behind, to keep the service even."""
+"""The default moves. Most also adjust the trains ahead and behind, to keep the service even."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ from tempra_plugins.train_plan._picks import (
     any_train,
     neighbour,
     nudged,
+    on_route,
     pays,
     rerouted,
     spare_row,
@@ -134,7 +135,7 @@ def _reroute(data: Data, plan: Plan, rng: Any) -> Move | None:
         if rng.random() < 0.5:
             one, two = two, one
         if pays(data, one) and pays(data, two) and one != first[1]:
-            return (train, one) + first[2:] + (second[0], two) + second[2:] + NO_EDIT
+            return on_route(first, one) + on_route(second, two) + NO_EDIT
     route = _related_route(data, plan.trains[train, at.ROUTE], rng)
     if route == plan.trains[train, at.ROUTE]:
         return None
@@ -154,7 +155,8 @@ def _add(data: Data, plan: Plan, leg: int, rng: Any) -> Move | None:
         time = rules.opens + int(min(1.0, 1.2 * rng.random()) * (rules.closes - rules.opens))
         if not pays(data, route):
             return None
-        return (train, route, vehicles, -1, time, -1) + NO_EDIT + NO_EDIT
+        new = train, route, vehicles, -1, time, -1
+        return new + NO_EDIT + NO_EDIT
     behind, shorter = neighbour(data, leg, 1), -toolkit.random_index(rng, 4)
     gap = _gap(data.legs, leg, behind) if behind >= 0 else 2 * abs(_shift(rng))
     room = int(0.25 * gap * rng.random())

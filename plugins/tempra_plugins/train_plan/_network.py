@@ -16,7 +16,9 @@ _MOST_DETOURS = 2000
 
 
 class Network:
-    def __init__(self, technical: tuple[bool, ...], sections: tuple[tuple[int, int, float], ...]):
+    def __init__(
+        self, technical: tuple[bool, ...], sections: tuple[tuple[int, int, float], ...]
+    ) -> None:
         self.technical = technical
         self.km = {(a, b): km for a, b, km in sections} | {(b, a): km for a, b, km in sections}
         self.lanes = sorted(self.km)
@@ -26,7 +28,7 @@ class Network:
         self.toward = self._next_stations()
 
     def _next_stations(self) -> list[list[int]]:
-        """The station after each on the way to each other, or -1. A tie goes to the first listed."""
+        """The station after each on the way to each other, or -1. Ties go to the first listed."""
         count = len(self.technical)
         millimetres = {lane: round(km * 1e6) for lane, km in self.km.items()}
         apart = np.full((count, count), np.inf)

@@ -115,7 +115,7 @@ def _indexes(data: Data, plan: Plan, train: int) -> tuple[float, float]:
 
 @tempra.kernel(inline=False)
 def _step(gamma: float, temperature: float, rng: Any) -> float:
-    """(32) and (33): a share of the way to a limit, from -1 to 1; upward more often if gamma > 1."""
+    """(32) and (33): a share of the way to a limit, from -1 to 1; mostly upward if gamma > 1."""
     slope = min(max(gamma - 1.0, -2.0), 2.0)
     draw = rng.random()
     while 2.0 * rng.random() > slope * (draw - 0.5) + 1.0:

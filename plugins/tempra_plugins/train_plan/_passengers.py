@@ -1,4 +1,4 @@
-"""Algorithm 1 in plain Python, for the checker and the pictures. It shares nothing with the search."""
+"""Algorithm 1 in plain Python, for the checker and pictures. It shares nothing with the search."""
 
 import heapq
 import math

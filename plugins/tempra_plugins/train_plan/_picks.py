@@ -85,8 +85,12 @@ def rerouted(data: Data, plan: Plan, train: int, route: int, longer: int) -> Edi
     for own in range(data.routes[plan.trains[train, at.ROUTE], at.LEGS], -1, -1):
         if position_on(data, route, station_at(data, plan, train, own)) >= 0:
             position = own
-    edit = nudged(data, plan, train * data.rules.width + position, 0, longer)
-    return train, route, edit[2], edit[3], edit[4], -1
+    return on_route(nudged(data, plan, train * data.rules.width + position, 0, longer), route)
+
+
+@tempra.kernel
+def on_route(edit: Edit, route: int) -> Edit:
+    return edit[0], route, edit[2], edit[3], edit[4], edit[5]
 
 
 @tempra.kernel

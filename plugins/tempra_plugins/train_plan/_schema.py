@@ -151,7 +151,7 @@ def _check_sections(instance: TrainPlan) -> None:
         _check_ends(known, ends, "sections", row)
         if frozenset(ends) in joined:
             raise tempra.InputError(
-                f"'{ends[0]}' and '{ends[1]}' are joined already; a section serves both directions.",
+                f"'{ends[0]}' and '{ends[1]}' are joined already; a section serves both ways.",
                 table="sections",
                 row=row,
             )

@@ -1,0 +1,102 @@
+"""The train-plan figures: the methods on the example, the effect of alpha, tuning, and a metro.
+
+python benchmarks/train_plan.py [methods] [alpha] [tuning] [metro]
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from common import data_folder, peak_megabytes, print_table
+
+import tempra
+
+METRO = {
+    "closes": "24:00",
+    "speed": 70,
+    "start_time": 0.25,
+    "stop_time": 0.25,
+    "departure_headway": 2,
+    "arrival_headway": 2,
+    "transfer_walk": 2,
+    "vehicle_capacity": 150,
+    "dwell_passengers": 800,
+    "dwell_rate": 800,
+    "train_cost": 150,
+    "train_km_cost": 3,
+    "vehicle_cost": 10,
+    "vehicle_km_cost": 1.5,
+    "fare": 0.15,
+    "time_value": 15,
+}
+HEADER = ("objective", "below greedy", "trains", "unserved", "wait", "seconds", "priced moves/s")
+
+
+def _compared(instance: Any, settings: dict[str, Any], budgets: dict[str, float | None]) -> None:
+    def rows() -> Iterator[list[str]]:
+        greedy = None
+        for name, seconds in budgets.items():
+            result = tempra.solve("train-plan", instance, name, settings=settings, time=seconds)
+            greedy = greedy or result.objective
+            tallies = result.statistics.get("neighbourhoods", {}).values()
+            priced = sum(tally["proposed"] - tally["no_move"] for tally in tallies)
+            yield [
+                name,
+                f"{result.objective:,.0f}",
+                f"{1 - result.objective / greedy:.1%}",
+                result.metrics["trains"],
+                f"{result.metrics['unserved']:,.1f}",
+                f"{result.metrics['average_wait']:.1f}",
+                f"{result.seconds:.1f}",
+                f"{priced / result.seconds:,.0f}",
+            ]
+
+    print_table(("method", *HEADER), rows())
+
+
+def methods(options: argparse.Namespace) -> None:
+    _compared(None, {}, {"greedy": None, "paper-sa": None, "auto": 20})
+
+
+def alpha(options: argparse.Namespace) -> None:
+    columns = ("trains", "operating_cost", "passenger_cost", "average_wait", "unserved")
+
+    def rows() -> Iterator[list[str]]:
+        for weight in (0.2, 0.4, 0.6, 0.8):
+            result = tempra.solve("train-plan", settings={"alpha": weight}, iterations=50_000)
+            cells = (f"{result.metrics[name]:,.1f}".removesuffix(".0") for name in columns)
+            yield [str(weight), *cells]
+
+    print_table(("alpha", *columns), rows())
+
+
+def tuning(options: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        words = f"tune train-plan -a paper-sa --only M --only T0 --json {options.tune}".split()
+        command = [sys.executable, "-m", "tempra", *words, "--out", folder]
+        summary = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    print(json.dumps(json.loads(summary), indent=1))
+
+
+def metro(options: argparse.Namespace) -> None:
+    began = time.perf_counter()
+    _compared(data_folder("rail-bart"), METRO, {"greedy": None, "auto": options.metro_seconds})
+    print(f"In all {time.perf_counter() - began:.0f} s and {peak_megabytes():.0f} MB.")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (methods, alpha, tuning, metro)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
+    parser.add_argument("--metro-seconds", type=float, default=100)
+    parser.add_argument("--tune", default="--trials 12 --iterations 3000", help="tune's options")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    for name in arguments.parts or parts:
+        parts[name](arguments)
