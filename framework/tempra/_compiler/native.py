@@ -28,6 +28,7 @@ class Host(Protocol):
 
 
 host: ContextVar[Host | None] = ContextVar("host", default=None)
+checking_bounds: ContextVar[bool] = ContextVar("checking_bounds", default=False)
 _loaded: dict[str, Callable[..., Any]] = {}
 # The versions that `deferred` has been tried with.
 _FIRST_TRIED_NUMBA, _LAST_TRIED_NUMBA = (0, 62), (0, 68)
@@ -45,7 +46,7 @@ def compiled(
     if run is not None and not run.compile:
         return function
     function = getattr(function, "py_func", function)
-    linker = Linker(bounds_check=bounds_check)
+    linker = Linker(bounds_check=bounds_check or checking_bounds.get())
     identity = linker.fingerprint(function) + _type_name(arguments)  # type: ignore[arg-type]
     if identity not in _loaded:
         with run.compiling() if run else contextlib.nullcontext():

@@ -1,0 +1,275 @@
+"""Finds what a plugin registers, and puts each part through the checks that suit it."""
+
+import dataclasses
+import itertools
+import math
+import os
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from tempra._compiler.native import host
+from tempra._components import Component, Neighbourhood
+from tempra._configuration import configure
+from tempra._engine.budget import Budget
+from tempra._engine.machine import params_of
+from tempra._engine.run import Run
+from tempra._errors import InputError, NoSolution, suggest
+from tempra._hooks import HOOK_OF_KIND
+from tempra._problem import Problem
+from tempra._reading.instances import InstanceSource, load_instance
+from tempra._registry import PluginSource, Registry
+from tempra._schema import Instance, tables_of
+from tempra._solve import generate
+from tempra.testing._probe import Probe
+from tempra.testing._report import FaultError, Finding, Report, calling, recording
+from tempra.testing._runs import Trial
+from tempra.testing._samples import SAMPLES
+
+_CHECKED_KINDS = [kind for kind in HOOK_OF_KIND if kind not in ("command", "representation")]
+_MOVES_PER_WALK = 300
+_SECONDS_PER_INSTANCE = 2.0
+_MOVES_BETWEEN_SOLUTIONS = 30
+
+
+def check_plugin(
+    plugin: str | os.PathLike[str] | Problem | Component,
+    instances: Iterable[InstanceSource] = (),
+    *,
+    settings: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    compile: bool = True,
+    speed: bool = True,
+    plugins: Iterable[PluginSource] = (),
+) -> list[Report]:
+    """A report for each part of a plugin: an object, a name, an entry point or a Python file.
+
+    A problem is tried on `instances`, by default its example and a generated one. `speed=False`
+    leaves out the timing and its compilation; `compile=False` leaves out all compiling.
+    """
+    is_file = isinstance(plugin, os.PathLike) or (
+        isinstance(plugin, str) and plugin.endswith(".py")
+    )
+    registry = Registry([*plugins, plugin] if is_file else plugins)
+    label = os.fspath(plugin) if isinstance(plugin, str | os.PathLike) else plugin.name
+    parts = [plugin] if isinstance(plugin, Problem | Component) else _parts(registry, label)
+    faults = [fault for fault in registry.faults if fault.startswith(f"Plugin '{label}'")]
+    if not parts and not faults:
+        known = (name for kind in _CHECKED_KINDS for name in registry.names(kind))
+        raise InputError(f"Found nothing to check in '{label}'. {suggest(label, known)}")
+    fix = "A plugin must import, and give new names from the hooks that Tempra has."
+    loading = [Finding("loading", fault, fix, seed) for fault in faults]
+    checker = _Checker(registry, list(instances), settings, seed, compile, speed and compile)
+    return [*([Report(label, loading)] if loading else []), *map(checker.check, parts)]
+
+
+def assert_plugin(
+    plugin: str | os.PathLike[str] | Problem | Component,
+    instances: Iterable[InstanceSource] = (),
+    *,
+    settings: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    compile: bool = True,
+    plugins: Iterable[PluginSource] = (),
+) -> None:
+    """Fail a test with the findings of `check_plugin`, if there are any."""
+    reports = check_plugin(
+        plugin,
+        instances,
+        settings=settings,
+        seed=seed,
+        compile=compile,
+        speed=False,
+        plugins=plugins,
+    )
+    if failed := [str(report) for report in reports if not report.passed]:
+        raise AssertionError("\n".join(failed))
+
+
+def _parts(registry: Registry, label: str) -> list[Any]:
+    labels = (label, os.path.normpath(label))
+    everything = [(kind, name) for kind in _CHECKED_KINDS for name in registry.names(kind)]
+    by_origin = [key for key in everything if registry.origin(*key) in labels]
+    by_name = [key for key in everything if key[1] == label]
+    return [registry.find(*key) for key in by_origin or by_name]
+
+
+@dataclasses.dataclass
+class _Checker:
+    registry: Registry
+    sources: list[InstanceSource]
+    settings: Mapping[str, Any] | None
+    seed: int
+    compile: bool
+    speed: bool
+
+    def check(self, part: Any) -> Report:
+        report = Report(f"{part.kind} {part.name}")
+        with recording(report):
+            if isinstance(part, Problem):
+                self._check_problem(report, part)
+            else:
+                self._check_component(report, part)
+        return report
+
+    def _instances(self, problem: Problem) -> list[Instance]:
+        if self.sources:
+            return [load_instance(problem, source, self.settings) for source in self.sources]
+        found = []
+        if problem.example is not None or not tables_of(problem.schema):
+            with calling("example", self.seed):
+                found.append(load_instance(problem, None, self.settings))
+        if problem.generate:
+            with calling("generate", self.seed):
+                first, second = (generate(problem, seed=self.seed)[0] for _ in range(2))
+            if first != second:
+                fault = "its randomness ignores the given generator"
+                raise FaultError(Finding("generate", fault, "Draw only from `rng`.", self.seed))
+            found.append(first)
+        if not found:
+            raise InputError(f"'{problem.name}' has no example or generator; name an instance.")
+        return found
+
+    def _check_problem(self, report: Report, problem: Problem) -> None:
+        instances = self._instances(problem)
+        is_searchable = bool(problem.representation and problem.objective)
+        if is_searchable:
+            with calling("neighbourhoods", self.seed):
+                moves = self._neighbourhoods(problem)
+            for instance in instances:
+                self._probe(report, problem, instance, moves)
+        # After a fault, compiled code might not be safe to run.
+        if not report.passed:
+            return
+        trial = Trial("search", self.registry, problem, instances[0], "auto", {}, self.seed)
+        if is_searchable:
+            # With its bound, a search could end before it has shown anything.
+            unbounded = dataclasses.replace(problem, bound=None)
+            annealing = dataclasses.replace(trial, problem=unbounded, algorithm="sa")
+            best = annealing.check_repeats(compile=self.compile)
+            with recording(report):
+                self._check_bound(problem, instances[0], [best.objective])
+            if self.speed:
+                annealing.measure(report)
+        if problem.auto and report.passed:
+            dataclasses.replace(trial, hook=problem.auto).run(time=0.3, compile=self.speed)
+
+    def _neighbourhoods(self, problem: Problem) -> list[Neighbourhood]:
+        usual = configure(problem, "sa", None, self.registry).components["neighbourhood"]
+        own = [part for part in problem.components if isinstance(part, Neighbourhood)]
+        named = {*problem.deltas, *problem.updates}
+        priced = [self.registry.find("neighbourhood", name, problem) for name in sorted(named)]
+        return list(dict.fromkeys([*usual, *own, *priced]))
+
+    def _run(self, problem: Problem, instance: Instance) -> Run:
+        configuration = configure(problem, "sa", None, self.registry)
+        return Run(configuration, instance, Budget(), self.seed, compile=False)
+
+    def _probe(
+        self, report: Report, problem: Problem, instance: Instance, moves: list[Neighbourhood]
+    ) -> None:
+        run = self._run(problem, instance)
+        token = host.set(run)
+        try:
+            probe = Probe(run)
+            starts = [probe.new_state(at_random=flag) for flag in (False, True)]
+            with recording(report):
+                probe.check_copy(*starts)
+            values: list[float | None] = []
+            seconds = _SECONDS_PER_INSTANCE / len(moves) / len(starts)
+            for neighbourhood, start in itertools.product(moves, starts):
+                with recording(report):
+                    for state in _samples(probe.walk(neighbourhood, start), seconds):
+                        with recording(report):
+                            values.append(probe.check_solution(state))
+            report.moves_checked += probe.moves_checked
+            with recording(report):
+                self._check_bound(problem, instance, values)
+        finally:
+            host.reset(token)
+
+    def _check_bound(self, problem: Problem, instance: Instance, values: list[Any]) -> None:
+        known = [value for value in values if value is not None and value < math.inf]
+        if not (problem.bound and known):
+            return
+        run = self._run(problem, instance)
+        best = min(known, key=lambda value: run.sign * value)
+        Probe(run)
+        with calling("bound", self.seed):
+            try:
+                bound = problem.bound(instance, run.data)
+            except NoSolution:
+                bound = run.sign * math.inf
+        if bound is not None and run.sign * bound > run.sign * best and not run.agree(bound, best):
+            fix = "A bound must hold for every feasible solution; relax the problem further."
+            expected = f"at {'least' if problem.maximize else 'most'} {best}"
+            fault = "a known solution beats it"
+            raise FaultError(Finding("bound", fault, fix, self.seed, None, expected, bound))
+
+    def _check_component(self, report: Report, part: Any) -> None:
+        candidates = (self.registry.problem(name) for name in part.problems)
+        fitting = (p for p in itertools.chain(candidates, SAMPLES) if part.misfit(p) is None)
+        problem = next(fitting, None) or next(
+            (p for p in self.registry.all("problem") if part.misfit(p) is None), None
+        )
+        if problem is None:
+            raise InputError(f"The {part.kind} '{part.name}' applies to no problem that is loaded.")
+        instance = self._instances(problem)[0]
+        algorithm, params = self._host_of(part, problem)
+        trial = Trial(part.name, self.registry, problem, instance, algorithm, params, self.seed)
+        if part.kind == "neighbourhood":
+            self._probe(report, problem, instance, [part])
+        elif part.kind == "cooling":
+            self._check_cooling(part)
+        elif part.kind == "selector":
+            self._check_selector(part, self._run(problem, instance))
+        if part.kind == "observer":
+            trial.run(iterations=100, observers=[part], compile=False)
+        elif report.passed:
+            trial.check_repeats(compile=self.compile)
+            if self.speed and "neighbourhood" in configure(problem, algorithm).algorithm.slots:
+                trial.measure(report)
+                if "delta" in report.next_step and part.kind != "neighbourhood":
+                    report.next_step = ""  # that is advice for the sample problem
+
+    def _host_of(self, part: Any, problem: Problem) -> tuple[Any, dict[str, Any]]:
+        """An algorithm and settings that put the component to work."""
+        if part.kind in ("algorithm", "observer"):
+            return part if part.kind == "algorithm" else "sa", {}
+        slot = getattr(part, "role", part.kind)
+        methods = [self.registry.find("algorithm", "sa"), *self.registry.all("algorithm", problem)]
+        for method in methods:
+            if slot in method.slots:
+                return method, {slot: part}
+        raise InputError(f"No algorithm of {problem.name} has a slot '{slot}'.")
+
+    def _check_cooling(self, cooling: Any) -> None:
+        params = params_of(cooling, {"T0": 100.0, "T_end": 0.1})
+        for step in range(101):
+            with calling(f"{cooling.name}: temperature", self.seed):
+                found = float(cooling.temperature(params, step / 100, step * 100))
+            if not found >= 0:
+                fault = f"is no temperature at progress {step / 100}"
+                details = ("Keep it at 0 or above.", self.seed, None, "0 or more", found)
+                raise FaultError(Finding(f"{cooling.name}: temperature", fault, *details))
+
+    def _check_selector(self, selector: Any, run: Run) -> None:
+        for count in (2, 5):
+            with calling(f"{selector.name}: choose", self.seed):
+                params = run.setup(selector, count)
+                for _ in range(_MOVES_PER_WALK):
+                    arm = selector.choose(params, count, run.rng)
+                    if not 0 <= arm < count:
+                        raise IndexError(f"it chose arm {arm} of {count}")
+                    if selector.learn:
+                        selector.learn(params, arm, run.rng.random(), 1.0)
+
+
+def _samples(walk: Iterator[Any], seconds: float) -> Iterator[Any]:
+    """Every so many states of a walk, which is cut short if the problem is slow to evaluate."""
+    deadline = time.process_time() + seconds
+    for step, state in enumerate(itertools.islice(walk, _MOVES_PER_WALK)):
+        if step % _MOVES_BETWEEN_SOLUTIONS == 0:
+            yield state
+        if step and time.process_time() > deadline:
+            return
