@@ -29,6 +29,7 @@ __all__ = [
     "hookimpl",
     "integers",
     "kernel",
+    "optimize",
     "permutation",
     "reals",
     "solve",
@@ -51,6 +52,7 @@ if _typing.TYPE_CHECKING:
     from tempra._engine.run import Run
     from tempra._errors import InputError, PluginError
     from tempra._hooks import hookimpl
+    from tempra._optimize import optimize
     from tempra._parameters import Parameter
     from tempra._problem import INFEASIBLE, Problem, Verdict
     from tempra._representations.binary import binary
@@ -78,6 +80,7 @@ else:
             "_engine.run": ("Run",),
             "_errors": ("InputError", "PluginError"),
             "_hooks": ("hookimpl",),
+            "_optimize": ("optimize",),
             "_parameters": ("Parameter",),
             "_problem": ("INFEASIBLE", "Problem", "Verdict"),
             "_representations.binary": ("binary",),

@@ -14,6 +14,8 @@ from typing import Any
 from tempra._errors import InputError
 
 PathLike = str | os.PathLike[str]
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_PLAIN = (str, int, type(None))
 
 
 def replace_file(path: PathLike, content: str | bytes) -> None:
@@ -43,9 +45,19 @@ def _is_stream(path: Path) -> bool:
     return path.is_char_device() or path.is_fifo()
 
 
-def require_writable(path: PathLike) -> None:
+def picture_format(path: PathLike) -> str:
+    """The format that a picture's file name asks for."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _PICTURE_SUFFIXES:
+        raise InputError(f"{path}: a picture's name must end in {', '.join(_PICTURE_SUFFIXES)}.")
+    return suffix[1:]
+
+
+def require_writable(path: PathLike, *, picture: bool = False) -> None:
     """Raise `InputError` now, not after the search, if the file cannot be written."""
     target = Path(path)
+    if picture:
+        picture_format(path)
     try:
         if target.is_dir():
             raise InputError(f"{path}: this is a folder; give a file name.")
@@ -58,14 +70,14 @@ def require_writable(path: PathLike) -> None:
 
 def jsonable(value: Any) -> Any:
     """Plain JSON values: numpy's become Python's, and what is not finite becomes None."""
-    if isinstance(value, str | int | None):
+    if isinstance(value, _PLAIN):
         return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [jsonable(item) for item in value]
+        return [item if type(item) in _PLAIN else jsonable(item) for item in value]
     return jsonable(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 

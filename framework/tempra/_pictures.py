@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tempra._errors import InputError
-from tempra._files import PathLike, replace_file
+from tempra._files import PathLike, picture_format, replace_file
 from tempra._problem import Problem
 from tempra._words import number
 
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
 
     from tempra._result import Result
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _COLOURS = ("#7FB2DD", "#F2A65A", "#8CCB9B", "#E8888A", "#B9A3D9", "#D9C76B", "#8FD0D0", "#C9A48F")
 _MOST_LANE_LABELS = 45
 _MOST_LEGEND_ENTRIES = 8
@@ -78,11 +76,16 @@ def draw_result(result: "Result", problem: Problem | None, instance: Any) -> "Fi
         figure = Figure(figsize=(11, 4), layout="constrained")
         lower: Any = figure
         if problem and problem.picture and result.solution is not None:
-            figure.set_figheight(8)
-            parts: Any = figure.subfigures(2, 1, height_ratios=[3, 1])
-            upper, lower = parts
+            # A method that gives its answer at once has no curve to show.
+            has_curve = len(result.trace) > 1
+            figure.set_figheight(8 if has_curve else 6)
+            parts: Any = figure.subfigures(2, 1, height_ratios=[3, 1]) if has_curve else None
+            upper, lower = parts if has_curve else (figure.subfigures(1, 1), None)
             problem.picture(instance, result.solution, upper)
-        _draw_convergence(lower.subplots(), result)
+        if lower is not None:
+            _draw_convergence(lower.subplots(), result)
+        # Notebooks show a figure that has this, whether or not pyplot has been imported.
+        figure._repr_png_ = lambda: _render(figure, "png")  # type: ignore[attr-defined]
         figure.suptitle(
             f"{result.problem}, {Path(result.instance).name}: {result.algorithm}, "
             f"{result.status}, objective {number(result.objective)}"
@@ -104,20 +107,16 @@ def _draw_convergence(axes: Any, result: "Result") -> None:
     axes.set(xlabel="seconds", ylabel="objective")
 
 
-def require_picture_suffix(path: PathLike) -> str:
-    """The picture format that a file name asks for."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in PICTURE_SUFFIXES:
-        raise InputError(f"{path}: a picture's name must end in {', '.join(PICTURE_SUFFIXES)}.")
-    return suffix[1:]
-
-
 def save_figure(figure: "Figure", path: PathLike) -> None:
     """Write a matplotlib figure atomically, in the format of the file's suffix."""
+    replace_file(path, _render(figure, picture_format(path)))
+
+
+def _render(figure: "Figure", file_format: str) -> bytes:
     import matplotlib as mpl
 
     buffer = io.BytesIO()
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=require_picture_suffix(path), dpi=110)
-    replace_file(path, buffer.getvalue())
+        figure.savefig(buffer, format=file_format, dpi=110)
+    return buffer.getvalue()

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr
 
 from tempra._engine.machine import record_type
 from tempra._engine.states import wants_lists
-from tempra._errors import InputError
+from tempra._errors import InputError, suggest
 
 if TYPE_CHECKING:
     from tempra._problem import Problem
@@ -55,7 +55,12 @@ def tables_of(schema: type[Instance]) -> dict[str, type[BaseModel]]:
 
 def rows_of(instance: Instance, table: str | None) -> list[Any]:
     """The rows of a table, by default of the first."""
-    return getattr(instance, table or next(iter(tables_of(type(instance))))) or []
+    tables = tables_of(type(instance))
+    name = table or next(iter(tables), None)
+    if name is None or name not in tables:
+        advice = suggest(name or "", tables) if tables else "Give it a size: permutation(20)."
+        raise InputError(f"The representation is over a table that the instance lacks. {advice}")
+    return getattr(instance, name) or []
 
 
 def ids_of(rows: list[Any]) -> list[str]:

@@ -14,12 +14,12 @@ Limit = float | Sequence[float] | Callable[[Any], Any]
 
 def labels(instance: Any, over: Over) -> list[Any]:
     """A table's ids (by default the first table's), or 0 to n - 1 for a number."""
-    return list(range(over)) if isinstance(over, int) else ids_of(rows_of(instance, over))
+    return list(range(over)) if isinstance(over, int | np.integer) else ids_of(rows_of(instance, over))
 
 
 def size(instance: Any, over: Over) -> int:
     """How many entries the state has."""
-    return over if isinstance(over, int) else len(rows_of(instance, over))
+    return int(over) if isinstance(over, int | np.integer) else len(rows_of(instance, over))
 
 
 def indices(instance: Any, over: Over, solution: Mapping[str, Any], key: str) -> list[int]:

@@ -1,5 +1,6 @@
 """The `tempra` command: finds the subcommands, and turns errors into messages and exit statuses."""
 
+import gc
 import os
 import sys
 import warnings
@@ -109,4 +110,6 @@ def main() -> None:
     """The console script."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # or the interpreter spends a tenth of a second collecting on its way out
+    sys.exit(status)

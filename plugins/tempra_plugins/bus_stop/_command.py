@@ -34,7 +34,7 @@ def _flow_density(
 
     road = cast(BusStop, toolkit.load_instance(PROBLEM, instance, cli.pairs(with_)))
     if plot:
-        toolkit.require_writable(plot)
+        toolkit.require_writable(plot, picture=True)
     rows = sweep(road, _POINTS.parse(points))
     if as_json:
         print(json.dumps({"format_version": _FORMAT_VERSION, "points": rows}), flush=True)

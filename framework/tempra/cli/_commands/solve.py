@@ -1,5 +1,6 @@
 """`tempra solve`."""
 
+import gc
 import json
 from pathlib import Path
 from typing import Annotated
@@ -61,6 +62,7 @@ def _solve(
     _check_outputs([*(out or ())], plot, instance)
     chosen = registry.problem(problem)
     loaded = toolkit.load_instance(chosen, instance, cli.pairs(with_))
+    gc.freeze()  # a large instance would slow every later collection
     for suffix in chosen.writers.keys() & {path.suffix.lower() for path in out or ()}:
         chosen.writers[suffix](loaded, None)
     result = tempra.solve(
@@ -93,14 +95,10 @@ def _solve(
 
 
 def _check_outputs(out: list[Path], plot: Path | None, instance: str | None) -> None:
-    from tempra._pictures import require_picture_suffix
-
-    if plot:
-        require_picture_suffix(plot)
     for path in [*out, plot] if plot else out:
         if instance and path.resolve() == Path(instance).resolve():
             raise InputError(f"{path}: this is the instance; name another file to write.")
-        toolkit.require_writable(path)
+        toolkit.require_writable(path, picture=path is plot)
 
 
 SOLVE = tempra.Command("solve", _solve, help="Solve an instance and check the solution.")
