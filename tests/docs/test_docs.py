@@ -1,0 +1,60 @@
+"""Runs the code in the docs.
+
+A `python` block is run, with the page's earlier blocks in scope. `file=NAME` saves a block instead,
+and `excerpt=PATH` requires it to stand in that file. In a `console` block, each `$ tempra` line is
+run and must print the lines after it, in which `...` stands for anything.
+"""
+
+import re
+import runpy
+import shlex
+import sys
+import types
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: (file|excerpt)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+def run_console(cli, text):
+    for command, expected in re.findall(r"^\$ tempra (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
+        outcome = cli(*shlex.split(command))
+        assert outcome.status == 0, outcome.err
+        pattern = ".*".join(re.escape(part.strip("\n")) for part in expected.split("..."))
+        assert re.search(pattern, outcome.out, re.DOTALL), outcome.out
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(python|console)", p.read_text())], ids=name_of
+)
+def test_the_code_of_a_page_runs(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    module = types.ModuleType("docs_page")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    for language, mode, path, text in BLOCK.findall(page.read_text()):
+        if mode == "file":
+            (tmp_path / path).write_text(text)
+        elif mode == "excerpt":
+            assert text in (ROOT / path).read_text()
+        elif language == "python":
+            exec(compile(text, name_of(page), "exec"), vars(module))  # noqa: S102
+        elif language == "console":
+            run_console(cli, text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", BLOCK.sub("", page.read_text()))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_reference_is_current():
+    generated = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
+    assert (ROOT / "docs" / "reference.md").read_text() == generated, "run: make reference"
