@@ -53,10 +53,11 @@ def overhead(runs: int = 2000) -> None:
     """With one iteration a run, all of the time is overhead: set-up, checker, store and report."""
     [instance] = tempra.generate(PROBLEM)
     solve = partial(tempra.solve, PROBLEM, instance, "sa1", iterations=1)
+    start = seconds_to_compare(20, 1, jobs=2)
     totals = {
         "a bare loop over tempra.solve": timed(lambda: [solve(seed=k) for k in range(runs)]),
         "compare": seconds_to_compare(runs, 1),
-        "compare, 2 workers, their start included": seconds_to_compare(runs, 1, jobs=2),
+        "compare with 2 workers, once started": seconds_to_compare(runs + 20, 1, jobs=2) - start,
     }
     print_table(
         ["", "ms a run"], ([k, f"{1000 * total / runs:.2f}"] for k, total in totals.items())

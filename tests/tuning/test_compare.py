@@ -104,6 +104,8 @@ def test_best_known_metrics_are_priced_only_where_the_runs_show_how():
 
     points = [(3, 10), (3, 12), (4, 9)]
     assert reference(lambda d, c: 1000 * d + c, points).value == 2007
+    assert reference(lambda d, c: 1000 * d + c, points[:2]).value == 2007
+    assert reference(lambda d, c: d * c, points[1:]).kind == "best found"
     assert reference(lambda d, c: d * c, points).kind == "best found"
     assert reference(lambda d, c: d * c, [(2, 7), (1, 1)]).value == 14
 

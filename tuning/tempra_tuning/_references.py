@@ -111,10 +111,13 @@ class _Pricing:
                 if all(isinstance(r.metrics.get(name), int | float) for name in names)
             }
         seen = self._seen[names]
-        if wanted in seen or len(seen) <= len(names):
+        if wanted in seen or len(seen) < len(names):
             return seen.get(wanted)
         points, objectives = np.array(list(seen), float), np.array(list(seen.values()), float)
         weights, _, rank, _ = np.linalg.lstsq(points, objectives)
+        # Any weights fit as few points as there are weights; whole ones hardly do by chance.
+        if len(seen) == len(names):
+            weights = weights.round()
         if rank < len(names) or not np.allclose(points @ weights, objectives, rtol=1e-11, atol=0):
             return None
         return float(f"{weights @ wanted:.11g}")

@@ -122,7 +122,6 @@ def convergence(grids: Sequence[Grid], styles: Styles) -> Figure:
     figure, all_axes = panels(len(grids))
     for grid, axes in zip(grids, all_axes, strict=True):
         times = _time_axis(axes, grid)
-        axes.set_yscale("symlog", linthresh=1)
         lowest, highest = 0.0, 1.0
         for label in grid.labels:
             gaps = _gaps_at(times, grid.blocks, label)
@@ -132,6 +131,8 @@ def convergence(grids: Sequence[Grid], styles: Styles) -> Figure:
             axes.fill_between(times, low, high, color=styles[label]["color"], alpha=0.13, lw=0)
             lowest = np.nanmin(shown, initial=lowest)
             highest = np.nanmax(shown, initial=highest)
+        if highest - lowest > 10:
+            axes.set_yscale("symlog", linthresh=1)
         axes.set(ylabel="gap %", ylim=(1.2 * lowest - 0.1, 1.2 * highest))
         plain_ticks(axes.yaxis)
     _legend(figure, styles, _all_labels(grids))

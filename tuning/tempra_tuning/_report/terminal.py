@@ -13,6 +13,7 @@ from tempra_tuning._report import tables
 from tempra_tuning._words import counted, p_value, printable
 
 _PIPE_WIDTH = 200
+_MOST_FACTORS = 12
 
 
 def _console() -> Console:
@@ -70,7 +71,10 @@ def show_tuning(summary: Mapping[str, Any], out: Path) -> None:
     console = _console()
     _show(console, f"{summary['algorithm']} on {summary['problem']}", tables.parameters(summary))
     title = "Influence on the score, where lower is better"
-    _show(console, title, tables.influence(summary), drop=(2, 4, 5))
+    factors = tables.influence(summary)
+    if len(factors.rows) > _MOST_FACTORS:
+        title += f" (the first {_MOST_FACTORS} of {len(factors.rows)})"
+    _show(console, title, factors._replace(rows=factors.rows[:_MOST_FACTORS]), drop=(2, 4, 5))
     use = f"Use them with: tempra solve {summary['problem']} --params {out / 'parameters.json'}"
     _close(console, summary, [*summary["notes"], use], out)
 

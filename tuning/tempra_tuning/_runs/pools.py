@@ -1,6 +1,7 @@
 """Where tasks go: joblib's worker processes on this machine, or a Dask cluster."""
 
 import concurrent.futures
+import logging
 import os
 import signal
 import threading
@@ -178,4 +179,10 @@ class Cluster(Pool):
         ) from error
 
     def close(self) -> None:
-        self._client.close()
+        # Closed while it tries to reach a lost scheduler, the client logs a long traceback.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled

@@ -12,6 +12,7 @@ from tempra_tuning._statistics.regression import Term, correlation, stepwise
 from tempra_tuning._tune.dimensions import Dimension
 
 _SQUARED = " squared"
+_FEWEST_TRIALS = 6
 
 
 def influence(space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]) -> dict[str, Any]:
@@ -19,10 +20,14 @@ def influence(space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]) -> 
     dreadful trials cannot sway."""
     response = stats.rankdata([trial.user_attrs["score"] for trial in trials])
     numbers, choices = _factors(space, trials)
-    columns = {name: _centred(x) for name, x in (numbers | choices).items()}
+    columns = {
+        name: _centred(x)
+        for name, x in (numbers | choices).items()
+        if np.sum(~np.isnan(x)) >= _FEWEST_TRIALS
+    }
     # A square lets the model see a best value inside the range.
     for name, x in numbers.items():
-        if len(np.unique(x[~np.isnan(x)])) > 2:
+        if name in columns and len(np.unique(x[~np.isnan(x)])) > 2:
             columns[name + _SQUARED] = _centred(np.where(np.isnan(x), np.nan, columns[name] ** 2))
     model, explained = stepwise(columns, response)
 
@@ -31,7 +36,7 @@ def influence(space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]) -> 
         active = ~np.isnan(x)
         rho, p = correlation(x[active], response[active]) or (None, None)
         slope, bend = model.get(name), model.get(name + _SQUARED)
-        direction = "no clear effect"
+        direction = "no clear effect" if name in columns else "too few trials"
         if name in choices and slope:
             direction = "worse" if slope.beta > 0 else "better"
         elif slope or bend:
@@ -77,7 +82,7 @@ def _factors(
 def _centred(x: Floats) -> Floats:
     """A trial without the factor sits at the mean, where it pulls neither way."""
     active = ~np.isnan(x)
-    return np.where(active, x - x[active].mean(), 0.0) if active.any() else np.zeros(len(x))
+    return np.where(active, x - x[active].mean(), 0.0)
 
 
 def _direction(x: Floats, square: Floats | None, slope: Term | None, bend: Term | None) -> str:
