@@ -48,9 +48,9 @@ def large(seed: int) -> Iterator[list[Any]]:
 
 
 def exact(seed: int) -> Iterator[list[Any]]:
-    for n in (10, 12, 14):
+    for n in (8, 10, 12):
         instances = [generate(seed + k, n, 4, 6, 1) for k in range(3)]
-        results = [tempra.solve(NAME, instance, "exact", time=10) for instance in instances]
+        results = [tempra.solve(NAME, instance, "exact", time=20) for instance in instances]
         proven = sum(result.status == "optimal" for result in results)
         yield [n, f"{proven} of 3", f"{max(result.seconds for result in results):.2f}"]
 

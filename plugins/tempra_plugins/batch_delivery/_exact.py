@@ -70,7 +70,7 @@ def _search(run: tempra.Run) -> None:
     data: Data = run.data
     if len(data.times) > _MOST_ORDERS:
         raise tempra.InputError(
-            f"exact takes at most {_MOST_ORDERS} orders, and proves about 14. Use anneal."
+            f"exact takes at most {_MOST_ORDERS} orders, and proves about 12. Use anneal."
         )
     plan = best_simple_plan(run.instance, data, run.rng)
     run.offer_state(objective(data, plan), plan)

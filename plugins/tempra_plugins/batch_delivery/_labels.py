@@ -18,7 +18,7 @@ Node = tuple[int, int]
 # The two sums above, machine, vehicle, cost, the step's orders, is it a trip, the label before.
 Label = tuple[float, float, float, float, float, Sequence[int], bool, Any]
 
-_MOST_OPEN_LABELS = 750_000
+_MOST_OPEN_LABELS = 500_000
 _LABELS_PER_CHECK = 2_000
 _BOTH_SUMS = itemgetter(0, 1)
 
