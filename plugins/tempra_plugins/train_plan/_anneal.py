@@ -1,7 +1,7 @@
-"""`anneal`, the best method: annealing with every move, from the best of several greedy plans."""
+"""`anneal`, the best method: annealing with every move, from the best of several starts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ import tempra
 from tempra_plugins.train_plan import _data as at
 from tempra_plugins.train_plan import _greedy
 from tempra_plugins.train_plan._data import Data, Plan
+from tempra_plugins.train_plan._lines import line_trains
 from tempra_plugins.train_plan._schema import TrainPlan
 
-_MOST_STARTS = 8
-_SHARE_FOR_STARTS = 0.2
+# Multiples of the lines' frequencies, and of the balanced wait, in the order of their promise.
+_WAITS = (4, 8, 1)
+_SCALES = (1.0, 1.1, 0.9, 1.2, 0.8, 1.05, 0.95)
+_SHARE_FOR_STARTS = 0.1
 
 
 def _trimmed(data: Data, plan: Plan) -> tuple[float, Plan]:
@@ -27,38 +30,36 @@ def _trimmed(data: Data, plan: Plan) -> tuple[float, Plan]:
     return _greedy.timetabled(data, [], plan)
 
 
-def _ladder(
-    instance: TrainPlan, data: Data, halted: Callable[[], bool], hurried: Callable[[], bool]
-) -> Plan:
-    """Halve M, from a value that gives few trains, until the plans get worse."""
-    M = _greedy.balanced_wait(instance) * 2 ** (_MOST_STARTS // 2)
-    lowest, best = math.inf, at.empty_plan(data)
-    for _ in range(_MOST_STARTS):
-        cost, plan = _trimmed(data, _greedy.build(instance, data, M, 0.2, 0.0, halted)[1])
-        if cost < lowest:
-            lowest, best = cost, plan
-        if cost > 1.03 * lowest or hurried():
-            break
-        M /= 2
-    return best
+def _starts(instance: TrainPlan, data: Data, halted: Callable[[], bool]) -> Iterator[Plan]:
+    """Regular lines at several frequencies; greedy plans can beat them where many lines overlap."""
+    network = instance.network()
+    paying = _greedy.paying_routes(network, data)
+    for turn, edits in enumerate(line_trains(network, data, paying, _SCALES)):
+        yield _greedy.completed(data, edits, paying, halted)[1]
+        if turn < len(_WAITS):
+            M = _WAITS[turn] * _greedy.balanced_wait(instance)
+            yield _greedy.build(instance, data, M, 0.2, 0.0, halted)[1]
 
 
 def quick_start(instance: TrainPlan, data: Data, rng: Any) -> Plan:
-    """One greedy plan, for the general algorithms."""
-    M = 4 * _greedy.balanced_wait(instance)
-    return _trimmed(data, _greedy.build(instance, data, M, 0.2, 0.0)[1])[1]
+    """The first of the starts, for the general algorithms."""
+    return _trimmed(data, next(_starts(instance, data, bool)))[1]
 
 
 def _best_start(run: tempra.Run) -> Plan:
-    def hurried() -> bool:
-        return run.halted or run.seconds > _SHARE_FOR_STARTS * (run.budget.time or math.inf)
-
-    return _ladder(run.instance, run.data, lambda: run.halted, hurried)
+    lowest, best = math.inf, at.empty_plan(run.data)
+    for start in _starts(run.instance, run.data, lambda: run.halted):
+        cost, plan = _trimmed(run.data, start)
+        if cost < lowest:
+            lowest, best = cost, plan
+        if run.halted or (run.budget.iterations is None and run.progress > _SHARE_FOR_STARTS):
+            break
+    return best
 
 
 ANNEAL = tempra.Algorithm(
     "anneal",
-    help="Annealing that also adds and removes trains, from the best of several greedy plans.",
+    help="Annealing that also adds and removes trains, from a plan of regular lines.",
     start=_best_start,
     seconds=20.0,
 )

@@ -70,11 +70,12 @@ def timetabled(data: Data, edits: Any, plan: Plan | None = None) -> tuple[float,
     return cost, plan
 
 
-def _with_last_trains(
-    data: Data, cost: float, plan: Plan, lines: list[int], halted: Callable[[], bool]
+def completed(
+    data: Data, edits: Any, paying: dict[Route, int], halted: Callable[[], bool]
 ) -> tuple[float, Plan]:
-    """While some are left over, add the last possible train on the line that helps most."""
-    rules = data.rules
+    """These trains and, while some are left over, a last one on the line that helps most."""
+    rules, (cost, plan) = data.rules, timetabled(data, edits)
+    lines = [route for route in paying.values() if _is_longest(data, route)][-_MOST_LINES:]
     for _ in range(_MOST_LAST_TRAINS):
         timetabled(data, [], plan)
         spare = np.flatnonzero(plan.trains[:, at.VEHICLES] == 0)
@@ -91,7 +92,7 @@ def _with_last_trains(
     return cost, plan
 
 
-def _paying(network: Network, data: Data) -> dict[Route, int]:
+def paying_routes(network: Network, data: Data) -> dict[Route, int]:
     """The routes that pay, shortest first, with their numbers."""
     numbers = np.flatnonzero(data.routes[:-1, at.LEAST_VEHICLES] <= data.rules.most_vehicles)
     by_length = numbers[np.argsort(data.prices[numbers, at.KM], kind="stable")]
@@ -118,15 +119,14 @@ def build(
 ) -> tuple[float, Plan]:
     """The objective and the plan."""
     network = instance.network()
-    paying = _paying(network, data)
+    paying = paying_routes(network, data)
     edits: list[tuple[int, ...]] = []
     for train in Dispatcher(network, data, M, usage, onward).run(halted):
         longer = (number for route, number in paying.items() if _holds(route, train.route))
         route = paying[train.route] if train.route in paying else next(longer, None)
         if route is not None:
             edits.append((len(edits), route, train.vehicles, train.route[0], train.starts, -1))
-    lines = [number for number in paying.values() if _is_longest(data, number)]
-    return _with_last_trains(data, *timetabled(data, edits), lines[-_MOST_LINES:], halted)
+    return completed(data, edits, paying, halted)
 
 
 def balanced_wait(instance: TrainPlan) -> float:

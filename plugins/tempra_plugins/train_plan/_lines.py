@@ -1,0 +1,112 @@
+"""A start from lines: how often each route should run in each hour, from a smooth model of cost.
+
+Passengers with F direct trains a second wait 1 / 2F. Each line's frequency is scaled until the
+waiting that one more train saves equals its cost, or until all have seats. Weak lines fade.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tempra_plugins.train_plan import _data as at
+from tempra_plugins.train_plan._data import Data
+from tempra_plugins.train_plan._network import Network, Route
+
+_MOST_LINES = 300
+_ROUNDS = 60
+_BLOCK = 1800
+_FULL = 0.8
+_MOST_OF_ROOM = 0.9
+# Every lane needs some trains, also for those who have no direct one.
+_INDIRECT_SHARE = 0.1
+_TINY = 1e-12
+
+
+def _arrivals(data: Data, edges: Any) -> Any:
+    """Passengers a second for each origin, destination and block of time."""
+    so_far = []
+    for first, last in pairwise(data.stations[:, at.FIRST_PERIOD]):
+        period = first + np.searchsorted(data.periods[first:last], edges) - 1
+        since = (edges - data.periods[period])[:, None]
+        so_far.append((data.demand[period, at.SO_FAR] + since * data.demand[period, at.RATE]).T)
+    return np.maximum(np.diff(so_far), 0) / np.diff(edges)
+
+
+def _lane_flows(network: Network, rates: Any) -> Any:
+    """Passengers a second over each lane, in each block."""
+    count, toward = len(rates), np.array(network.toward)
+    flows = np.zeros((count, count, rates.shape[2]))
+    here, goal = np.nonzero(rates.any(axis=2))
+    moving = rates[here, goal]
+    # Merging those who share a station and a destination keeps each step small.
+    while len(here):
+        there = toward[here, goal]
+        np.add.at(flows, (here, there), moving)
+        going = there != goal
+        pairs, owner = np.unique(there[going] * count + goal[going], return_inverse=True)
+        merged = np.zeros((len(pairs), rates.shape[2]))
+        np.add.at(merged, owner, moving[going])
+        (here, goal), moving = np.divmod(pairs, count), merged
+    return flows[tuple(np.transpose(network.lanes))]
+
+
+def _frequencies(network: Network, data: Data, lines: dict[Route, int], rates: Any) -> Any:
+    rules, count, numbers = data.rules, len(rates), list(lines.values())
+    direct = np.zeros((len(lines), count, count), np.float32)
+    uses = np.zeros((len(lines), len(network.lanes)))
+    for row, route in enumerate(lines):
+        direct[row][np.ix_(route, route)] = np.triu(np.ones((len(route),) * 2), 1)
+        uses[row, data.paths[numbers[row], : len(route) - 1, at.ONWARD]] = 1
+    flows = _lane_flows(network, rates)
+    direct, rates = direct.reshape(len(lines), -1), rates.reshape(count * count, -1)
+    alpha = min(max(rules.alpha, 0.02), 0.98)
+    value = (1 - alpha) / alpha * rules.second_value / 2
+    prices = data.prices[numbers]
+    cost = (prices[:, at.PER_TRAIN] + prices[:, at.PER_VEHICLE] + _TINY)[:, None]
+    needed = flows / (_FULL * rules.most_vehicles * rules.seats)
+    most = 1 / max(rules.departure_gap, rules.arrival_gap)
+    often = np.full((len(lines), rates.shape[1]), most / len(lines))
+    for _ in range(_ROUNDS):
+        on_lane = uses.T @ often + _TINY
+        # A transfer does about as much good as a direct train that comes this often.
+        headway = flows.sum() / (np.sum(flows * on_lane) + _TINY)
+        by_transfer = 1 / ((1 + rules.rho) * (2 * rules.walk + headway) + headway + 1)
+        offered = direct.T @ often.astype(np.float32) + by_transfer
+        saving = direct @ (rates / offered**2).astype(np.float32)
+        saving = saving + _INDIRECT_SHARE * uses @ (flows / on_lane**2) / uses.sum(axis=1).max()
+        often *= np.clip(value * saving / cost, 0.25, 4) ** 0.5
+        on_lane = uses.T @ often + _TINY
+        often *= np.max(uses[:, :, None] * np.clip(needed / on_lane, 1, 4), axis=1)
+        often /= np.max(uses[:, :, None] * np.maximum(uses.T @ often / most, 1), axis=1)
+    return often
+
+
+def _spaced(data: Data, lines: dict[Route, int], due: Any, edges: Any) -> list[tuple[int, ...]]:
+    """Edits for full-length trains, given how many of each line are due by each edge."""
+    edits: list[tuple[int, ...]] = []
+    for (route, number), so_far in zip(lines.items(), due, strict=True):
+        count = min(round(so_far[-1]), len(data.sums) - len(edits))
+        times = np.interp(np.linspace(0, so_far[-1], count + 1)[1:], so_far, edges)
+        for place, time in enumerate(times, 1):
+            # A train is timed where it takes most on, but the last leaves nobody at its origin.
+            station = route[0 if place == count else len(route) // 3]
+            edits.append((len(edits), number, data.rules.most_vehicles, station, int(time), -1))
+    return edits
+
+
+def line_trains(
+    network: Network, data: Data, paying: dict[Route, int], scales: Sequence[float]
+) -> Iterator[list[tuple[int, ...]]]:
+    """For each multiple of the model's frequencies, the edits that make its trains."""
+    if data.rules.passengers == 0:
+        yield []
+        return
+    lines, ends = dict(list(paying.items())[-_MOST_LINES:]), int(data.periods.max())
+    edges = np.append(np.arange(data.rules.opens, ends, _BLOCK), ends)
+    often = _frequencies(network, data, lines, _arrivals(data, edges))
+    due = np.cumsum(np.pad(often * np.diff(edges), ((0, 0), (1, 0))), axis=1)
+    most = _MOST_OF_ROOM * len(data.sums) / (due[:, -1].sum() + _TINY)
+    for scale in scales:
+        yield _spaced(data, lines, min(scale, most) * due, edges)
