@@ -23,8 +23,9 @@ class Host(Protocol):
     compile: bool
     compiled: bool
 
-    def compiling(self) -> contextlib.AbstractContextManager[None]:
-        """Keeps the time spent inside off the clock."""
+    def off_the_clock(self) -> contextlib.AbstractContextManager[None]: ...
+
+    def _tell(self, kind: str) -> None: ...
 
 
 host: ContextVar[Host | None] = ContextVar("host", default=None)
@@ -47,9 +48,11 @@ def compiled(
         return function
     function = getattr(function, "py_func", function)
     linker = Linker(bounds_check=bounds_check or checking_bounds.get())
-    identity = linker.fingerprint(function) + _type_name(arguments)  # type: ignore[arg-type]
-    if identity not in _loaded:
-        with run.compiling() if run else contextlib.nullcontext():
+    with run.off_the_clock() if run else contextlib.nullcontext():
+        identity = linker.fingerprint(function) + _type_name(arguments)  # type: ignore[arg-type]
+        if identity not in _loaded:
+            if run is not None:
+                run._tell("compile")
             _loaded[identity] = _obtain(function, arguments, linker, identity)
     if run is not None:
         run.compiled = True

@@ -175,11 +175,13 @@ class Run:
             size = max(1.0, min(4 * size, speed * min(aim, self.seconds_left)))
 
     @contextlib.contextmanager
-    def compiling(self) -> Iterator[None]:
-        """Keep the time spent inside off the clock."""
+    def off_the_clock(self) -> Iterator[None]:
+        """Do not count the time inside. It is for loading code, not for work on the instance."""
+        if self._paused_at is not None:
+            yield
+            return
         self._paused_at = paused_at = time.perf_counter()
         try:
-            self._tell("compile")
             yield
         finally:
             self._began += time.perf_counter() - paused_at
