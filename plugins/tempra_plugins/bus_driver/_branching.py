@@ -75,14 +75,14 @@ def dive(relaxation: Relaxation, cutoff: Cutoff, rng: Any) -> Iterator[int]:
         tolerated = relaxation.bound * (1 + _TOLERATED_RISE)
         for step in steps:
             limit = _lower(cutoff, min(bounds))
-            yield from relaxation.solve(drivers, _fixing(fixed + step), centre, limit)
+            yield from relaxation.solve(drivers, _fixing(fixed + step), [centre], limit)
             bounds.append(relaxation.bound)
             if relaxation.bound <= tolerated and relaxation.bound < cutoff():
                 break
         else:
             step = steps[int(np.argmin(bounds[1:]))]
             if step is not steps[-1] and min(bounds) < cutoff():
-                yield from relaxation.solve(drivers, _fixing(fixed + step), centre, cutoff)
+                yield from relaxation.solve(drivers, _fixing(fixed + step), [centre], cutoff)
         fixed += step
 
 
@@ -125,7 +125,7 @@ class Tree:
             bound, decisions, centre = self._open[-1]
             if bound < cutoff():
                 self.nodes += 1
-                yield from relaxation.solve(self._drivers, decisions, centre, cutoff)
+                yield from relaxation.solve(self._drivers, decisions, [centre], cutoff)
                 bound = max(bound, relaxation.bound)
             pair = _branching_pair(master, decisions) if bound < cutoff() else None
             if bound < cutoff() and pair is None:

@@ -64,11 +64,13 @@ class _Search:
         run, relaxation = self._run, Relaxation(self._run, self._table)
         if run.objective is not None:
             relaxation.add(self._best_duties())
+        refutation = relaxation.centre  # the duals that ruled out one driver fewer
         while self._fewest <= most_drivers(self._table):
-            for work in relaxation.solve(self._fewest, (), relaxation.centre, self._cutoff):
+            guesses = [relaxation.first_guess, refutation, refutation / 4, refutation / 16]
+            for work in relaxation.solve(self._fewest, (), guesses, self._cutoff):
                 self._report_bound(relaxation.bound)
                 yield work
-            tree = Tree(relaxation)
+            tree, refutation = Tree(relaxation), relaxation.centre
             self._report_bound(tree.bound)
             if tree.bound < self._cutoff():
                 yield from self._dive(relaxation)
@@ -128,7 +130,7 @@ class _Search:
         chosen, overtime = np.sort(np.concatenate(old)), int(facts[:taken, 1].sum())
         relaxation = Relaxation(run, at.part_of(self._table, chosen, facts[taken:, 2]))
         relaxation.add([np.searchsorted(chosen, duty).tolist() for duty in old])
-        yield from relaxation.solve(len(old), (), relaxation.centre, lambda: overtime)
+        yield from relaxation.solve(len(old), (), [relaxation.centre], lambda: overtime)
         yield from dive(relaxation, lambda: overtime, run.rng)
         if relaxation.bound < overtime:
             new = [chosen[duty].tolist() for duty in rounded(relaxation.master)]

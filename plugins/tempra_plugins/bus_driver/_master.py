@@ -18,7 +18,7 @@ class Master:
     """
 
     def __init__(self, run: tempra.Run, table: at.Timetable, *, covering: bool) -> None:
-        with run.compiling():  # loading the library is no part of the search
+        with run.off_the_clock():  # loading the library is no part of the search
             import highspy
 
         self._run, self._optimal = run, highspy.HighsModelStatus.kOptimal

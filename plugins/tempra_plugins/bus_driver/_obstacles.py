@@ -60,7 +60,7 @@ def refuse_stranded_pieces(run: tempra.Run) -> None:
     pricer, reward = Pricer(run, table), at.most_overtime(table) + 1.0
     barred = np.where(table.rules[at.MOST_OF_KIND :] == 0, -reward * (len(table.pieces) + 1), 0.0)
     unseen = np.ones(len(table.pieces), bool)
-    while unseen.any() and (priced := pricer.price(reward * unseen, barred, 0.0, labelled=True)):
+    while unseen.any() and (priced := pricer.price(reward * unseen, barred, 0.0)):
         if len(priced.duties):
             unseen[priced.duties[priced.duties != at.NONE]] = False
         elif priced.floor.min() > -0.5:

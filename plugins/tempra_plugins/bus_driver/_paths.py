@@ -234,9 +234,7 @@ def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float,
 
 
 @tempra.kernel
-def price_from(
-    owned: Graph, firsts: Any, ceiling: float, labelled: bool, spreads: bool
-) -> tuple[int, int]:
+def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tuple[int, int]:
     """Price from as many first pieces as take some milliseconds; gives how many, and the work."""
     graph = toolkit.borrow(owned)
     reals, work, done = graph.reals, 0, 0
@@ -246,7 +244,7 @@ def price_from(
         found, length, floor = np.inf, 0, reals[_ONWARD, first]
         if floor < ceiling - TOLERANCE:
             found, length = _walk(graph, first)
-            if labelled and found > floor + TOLERANCE:
+            if not spreads and found > floor + TOLERANCE:
                 value, count, floor, effort = _label(graph, first, min(found, ceiling))
                 work += effort
                 if count:

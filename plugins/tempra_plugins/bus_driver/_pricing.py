@@ -56,9 +56,7 @@ class Pricer:
             np.zeros((count, table.rules[at.MOST_IN_DUTY] + 2), np.int64),
         )
         self.restrict(())
-        self._price = toolkit.compiled(
-            price_from, self._graph, np.zeros(0, np.int64), 0.0, True, True
-        )
+        self._price = toolkit.compiled(price_from, self._graph, np.zeros(0, np.int64), 0.0, True)
 
     def restrict(self, decisions: Iterable[Decision]) -> None:
         """Price only duties that obey these decisions."""
@@ -96,13 +94,13 @@ class Pricer:
     def widen(self) -> bool:
         """Keep more labels per piece, if memory allows."""
         count, width, fields = self._graph.labels.shape
-        if 4 * count * width > _MOST_LABELS:
+        if 2 * count * width > _MOST_LABELS:
             return False
-        self._graph = self._graph._replace(labels=np.zeros((count, 4 * width, fields)))
+        self._graph = self._graph._replace(labels=np.zeros((count, 2 * width, fields)))
         return True
 
     def price(
-        self, duals: Any, kind_duals: Any, ceiling: float, *, labelled: bool, order: Any = None
+        self, duals: Any, kind_duals: Any, ceiling: float, order: Any = None
     ) -> Priced | None:
         """Look for duties of a value under `ceiling`. None if the run is halted meanwhile.
 
@@ -117,7 +115,7 @@ class Pricer:
         while len(firsts):
             if self._run.halted:
                 return None
-            done, work = self._price(graph, firsts, float(ceiling), labelled, spreads)
+            done, work = self._price(graph, firsts, float(ceiling), spreads)
             firsts, self.work = firsts[done:], self.work + work
         found, floor = graph.reals[[FOUND, FLOOR], :-1]
         paths = graph.paths[found < ceiling - TOLERANCE]

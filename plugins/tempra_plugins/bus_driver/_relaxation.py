@@ -5,8 +5,8 @@ duals, pricing gives a Lagrangian bound, so a valid bound exists at every step.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,11 @@ import tempra
 from tempra_plugins.bus_driver import _model as at
 from tempra_plugins.bus_driver._bounds import peak_pieces
 from tempra_plugins.bus_driver._master import IN_USE, Master
-from tempra_plugins.bus_driver._paths import NOTHING, TOLERANCE
+from tempra_plugins.bus_driver._paths import NOTHING
 from tempra_plugins.bus_driver._pricing import Decision, Priced, Pricer
 
 _FIRST_BOX = 10.0  # minutes to either side
+_COUNTS_BOX = 20  # times as wide
 _COLUMNS_PER_PIECE = 6
 _PRICING_STEPS_PER_WORK = 40
 _WIDEST_BOX = 1e7
@@ -25,6 +26,15 @@ _ROUNDING = 1e-3
 _WORK_PER_ROUND = 8000
 
 Cutoff = Callable[[], float]
+
+
+class _Point(NamedTuple):
+    """Duals with their bound: as `proven`, and as `hoped` if pricing has missed nothing."""
+
+    duals: Any
+    priced: Priced
+    proven: float
+    hoped: float
 
 
 class Relaxation:
@@ -40,6 +50,7 @@ class Relaxation:
         self.centre = np.zeros(self.master.rows)
         self.centre[:count] = price * peak_pieces(table)
         self.centre[count] = -price
+        self.first_guess = self.centre
         self.drivers, self.bound = 0, 0.0
         self._opens_a_duty = np.zeros(count, bool)
 
@@ -72,22 +83,19 @@ class Relaxation:
         others = np.sort(by_first[~self._opens_a_duty])[:free]
         return float(total + by_first[self._opens_a_duty].sum() + others.sum())
 
-    def _price(self, duals: Any, labelled: bool, order: Any = None) -> Priced | None:
+    def _price(self, duals: Any, order: Any = None) -> Priced | None:
         count = self._count
-        return self.pricer.price(
-            duals[:count], duals[count + 1 :], duals[count], labelled=labelled, order=order
-        )
+        return self.pricer.price(duals[:count], duals[count + 1 :], duals[count], order)
 
-    def _evaluate(self, duals: Any, labelled: bool) -> tuple[Priced, float] | None:
-        """Price and raise the bound. Also gives the bound as it would be if nothing was missed."""
-        priced = self._price(duals, labelled)
-        if priced is None:
-            return None
+    def _evaluate(self, duals: Any) -> Generator[int, None, _Point]:
+        """Price, and raise the bound."""
+        while (priced := self._price(duals)) is None:
+            yield 0
         proven = self._lagrangian(duals, priced.floor)
-        proven -= _ROUNDING + 1e-12 * np.abs(duals).sum()
-        self.bound = max(self.bound, proven if math.isinf(proven) else math.ceil(proven))
+        safe = proven - _ROUNDING - 1e-12 * np.abs(duals).sum()
+        self.bound = max(self.bound, safe if math.isinf(safe) else math.ceil(safe))
         hoped = np.minimum(priced.found, np.maximum(priced.floor, duals[self._count]))
-        return priced, self._lagrangian(duals, hoped)
+        return _Point(duals, priced, proven, self._lagrangian(duals, hoped))
 
     def _enter(self, duals: Any, priced: Priced) -> None:
         """Add the best duties, and a set that spreads over the whole timetable."""
@@ -97,59 +105,58 @@ class Relaxation:
         firsts = priced.duties[:, 0].astype(np.int64)
         best = np.argsort(priced.found[firsts], kind="stable")[: 1 + self.drivers // 8]
         batches = [(priced.duties[best], priced.overtime[best], priced.kinds[best])]
-        if spread := self._price(duals, False, self._run.rng.permutation(firsts)):
+        if spread := self._price(duals, self._run.rng.permutation(firsts)):
             batches.append((spread.duties, spread.overtime, spread.kinds))
         duties, overtime, kinds = (np.concatenate(parts) for parts in zip(*batches, strict=True))
         new = np.unique(duties, axis=0, return_index=True)[1]
         master.add(duties[new], overtime[new], kinds[new], overtime[new])
 
-    def _confine(self, box: float, cheapest: float) -> None:
-        widths = box * np.r_[np.ones(self._count), np.full(1 + at.KINDS, 20)]
-        lowest = self.centre - widths
+    def _confine(self, centre: _Point, box: float) -> None:
+        widths = box * np.r_[np.ones(self._count), np.full(1 + at.KINDS, _COUNTS_BOX)]
+        lowest = centre.duals - widths
         # With this, no duty has a negative reduced cost at the centre: the master is bounded.
-        lowest[self._count] = min(lowest[self._count], cheapest - box)
-        self.master.set_box(lowest, self.centre + widths)
+        lowest[self._count] = min(lowest[self._count], centre.priced.floor.min() - box)
+        self.master.set_box(lowest, centre.duals + widths)
 
     def solve(
-        self, drivers: int, decisions: Sequence[Decision], centre: Any, cutoff: Cutoff
+        self, drivers: int, decisions: Sequence[Decision], guesses: Sequence[Any], cutoff: Cutoff
     ) -> Iterator[int]:
-        """Go on until the relaxation is solved or its bound reaches `cutoff`.
+        """From the best of the `guesses` at the duals, until solved or the bound reaches `cutoff`.
 
         Yields the work of each round, and 0 for ever once the run is halted.
         """
         self._restrict(drivers, decisions)
-        master, box, labelled, has_entered = self.master, _FIRST_BOX, False, False
-        while not (evaluated := self._evaluate(centre, labelled)):
-            yield 0
-        self.centre, at_centre, cheapest = centre, evaluated[1], evaluated[0].floor.min()
+        master, box, has_entered, points = self.master, _FIRST_BOX, False, []
+        for guess in guesses:
+            points.append((yield from self._evaluate(guess)))
+        centre = max(points, key=lambda point: point.proven)
+        self.centre = centre.duals
         while self.bound < cutoff():
-            self._confine(box, cheapest)
+            self._confine(centre, box)
             pivots, steps = master.pivots, self.pricer.work
-            while not (master.solve() and (evaluated := self._evaluate(master.duals, labelled))):
+            while not master.solve():
                 yield 0
-            priced, estimate = evaluated
+            point = yield from self._evaluate(master.duals)
             pivots, steps = master.pivots - pivots, self.pricer.work - steps
-            yield _WORK_PER_ROUND + pivots * master.rows + 2 * steps // _PRICING_STEPS_PER_WORK
+            solving, pricing = pivots * master.rows, steps // _PRICING_STEPS_PER_WORK
+            yield _WORK_PER_ROUND + solving + pricing
             if self.is_feasible and self.bound >= master.objective - _ROUNDING:
                 return
             # Duties that leave the basis as it was differ from known ones by rounding only.
-            is_stuck = not len(priced.duties) or (has_entered and not pivots)
+            is_stuck = not len(point.priced.duties) or (has_entered and not pivots)
             has_entered = not is_stuck
-            gain, promised = estimate - at_centre, master.objective - at_centre
-            if gain > 0 or is_stuck:
-                self.centre, at_centre, cheapest = master.duals, estimate, priced.floor.min()
+            gain, promised = point.hoped - centre.hoped, master.objective - centre.hoped
+            if gain > 0 or is_stuck or promised < 0:
+                centre, self.centre = point, point.duals
+            # More labels pay if pricing's doubt is most of the gap and pricing is the lesser work.
+            doubt, gap = point.hoped - point.proven, master.objective - point.proven
+            wants_labels = doubt > max(_ROUNDING, gap / 2) and (is_stuck or pricing < solving)
+            has_widened = wants_labels and self.pricer.widen()
             if not is_stuck:
-                if gain > promised / 2 and not self.is_feasible:
-                    box = min(2 * box, _WIDEST_BOX)
-                self._enter(master.duals, priced)
-            elif self._is_unsure(priced) and (not labelled or self.pricer.widen()):
-                labelled = True
-            elif self.is_feasible or box == _WIDEST_BOX:
-                return
-            else:
-                box = min(4 * box, _WIDEST_BOX)
-
-    def _is_unsure(self, priced: Priced) -> bool:
-        """Whether pricing may have missed a duty that pays."""
-        paying = np.minimum(priced.found, self.master.duals[self._count])
-        return bool((priced.floor < paying - 10 * TOLERANCE).any())
+                if gain > promised / 4 > 0 and not self.is_feasible and box < cutoff():
+                    box *= 2
+                self._enter(point.duals, point.priced)
+            elif not has_widened:
+                if self.is_feasible or box > _WIDEST_BOX:
+                    return
+                box *= 4
