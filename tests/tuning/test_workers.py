@@ -54,7 +54,10 @@ class Held:
 @contextlib.contextmanager
 def started(*arguments):
     command = [sys.executable, *map(str, arguments)]
+    # A suite that runs in the background would hand down an ignored SIGINT.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    signal.signal(signal.SIGINT, handler)
     try:
         yield process
     finally:
@@ -93,6 +96,19 @@ def test_a_stopped_comparison_carries_on(cli, tmp_path, no_pages, jobs, stop):
     assert stored_runs(out)[: len(finished)] == finished != []
     assert len(held.starts()) - begun == 9 - len(finished)
     assert [run["objective"] < 110 for run in stored_runs(out)] == [True] * 9
+
+
+def test_ctrl_c_while_the_workers_start_prints_no_traceback(tmp_path):
+    psutil = pytest.importorskip("psutil")
+    held = Held(tmp_path, runs=0)
+    command = ["compare", "-p", f"low={held.instance}", "-a", "slow", "--iterations", 1]
+    command += ["--plugin", TOY, "--jobs", 2, "--out", tmp_path / "out"]
+    with started("-m", "tempra", *command) as process:
+        # Two resource trackers and two workers.
+        wait_until(lambda: len(psutil.Process(process.pid).children()) >= 4)
+        os.killpg(process.pid, signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=120)[1]
+    assert process.returncode == 130
 
 
 def test_a_killed_tuning_ends_as_an_unbroken_one_at_other_jobs(cli, tmp_path, no_pages):

@@ -8,6 +8,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from multiprocessing import resource_tracker
 from typing import Any
 
 import joblib
@@ -92,6 +93,8 @@ class Processes(Pool):
         if not hasattr(signal, "pthread_sigmask"):
             return self._executor.submit(batch)
         # Workers start here and inherit the mask, so Ctrl-C cannot catch one half started.
+        # The tracker must be up before, as its start clears the mask.
+        resource_tracker.ensure_running()
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             return self._executor.submit(batch)
