@@ -1,6 +1,7 @@
 """`ship-blocks` on strip packing, on generated yards beside CP-SAT, and on a very large yard."""
 
 import argparse
+import itertools
 import multiprocessing
 import statistics
 import time
@@ -32,11 +33,18 @@ def strips(options: argparse.Namespace) -> Iterator[tuple[Any, ...]]:
     yield "mean", "", "", f"{statistics.mean(gaps):.2%}", ""
 
 
+def crowded_yards(size: int, options: argparse.Namespace) -> Iterator[tuple[Any, tempra.Result]]:
+    """Yards with their blf result. Those whose bound is a chain of blocks test no packing."""
+    settings = {"n": size, "assigned": options.assigned}
+    for instance in tempra.generate(PROBLEM, settings, count=20 * options.count, seed=options.seed):
+        first = tempra.solve(PROBLEM, instance, "blf")
+        if options.any_yard or first.metrics["bounds"]["critical_path"] < first.bound:
+            yield instance, first
+
+
 def yards(options: argparse.Namespace) -> Iterator[tuple[Any, ...]]:
     for size in options.sizes:
-        settings = {"n": size, "assigned": options.assigned}
-        for instance in tempra.generate(PROBLEM, settings, count=options.count, seed=options.seed):
-            first = tempra.solve(PROBLEM, instance, "blf")
+        for instance, first in itertools.islice(crowded_yards(size, options), options.count):
             ours = tempra.solve(PROBLEM, instance, time=options.time)
             peer, gain = "-", "-"
             if options.peer_time:
@@ -79,6 +87,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=1, help="yards of each size")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--assigned", type=float, default=0, help="share bound to one place")
+    parser.add_argument("--any-yard", action="store_true", help="also where a chain decides")
     options = parser.parse_args()
     if "strips" in options.parts:
         print_table(("strip", "optimum", "auto", "gap", "seconds"), strips(options))

@@ -10,6 +10,7 @@ from tempra import toolkit
 from tempra_plugins.ship_blocks import _best_fit as at
 from tempra_plugins.ship_blocks._best_fit import Beam
 from tempra_plugins.ship_blocks._rollouts import BEGIN, LONGEST_ROLLOUT, expand
+from tempra_plugins.ship_blocks._schema import MILLIONTHS
 from tempra_plugins.ship_blocks._space import empty_floors
 from tempra_plugins.ship_blocks._yard import (
     BEFORE,
@@ -74,7 +75,7 @@ class BeamSearch:
             worth=np.zeros(count),
             tables=np.zeros((nodes, rows, count), np.int64),
             floors=np.zeros((nodes, *self._floors.shape), np.int64),
-            counts=np.zeros((nodes, 3), np.int64),
+            counts=np.zeros((nodes, 4), np.int64),
             dials=np.zeros(5, np.int64),
             scores=np.zeros((2, count), np.int64),
             scratch=run.data.scratch,
@@ -117,7 +118,7 @@ class BeamSearch:
         return beam.best_plan.copy() if dials[at.BEST] < NEVER else None
 
     def _good_enough(self, yard: Yard) -> float:
-        return self._run.goal * 10**6 / yard.tick
+        return self._run.goal * MILLIONTHS / yard.tick
 
     def _expand_level(self, parents: Any, first_node: int, skip: int, branches: int) -> int:
         run, filled = self._run, 0
@@ -140,7 +141,7 @@ class BeamSearch:
         table[IS_TURNED] = yard.fits[np.arange(len(yard.fits)), table[PLACE]] == TURNED
         table[START], table[at.PENDING] = blocks[HEAD], blocks[BEFORE_END] - blocks[BEFORE]
         beam.floors[self._widest], beam.counts[self._widest] = self._floors, 0
-        beam.dials[at.BEST] = NEVER
+        beam.counts[self._widest, at.TO_COME], beam.dials[at.BEST] = self._levels, NEVER
         self._describe_blocks(yard)
         return beam
 
@@ -162,7 +163,8 @@ class BeamSearch:
         noise = self._run.rng.random(len(kinds))[kinds]
         area = np.maximum(blocks[LENGTH].astype(float) * blocks[WIDTH], 1.0)
         span = np.maximum(columns[at.SPAN], 1.0)
-        priority = 0.7 * np.log(area) + 0.7 * np.log(span) + 0.05 * noise
+        freedom = np.count_nonzero(yard.fits, axis=1)
+        priority = 0.7 * np.log(area * span) - 0.3 * np.log(freedom) + 0.05 * noise
         # The offset keeps scores above 0, and the clip within 63 bits.
         columns[at.PRIORITY] = (np.maximum(priority - priority.max(), -40) + 50) * at.POINT
         self._beam.worth[:] = blocks[SOLID] * area * (area * span) ** 0.1 * (1 + 1e-6 * noise)

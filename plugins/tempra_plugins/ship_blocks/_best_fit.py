@@ -11,7 +11,7 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.ship_blocks._decoder import footprint
-from tempra_plugins.ship_blocks._space import T0, X0, X1, Y0, Y1, box_at, occupy, store
+from tempra_plugins.ship_blocks._space import T0, box_at, occupy, store
 from tempra_plugins.ship_blocks._yard import (
     AFTER,
     AFTER_END,
@@ -33,8 +33,10 @@ PENDING = PLAN_ROWS
 PLACED = -1
 WAITING, READY, ALONG, ACROSS, TURNED_ALONG, STAY, SPAN, PRIORITY, PLACES = range(6, 15)
 PLACES_PER_ROW = 62
-# A node's counts: its waiting blocks, the time of its last choice, and its least makespan.
-COUNT, NOW, REACH = range(3)
+# A node's counts: the blocks that wait, the solid ones that do not yet, the time of its last
+# choice, and the least makespan that it can lead to.
+COUNT, TO_COME, NOW, REACH = range(4)
+_FAIR_SAMPLE = 12
 # Entries of `Beam.dials`. The first two are the box of the last `choose`.
 AT_PLACE, AT_ROW, TARGET, HORIZON, BEST = range(5)
 # A score ends in its choice: twice the waiting column, plus 1 if the block is turned.
@@ -138,11 +140,29 @@ def _score_all(beam: Beam, node: int, place: int, row: int) -> tuple[int, int]:
     return best, soonest
 
 
+@tempra.kernel
+def _postpone(beam: Beam, node: int, place: int, row: int, soonest: int) -> None:
+    """Close a box until a block for it could be ready, or drop it if a larger one opens by then."""
+    table, counts, floor = beam.tables[node], beam.counts[node], beam.floors[node, place]
+    x0, x1, y0, y1, now, _ = box_at(floor, row)
+    is_whole = x1 - x0 + y1 - y0 == beam.yard.places[place, 0] + beam.yard.places[place, 1]
+    # A box that fits none of many waiting blocks will hardly fit one of a few still to come.
+    if is_whole or soonest < NEVER or counts[COUNT] < _FAIR_SAMPLE + counts[TO_COME]:
+        for column in range(counts[COUNT]):
+            end = max(table[READY, column], now) + table[STAY, column]
+            soonest = min(soonest, end if table[SPAN, column] > table[STAY, column] else NEVER)
+    if is_whole or soonest < _merging_times(floor, row)[0]:
+        floor[row, T0] = soonest
+    else:
+        store(floor, row, box_at(floor, floor[0, 0]))
+        floor[0, 0] -= 1
+
+
 @tempra.kernel(inline=False)
 def choose(beam: Beam, node: int, horizon: int) -> int:
     """The best choice for the earliest box that can be used, or -1 if that is past the horizon."""
     beam = toolkit.borrow(beam)
-    floors, places, table = beam.floors[node], beam.yard.places, beam.tables[node]
+    floors, places = beam.floors[node], beam.yard.places
     while True:
         place, row = _earliest_box(floors, places)
         floor = floors[place]
@@ -153,16 +173,7 @@ def choose(beam: Beam, node: int, horizon: int) -> int:
         if best >= 0:
             beam.dials[AT_PLACE], beam.dials[AT_ROW] = place, row
             return best & CHOICE
-        girth = floor[row, X1] - floor[row, X0] + floor[row, Y1] - floor[row, Y0]
-        if soonest == NEVER and girth < places[place, 0] + places[place, 1]:
-            store(floor, row, box_at(floor, floor[0, 0]))
-            floor[0, 0] -= 1
-            continue
-        if soonest == NEVER:
-            # An empty place is of no use before another block can have ended.
-            for column in range(beam.counts[node, COUNT]):
-                soonest = min(soonest, max(table[READY, column], now) + table[STAY, column])
-        floor[row, T0] = soonest
+        _postpone(beam, node, place, row, soonest)
 
 
 @tempra.kernel(inline=False)
@@ -180,6 +191,7 @@ def admit(beam: Beam, node: int, block: int) -> None:
                 table[row, counts[COUNT]] = beam.columns[row, block]
             table[READY, counts[COUNT]] = table[START, block]
             counts[COUNT] += 1
+            counts[TO_COME] -= 1
             continue
         table[PENDING, block] = PLACED
         end = table[START, block] + blocks[DURATION, block]

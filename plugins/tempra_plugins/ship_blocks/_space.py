@@ -20,7 +20,7 @@ _HIT, _TOUCHING, _PIECES = range(3)
 def empty_floors(yard: Yard, capacity: int) -> Any:
     floors = np.zeros((len(yard.places), capacity + 1, 6), np.int64)
     floors[:, 0, 0] = 1
-    floors[:, 1, X1], floors[:, 1, Y1], floors[:, 1, T1] = *yard.places.T, NEVER
+    floors[:, 1, [X1, Y1]], floors[:, 1, T1] = yard.places, NEVER
     return floors
 
 

@@ -27,7 +27,8 @@ def test_blf_gives_the_printed_coordinates():
     assert result.metrics["place_use"] == {"1": 0.68, "2": round(88 / 150, 4)}
 
 
-def test_blf_takes_the_blocks_in_the_printed_order():
+def test_blf_takes_the_blocks_in_the_printed_order(monkeypatch):
+    monkeypatch.setattr(toolkit, "compiled", lambda function, *examples: function)
     instance = load()
     order = first_order(instance, prepare(instance), None)[ORDER]
     assert [instance.blocks[row].id for row in order] == list(PRINTED)

@@ -1,13 +1,24 @@
+import dataclasses
 import threading
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import tempra
 from plugins.ship_blocks.oracle import PROBLEM, least_makespan, load, solve, yard, yards
 from tempra import toolkit
+from tempra_plugins.ship_blocks._auto import BEAM_SA
+from tempra_plugins.ship_blocks._beam import BeamSearch
 from tempra_plugins.ship_blocks._bounds import lower_bounds
-from tempra_plugins.ship_blocks._yard import build_yard
+from tempra_plugins.ship_blocks._yard import (
+    as_solution,
+    as_time,
+    build_yard,
+    makespan,
+    mirrored,
+    reversed_in_time,
+)
 
 GENERAL = ["sa", "tabu", "ils", "vns", "lahc", "memetic", "alns", "parallel-tempering"]
 
@@ -34,7 +45,7 @@ def test_auto_finds_the_optimum_and_no_bound_passes_it(raw):
         (yard([(20, 20)], (2, 13, 13), (3, 8, 8)), "conflicts", 5),
     ],
 )
-def test_each_bound_proves_an_optimum_that_the_others_miss(raw, name, value):
+def test_each_bound_proves_an_optimum_and_stops_the_search(raw, name, value):
     bounds = lower_bounds(build_yard(load(raw)))
     assert bounds[name] == value > min(bounds.values())
     result = solve(raw, time=60)
@@ -42,7 +53,7 @@ def test_each_bound_proves_an_optimum_that_the_others_miss(raw, name, value):
 
 
 @pytest.mark.parametrize(
-    ("raw", "makespan"),
+    ("raw", "least"),
     [
         (yard([(0.3, 1)], (1.5, 0.1, 1), (1.5, 0.2, 1)), 1.5),
         (yard([(5, 2)], (1, 2, 2), (1, 2, 2), clearance=1), 1),
@@ -56,16 +67,32 @@ def test_each_bound_proves_an_optimum_that_the_others_miss(raw, name, value):
         (yard([(1, 1)]), 0),
     ],
 )
-def test_what_a_yard_needs(raw, makespan):
-    assert solve(raw, iterations=20).objective == makespan
+def test_what_a_yard_needs(raw, least):
+    assert solve(raw, iterations=20).objective == least
 
 
-def test_the_beam_alone_handles_many_places_and_long_waits():
-    first = (10**6, 2, 2, {"place": "P69"})
-    raw = yard([(3, 3)] * 70, first, *[(1, 2, 2, {"predecessors": 1, "place": "P1"})] * 2)
-    raw["blocks"][1] |= {"length": 1, "width": 3}
-    raw["blocks"] += [raw["blocks"][1] | {"id": "4", "length": 3, "width": 2}]
-    assert solve(raw, iterations=8, params={"beam_share": 1}).objective == 10**6 + 2
+def beam_alone(raw, backward=False):
+    def search(run):
+        forward = run.data.yard
+        way = reversed_in_time(forward) if backward else forward
+        plan = BeamSearch(run).build(way, run.data.bound, 0.8)
+        plan = mirrored(way, plan) if backward else plan
+        solution = as_solution(run.instance, forward, plan)
+        run.offer(as_time(forward, makespan(forward, plan)), solution)
+
+    return solve(raw, dataclasses.replace(BEAM_SA, search=search), iterations=20)
+
+
+@given(yards(), st.booleans())
+def test_the_beam_builds_valid_plans_from_either_end(raw, backward):
+    assume(any(block["duration"] and block["length"] for block in raw["blocks"]))
+    assert tempra.verify(PROBLEM, raw, beam_alone(raw, backward)).feasible
+
+
+def test_a_late_release_does_not_close_a_place_to_other_blocks():
+    late, first = (1, 1, 1, {"place": "P1", "release": 10**6}), (5, 1, 1, {"place": "P69"})
+    second = (10**6 - 5, 1, 1, {"place": "P1", "predecessors": 2})
+    assert beam_alone(yard([(1, 1)] * 70, late, first, second)).objective == 10**6 + 1
 
 
 @pytest.mark.parametrize("algorithm", GENERAL)
