@@ -32,7 +32,7 @@ class _Search:
         self._run, self._table = run, run.data.table
         self._count = len(self._table.pieces)
         self._fewest = int(run.data.prices[AIM])
-        self._annealer, self._polisher = Annealer(run), Annealer(run)
+        self._annealer, self._polisher, self._reporter = (Annealer(run) for _ in range(3))
         run.metrics["driver_bound"] = self._fewest
 
     def _best(self) -> tuple[float, float]:
@@ -126,7 +126,8 @@ class _Search:
             np.searchsorted(np.cumsum([len(duty) for duty in duties]), _PIECES_REWORKED)
         )
         old, kept = duties[:taken], duties[taken:]
-        facts = np.array([at.assess(self._table, duty, 0, len(duty)) for duty in duties])
+        assessed = duties if self._table.rules[at.COUNTS_KINDS] else old
+        facts = np.array([at.assess(self._table, duty, 0, len(duty)) for duty in assessed])
         chosen, overtime = np.sort(np.concatenate(old)), int(facts[:taken, 1].sum())
         relaxation = Relaxation(run, at.part_of(self._table, chosen, facts[taken:, 2]))
         relaxation.add([np.searchsorted(chosen, duty).tolist() for duty in old])
@@ -134,7 +135,7 @@ class _Search:
         yield from dive(relaxation, lambda: overtime, run.rng)
         if relaxation.bound < overtime:
             new = [chosen[duty].tolist() for duty in rounded(relaxation.master)]
-            Annealer(run).offer(kept + new)
+            self._reporter.offer(kept + new)
 
     def solve(self) -> None:
         run = self._run

@@ -21,7 +21,7 @@ class Master:
         with run.off_the_clock():  # loading the library is no part of the search
             import highspy
 
-        self._run, self._optimal = run, highspy.HighsModelStatus.kOptimal
+        self._statuses = highspy.HighsModelStatus
         self._highs = highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_strategy": 0}
         for name, value in options.items():
@@ -97,23 +97,25 @@ class Master:
         columns = np.arange(2 * self.rows, dtype=np.int32)
         self._highs.changeColsCost(len(columns), columns, np.r_[highest, -lowest])
 
-    def solve(self) -> bool:
-        """False if the run was halted first."""
-        highs = self._highs
+    def solve(self, most_pivots: int = 2**31 - 1) -> bool:
+        """False if the run was halted first, or the pivots ran out. Another call goes on."""
+        highs, status = self._highs, self._statuses
+        pauses = (status.kInterrupt, status.kIterationLimit)
+        highs.setOptionValue("simplex_iteration_limit", most_pivots)
         highs.run()
-        if highs.getModelStatus() != self._optimal and not self._run.halted:
+        if highs.getModelStatus() not in (status.kOptimal, *pauses):
             # The basis has gone bad, or other code started HiGHS with another number of threads.
             highs.resetGlobalScheduler(True)
             highs.clearSolver()
             highs.run()
-        if highs.getModelStatus() != self._optimal:
-            if self._run.halted:
-                return False
+        self.pivots += max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        if highs.getModelStatus() in pauses:
+            return False
+        if highs.getModelStatus() != status.kOptimal:
             raise tempra.PluginError(f"HiGHS ended with the status {highs.getModelStatus().name}.")
         solution, boxes = highs.getSolution(), 2 * self.rows
         values = np.array(solution.col_value)
         self.values, self.slack = values[boxes:], values[: self.rows] - values[self.rows : boxes]
         self.reduced, self.duals = np.array(solution.col_dual)[boxes:], np.array(solution.row_dual)
         self.objective = highs.getObjectiveValue()
-        self.pivots += highs.getInfoValue("simplex_iteration_count")[1]
         return True

@@ -29,8 +29,9 @@ MIDDLE = DUTY_TYPES.index("middle")
 MINUTES_PER_SPELL = 30  # what one spell too many counts as, beside minutes over a limit
 
 # Columns of `pieces`. ABOARD is the vehicle's next piece. Only pieces from AFTER on can follow this
-# one, and a duty that starts with it holds none from REACH on. KIND is that duty's type.
-START, END, ORIGIN, DESTINATION, ABOARD, AFTER, REACH, KIND, ROW = range(9)
+# one, from LATER on after a middle duty's gap. A duty that starts with it holds none from REACH on,
+# and KIND is that duty's type. ROW is its place in the instance.
+START, END, ORIGIN, DESTINATION, ABOARD, AFTER, LATER, REACH, KIND, ROW = range(10)
 
 # Entries of `rules`. A span runs from the first start to the last end, without signing.
 NORMAL_SPAN, MIN_SPAN, MAX_SPAN, MIDDLE_SPAN, MIDDLE_BREAK = range(5)
@@ -67,6 +68,7 @@ def timetable(instance: BusDriver) -> Timetable:
             last_on[piece.vehicle] = index
     rules = _rules(instance, end - start)
     pieces[:, AFTER] = np.searchsorted(start, free_at(pieces, rules))
+    pieces[:, LATER] = np.searchsorted(start, end + rules[MIDDLE_BREAK])
     pieces[:, REACH] = np.searchsorted(start, start + max(rules[MIDDLE_SPAN], 1))
     pieces[:, KIND] = (np.searchsorted(TYPE_STARTS, start % DAY, "right") - 1) % len(TYPE_STARTS)
     return Timetable(pieces, _connections(instance, place), rules)
@@ -125,7 +127,7 @@ def part_of(table: Timetable, chosen: Any, kinds_elsewhere: Any) -> Timetable:
     """The timetable of some pieces, in order, when the others are in duties of these types."""
     pieces, rules = table.pieces[chosen], table.rules.copy()
     stays = np.isin(pieces[:, ABOARD], chosen)
-    for column in (ABOARD, AFTER, REACH):
+    for column in (ABOARD, AFTER, LATER, REACH):
         pieces[:, column] = np.searchsorted(chosen, pieces[:, column])
     pieces[~stays, ABOARD] = NONE
     rules[ALL_DRIVING] = (pieces[:, END] - pieces[:, START]).sum()

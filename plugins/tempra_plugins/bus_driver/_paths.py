@@ -13,6 +13,7 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
 from tempra_plugins.bus_driver._model import AFTER, END, NONE, REACH, START, Timetable
+from tempra_plugins.bus_driver._schema import MIDDLE_STARTS_BEFORE
 
 TOLERANCE = 1e-6
 NOTHING = -2  # as a forced neighbour: the duty starts or ends here
@@ -20,9 +21,10 @@ _WORK_PER_CALL = 3_000_000
 
 # Columns of `ties`; rows of `reals` and of `marks`; the fields of a label. _ONWARD bounds the value
 # from a piece to the duty's end; _LEAST is the least of those from there on, and _CHEAPEST has it.
+# Each of the three has a second row, for a duty that is split: it has had a middle duty's gap.
 FORCED_NEXT, FORCED_BEFORE, HAS_BAN = range(3)
-DUAL, _ONWARD, _LEAST, FOUND, FLOOR = range(5)
-_CHEAPEST, _LABELS = range(2)
+DUAL, _ONWARD, _LEAST, FOUND, FLOOR = 0, 1, 3, 5, 6
+_CHEAPEST, LABELS = 0, 2
 _VALUE, _DRIVING, _UNBROKEN, _SPELLS, _SPLIT, _PARENT = range(6)
 LABEL_FIELDS = _PARENT + 1
 
@@ -51,60 +53,71 @@ def _allowed(graph: Graph, before: int, after: int) -> bool:
 
 
 @tempra.kernel
-def _closing(graph: Graph, first: int, last: int, is_split: bool) -> float:
+def _closing(graph: Graph, first: int, last: int, split: int) -> float:
     """What it costs to end the duty here."""
     pieces, rules = graph.table.pieces, graph.table.rules
     span = pieces[last, END] - pieces[first, START]
     kind, longest = pieces[first, at.KIND], rules[at.MAX_SPAN]
-    if is_split and at.is_middle(pieces, first, last):
+    if split and at.is_middle(pieces, first, last):
         kind, longest = at.MIDDLE, rules[at.MIDDLE_SPAN]
     if span > longest or span < rules[at.MIN_SPAN] or graph.ties[last, FORCED_NEXT] >= 0:
         return np.inf
     return max(0, span - rules[at.NORMAL_SPAN]) - graph.kind_duals[kind]
 
 
+@tempra.kernel
+def _successors(graph: Graph, first: int, piece: int, split: int) -> tuple[int, int, int]:
+    """The range of pieces that may be next, and from which of them on the duty is split."""
+    pieces, forced = graph.table.pieces, graph.ties[piece, FORCED_NEXT]
+    low, high = pieces[piece, AFTER], pieces[first, REACH]
+    later = min(pieces[piece, at.LATER], high) if _may_split(graph.table, first) else high
+    if forced != NONE:
+        low, high = (forced, forced + 1) if 0 <= forced < high else (high, high)
+    return low, high, 0 if split else later
+
+
+@tempra.kernel
+def _may_split(table: Timetable, first: int) -> bool:
+    is_early = table.pieces[first, START] < MIDDLE_STARTS_BEFORE
+    return is_early and table.rules[at.MIDDLE_BREAK] < at.NEVER
+
+
+@tempra.kernel
+def _least_from(graph: Graph, piece: int, after: int, later: int) -> float:
+    """No way on from `piece` through `after`, or through a later piece, has a lower value."""
+    if graph.ties[piece, FORCED_NEXT] != NONE:
+        return graph.reals[_ONWARD + int(after >= later), after]
+    least = graph.reals[_LEAST + 1, max(after, later)]
+    return least if after >= later else min(least, graph.reals[_LEAST, after])
+
+
 @tempra.kernel(inline=False)
-def _bound_completions(graph: Graph, first: int) -> int:
-    pieces, reals, cheapest = graph.table.pieces, graph.reals, graph.marks[_CHEAPEST]
+def _bound_completions(graph: Graph, first: int, split: int) -> int:
+    pieces, reals, marks = graph.table.pieces, graph.reals, graph.marks
     reach, work = pieces[first, REACH], 0
-    may_split = graph.table.rules[at.MIDDLE_BREAK] < at.NEVER
-    reals[_LEAST, reach] = np.inf
+    reals[_LEAST, reach] = reals[_LEAST + 1, reach] = np.inf
     piece = reach - 1
     while piece >= first:
-        best = _closing(graph, first, piece, False)
-        if may_split:
-            best = min(best, _closing(graph, first, piece, True))
-        after, forced = pieces[piece, AFTER], graph.ties[piece, FORCED_NEXT]
-        if forced != NONE:
-            best, after = reals[_ONWARD, forced] if 0 <= forced < reach else best, reach
-        while after < reach and reals[_LEAST, after] < best:
-            if _allowed(graph, piece, cheapest[after]):
-                best = reals[_LEAST, after]
-            elif reals[_ONWARD, after] < best and _allowed(graph, piece, after):
-                best = reals[_ONWARD, after]
-            after += 1
+        best = _closing(graph, first, piece, split)
+        after, high, later = _successors(graph, first, piece, split)
+        while after < high and _least_from(graph, piece, after, later) < best:
+            layer = int(after >= later)
+            if reals[_ONWARD + layer, after] < best and _allowed(graph, piece, after):
+                best = reals[_ONWARD + layer, after]
+            is_settled = reals[_LEAST + layer, after] >= best
+            if not is_settled and _allowed(graph, piece, marks[_CHEAPEST + layer, after]):
+                best, is_settled = reals[_LEAST + layer, after], True
+            after = (high if layer else later) if is_settled else after + 1
             work += 1
-        reals[_ONWARD, piece] = best = best - reals[DUAL, piece]
-        reals[_LEAST, piece], cheapest[piece] = reals[_LEAST, piece + 1], cheapest[piece + 1]
-        if best < reals[_LEAST, piece] and graph.ties[piece, FORCED_BEFORE] == NONE:
-            reals[_LEAST, piece], cheapest[piece] = best, piece
+        best -= reals[DUAL, piece]
+        least, cheapest = reals[_LEAST + split, piece + 1], marks[_CHEAPEST + split, piece + 1]
+        if best < least and graph.ties[piece, FORCED_BEFORE] == NONE:
+            least, cheapest = best, piece
+        reals[_ONWARD + split, piece], reals[_LEAST + split, piece] = best, least
+        marks[_CHEAPEST + split, piece] = cheapest
         # Pieces that start before the first has ended are of no use.
         piece = first if first < piece <= pieces[first, AFTER] else piece - 1
     return work + reach - first
-
-
-@tempra.kernel
-def _successors(graph: Graph, first: int, piece: int) -> tuple[int, int, bool]:
-    """The range of pieces that may be next, and whether `_LEAST` bounds it."""
-    reach, forced = graph.table.pieces[first, REACH], graph.ties[piece, FORCED_NEXT]
-    if forced == NONE:
-        return graph.table.pieces[piece, AFTER], reach, True
-    return forced, forced + 1 if 0 <= forced < reach else forced, False
-
-
-@tempra.kernel
-def _is_long_gap(table: Timetable, before: int, after: int) -> bool:
-    return table.pieces[after, START] - table.pieces[before, END] >= table.rules[at.MIDDLE_BREAK]
 
 
 @tempra.kernel(inline=False)
@@ -112,32 +125,29 @@ def _walk(graph: Graph, first: int) -> tuple[float, int]:
     """The value and length of the duty that always takes the most promising legal step."""
     table, reals, path = graph.table, graph.reals, graph.paths[first]
     driving = unbroken = table.pieces[first, END] - table.pieces[first, START]
-    spells, is_split, piece = 1, False, first
+    spells, split, piece = 1, 0, first
     value, best, length, best_length = 0.0, np.inf, 0, 0
     while piece != NONE:
         path[length] = piece
         length += 1
         value -= reals[DUAL, piece]
-        closed = value + _closing(graph, first, piece, is_split)
+        closed = value + _closing(graph, first, piece, split)
         if closed < best:
             best, best_length = closed, length
         chosen, promise = NONE, best - value - TOLERANCE / 8
-        low, high, is_bounded = _successors(graph, first, piece)
+        low, high, later = _successors(graph, first, piece, split)
         for after in range(low, high):
-            if is_bounded and reals[_LEAST, after] >= promise:
+            if _least_from(graph, piece, after, later) >= promise:
                 break
-            if (
-                reals[_ONWARD, after] < promise
-                and _allowed(graph, piece, after)
-                and at.extended(table, piece, after, driving, unbroken, spells)[0]
-            ):
-                chosen, promise = after, reals[_ONWARD, after]
+            onward = reals[_ONWARD + int(after >= later), after]
+            fits = at.extended(table, piece, after, driving, unbroken, spells)[0]
+            if onward < promise and fits and _allowed(graph, piece, after):
+                chosen, promise = after, onward
         if chosen != NONE:
             _, driving, unbroken, spells = at.extended(
                 table, piece, chosen, driving, unbroken, spells
             )
-            is_split = is_split or _is_long_gap(table, piece, chosen)
-        piece = chosen
+        piece, split = chosen, int(chosen >= later)
     return best, best_length
 
 
@@ -156,19 +166,19 @@ def _dominates(rules: Any, one: Any, other: Any) -> bool:
 def _keep(graph: Graph, piece: int, label: Any) -> float:
     """Add a label to a piece's. If there is no room the dearest goes, and this gives its value."""
     labels, rules = graph.labels[piece], graph.table.rules
-    count, slot, lost = graph.marks[_LABELS, piece], 0, np.inf
+    count, slot, lost = graph.marks[LABELS, piece], 0, np.inf
     while slot < count:
         if _dominates(rules, labels[slot], label):
             return lost
         if _dominates(rules, label, labels[slot]):
             count -= 1
-            graph.marks[_LABELS, piece] = count
+            graph.marks[LABELS, piece] = count
             for field in range(LABEL_FIELDS):
                 labels[slot, field] = labels[count, field]
         else:
             slot += 1
     if count < len(labels):
-        graph.marks[_LABELS, piece] = count + 1
+        graph.marks[LABELS, piece] = count + 1
     else:
         slot = 0
         for other in range(count):
@@ -185,44 +195,38 @@ def _keep(graph: Graph, piece: int, label: Any) -> float:
 @tempra.kernel(inline=False)
 def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float, int]:
     """The value and length of the best duty under `ceiling` (0 if none), a bound, and the work."""
-    table, reals, labels, counts = graph.table, graph.reals, graph.labels, graph.marks[_LABELS]
+    table, reals, labels, counts = graph.table, graph.reals, graph.labels, graph.marks[LABELS]
     width, reach = labels.shape[1], table.pieces[first, REACH]
     for piece in range(first, reach):
         counts[piece] = 0
     length = float(table.pieces[first, END] - table.pieces[first, START])
     _keep(graph, first, (-reals[DUAL, first], length, length, 1.0, 0.0, -1.0))
-    best, floor, work = NONE, np.inf, 0
+    best, floor, work, may_split = NONE, np.inf, 0, int(_may_split(table, first))
     for piece in range(first, reach):
-        if work > 30 * _WORK_PER_CALL:
-            floor = reals[_ONWARD, first]
-            break
-        low, high, is_bounded = _successors(graph, first, piece)
         for slot in range(counts[piece]):
+            if work > 10 * _WORK_PER_CALL:
+                floor = reals[_ONWARD, first]
+                break
             value, driven, since_break, spelled, split, _ = labels[piece, slot]
-            closed = value + _closing(graph, first, piece, split > 0)
+            closed, link = value + _closing(graph, first, piece, int(split)), piece * width + slot
             if closed < ceiling:
-                ceiling, best = closed, piece * width + slot
+                ceiling, best = closed, link
             room = ceiling - value - TOLERANCE / 8
+            low, high, later = _successors(graph, first, piece, int(split))
             for after in range(low, high):
-                if is_bounded and reals[_LEAST, after] >= room:
+                if _least_from(graph, piece, after, later) >= room:
                     break
-                work += 1
-                if reals[_ONWARD, after] >= room or not _allowed(graph, piece, after):
+                work, layer = work + 1, int(after >= later)
+                if reals[_ONWARD + layer, after] >= room or not _allowed(graph, piece, after):
                     continue
                 fits, driving, unbroken, spells = at.extended(
                     table, piece, after, int(driven), int(since_break), int(spelled)
                 )
                 if fits:
-                    used = (float(driving), float(unbroken), float(spells))
-                    is_split = 1.0 if _is_long_gap(table, piece, after) else split
-                    label = (
-                        value - reals[DUAL, after],
-                        *used,
-                        is_split,
-                        1.0 * piece * width + slot,
-                    )
-                    lost = _keep(graph, after, label)
-                    floor = min(floor, lost + reals[DUAL, after] + reals[_ONWARD, after])
+                    used = (float(driving), float(unbroken), float(spells), float(layer))
+                    lost = _keep(graph, after, (value - reals[DUAL, after], *used, float(link)))
+                    onward = min(reals[_ONWARD, after], reals[_ONWARD + may_split, after])
+                    floor = min(floor, lost + reals[DUAL, after] + onward)
                     work += 4 + counts[after]
     count, link = 0, best
     while link != NONE:
@@ -240,7 +244,8 @@ def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tupl
     reals, work, done = graph.reals, 0, 0
     while done < len(firsts) and work < _WORK_PER_CALL:
         first, done = firsts[done], done + 1
-        work += _bound_completions(graph, first)
+        for split in range(int(_may_split(graph.table, first)), -1, -1):
+            work += _bound_completions(graph, first, split)
         found, length, floor = np.inf, 0, reals[_ONWARD, first]
         if floor < ceiling - TOLERANCE:
             found, length = _walk(graph, first)

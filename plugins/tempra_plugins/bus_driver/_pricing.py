@@ -17,6 +17,7 @@ from tempra_plugins.bus_driver._paths import (
     FOUND,
     HAS_BAN,
     LABEL_FIELDS,
+    LABELS,
     NOTHING,
     TOLERANCE,
     Graph,
@@ -51,7 +52,7 @@ class Pricer:
             np.zeros((0, 2), np.int64),
             np.zeros(at.KINDS),
             np.zeros((FLOOR + 1, count + 1)),
-            np.zeros((2, count + 1), np.int64),
+            np.zeros((LABELS + 1, count + 1), np.int64),
             np.zeros((count, 2, LABEL_FIELDS)),
             np.zeros((count, table.rules[at.MOST_IN_DUTY] + 2), np.int64),
         )

@@ -24,6 +24,7 @@ _PRICING_STEPS_PER_WORK = 40
 _WIDEST_BOX = 1e7
 _ROUNDING = 1e-3
 _WORK_PER_ROUND = 8000
+_WORK_PER_SOLVE = 10_000_000  # after which a long one pauses
 
 Cutoff = Callable[[], float]
 
@@ -123,7 +124,7 @@ class Relaxation:
     ) -> Iterator[int]:
         """From the best of the `guesses` at the duals, until solved or the bound reaches `cutoff`.
 
-        Yields the work of each round, and 0 for ever once the run is halted.
+        Yields the work of each round, and yields for ever once the run is halted.
         """
         self._restrict(drivers, decisions)
         master, box, has_entered, points = self.master, _FIRST_BOX, False, []
@@ -134,8 +135,10 @@ class Relaxation:
         while self.bound < cutoff():
             self._confine(centre, box)
             pivots, steps = master.pivots, self.pricer.work
-            while not master.solve():
-                yield 0
+            most_pivots = _WORK_PER_SOLVE // master.rows
+            while not master.solve(most_pivots):
+                yield most_pivots * master.rows
+                most_pivots = min(2 * most_pivots, 10**9)
             point = yield from self._evaluate(master.duals)
             pivots, steps = master.pivots - pivots, self.pricer.work - steps
             solving, pricing = pivots * master.rows, steps // _PRICING_STEPS_PER_WORK

@@ -114,8 +114,9 @@ def test_reworking_parts_lowers_the_cost_and_keeps_the_type_limits(monkeypatch):
 
 
 def test_compiled_and_plain_runs_are_equal():
-    raw = oracle.random_instance(3, 10)
+    raw = tempra.generate("bus-driver", {"n": 14, "max_driving": 300, "normal_time": 200})[0]
     compiled, plain = (solve(raw, iterations=50, compile=flag) for flag in (True, False))
+    assert compiled.status == "optimal"
     assert (compiled.solution, compiled.iterations) == (plain.solution, plain.iterations)
 
 
