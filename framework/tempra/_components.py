@@ -3,6 +3,7 @@
 Components hold no run state: whatever changes during a run comes from their `setup`.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -108,6 +109,8 @@ class Acceptance(Component):
     - `tolerance(params, now, rng)` gives the largest delta to take. It is asked before the move is
       priced, which lets a costly `delta` give up early.
     - `setup(params, run)` replaces `params`, for a rule with a memory (keep that in arrays).
+
+    A delta of more than `hopeless` temperatures is rejected without asking `accept`.
     """
 
     kind = "acceptance"
@@ -116,6 +119,7 @@ class Acceptance(Component):
     tolerance: Hook | None = None
     setup: Hook | None = None
     uses_temperature: bool = True
+    hopeless: float = math.inf
 
     def __post_init__(self) -> None:
         if self.accept is None and self.tolerance is None:

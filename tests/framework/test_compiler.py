@@ -136,8 +136,9 @@ def test_a_plain_objective_gets_lists_and_the_same_course_as_a_kernel():
         assert type(order) is list
         return displacement(data, order)
 
-    lists = tempra.solve(sorting(plain), None, "sa", iterations=500)
-    arrays = tempra.solve(sorting(compiled_displacement), None, "sa", iterations=500, compile=False)
+    options = {"params": {"neighbourhood": EVERY_MOVE}, "iterations": 3000, "compile": False}
+    lists = tempra.solve(sorting(plain), None, "sa", **options)
+    arrays = tempra.solve(sorting(compiled_displacement), None, "sa", **options)
     assert not lists.compiled
     assert course(lists) == course(arrays)
 

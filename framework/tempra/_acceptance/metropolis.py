@@ -34,5 +34,6 @@ METROPOLIS = Acceptance(
     "metropolis",
     _accept,
     tolerance=_tolerance,
+    hopeless=_HOPELESS,
     help="Take a worsening with probability exp(-delta / T).",
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tempra._components import Cooling
-from tempra._engine.machine import params_of
+from tempra._engine.machine import SAME_COST, params_of
 from tempra._engine.run import Run
 
 SAMPLES = 1024
@@ -39,16 +39,17 @@ def cooling_params(run: Run, cooling: Cooling, calibrate: Callable[[], tuple[flo
     return params._replace(**found)
 
 
-def temperatures(deltas: Any) -> tuple[float, float]:
+def temperatures(deltas: Any, cost: float) -> tuple[float, float]:
     """The first and last temperature, from quantiles, which a few huge penalties cannot move.
 
     At first a worsening of the lower quartile is taken one time in seven; more often if the median
     is far above it, as too cold a start does more harm than too hot a one. At the end one of the
     smallest is taken about one time in 3,000.
     """
+    deltas = deltas[np.abs(deltas) > SAME_COST * abs(cost)]
     worsenings = deltas[deltas > 0]
     sizes = np.sort(worsenings if len(worsenings) >= 5 else np.abs(deltas))
-    # Differences that are only rounding error would drag the end down by many decades.
+    # Rounding error, here and above, would drag the temperatures down by many decades.
     sizes = sizes[sizes > 1e-9 * sizes[len(sizes) // 4]] if len(sizes) else sizes
     if not len(sizes):
         return 1.0, 1e-3

@@ -11,7 +11,7 @@ from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.native import compiled
 from tempra._compiler.wiring import Hook
 from tempra._components import Acceptance, Cooling, Neighbourhood, Selector
-from tempra._engine import calibration, states
+from tempra._engine import calibration, interpreted, states
 from tempra._engine import machine as at
 from tempra._engine.loop import compose
 from tempra._engine.machine import Machine, params_of
@@ -22,6 +22,7 @@ from tempra._selectors.uniform import UNIFORM
 
 _AUDIT_EVERY = 2**20
 _LONGEST_STRIDE = 256
+_LEAST_TO_PREFETCH = 200
 
 
 @kernel
@@ -58,6 +59,8 @@ class Engine:
 
         state = states.working_copy(problem, run.first_state() if start is None else start)
         self._copy = states.copier(problem, state)
+        if isinstance(state, list):
+            neighbourhoods = [interpreted.for_lists(each) for each in neighbourhoods]
         self._moves = [join(problem, n, i, self._copy) for i, n in enumerate(neighbourhoods)]
         attempts, rule_params = self._judging(rule, state)
         self._loop = compose(problem, attempts, self._cooling.temperature, picker, self._copy)
@@ -65,6 +68,8 @@ class Engine:
         hooks += [picker.learn, self._cooling.temperature]
         hooks += [hook for moves in self._moves for hook in moves.hooks]
         self.compiled = run.compile and all(is_kernel(hook) for hook in hooks if hook)
+        drawing = [rule.accept, rule.tolerance, picker.choose, *(n.propose for n in neighbourhoods)]
+        self._prefetches = not self.compiled and all(map(interpreted.draws_uniformly, drawing))
 
         arms = len(neighbourhoods)
         self._machine = m = Machine(
@@ -192,7 +197,7 @@ class Engine:
             if run.stop_reason or m.integers[at.SAMPLED] >= calibration.ENOUGH_SAMPLES:
                 break
         m.integers[at.SAMPLING] = 0
-        first, last = calibration.temperatures(m.samples[: m.integers[at.SAMPLED]])
+        first, last = calibration.temperatures(m.samples[: m.integers[at.SAMPLED]], self.cost)
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
             known.update(first=first, last=last)
         return first, last
@@ -243,7 +248,11 @@ class Engine:
         run, m = self._run, self._machine
         reals, integers = m.reals, m.integers
         reals[at.GOAL], integers[at.ITERATION] = run.goal, run.iterations
-        self._walk(m, moves)
+        if self._prefetches and moves >= _LEAST_TO_PREFETCH:
+            with interpreted.prefetched(run.rng) as draws:
+                self._walk(m._replace(rng=draws), moves)
+        else:
+            self._walk(m, moves)
         run.iterations = int(integers[at.ITERATION])
         if integers[at.FAULT]:
             move = self._moves[integers[at.FAULT] - 1].name

@@ -128,13 +128,13 @@ def compose(
             arm = 0
             if arms > 1:
                 arm = forced if forced >= 0 else choose(m.selector, arms, m.rng)
-                arm = min(max(arm, 0), arms - 1)
+                arm = arm if 0 <= arm < arms else 0
             before = cost
             outcome, after = attempt(arm, m, now, sampling)
             iteration += 1
             if outcome > NO_MOVE:
                 idle = 0
-                if sampling and after != cost and cost < INFINITY:
+                if sampling and after != cost and max(cost, after) < INFINITY:
                     m.samples[integers[at.SAMPLED] % len(m.samples)] = after - cost
                     integers[at.SAMPLED] += 1
                 if outcome >= ACCEPTED:

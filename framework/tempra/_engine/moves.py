@@ -106,9 +106,8 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
         if cost == INFINITY:
             return INFINITY  # a change from an infeasible state has no meaning
         change = delta(m, move, limit)
-        if change == INFINITY or change == MINUS_INFINITY:  # noqa: SIM109
-            return INFINITY
-        return cost + sign * change
+        after = cost + sign * change
+        return INFINITY if abs(change) == INFINITY else after
 
     def preview(m: Machine, move: Any) -> None:
         copy(m.trial, m.state)
@@ -138,6 +137,7 @@ def attempt_with(moves: Moves, acceptance: Acceptance) -> Hook:
     by_limit = acceptance.accept is None or (moves.wants_limit and bool(acceptance.tolerance))
     tolerance = acceptance.tolerance if by_limit and acceptance.tolerance else _no_tolerance
     accept = acceptance.accept if not by_limit and acceptance.accept else _no_verdict
+    hopeless = float(acceptance.hopeless)
 
     def judge(m: Machine, now: Now, proposal: Any, sampling: bool) -> tuple[int, float]:
         cost = now.cost
@@ -148,6 +148,9 @@ def attempt_with(moves: Moves, acceptance: Acceptance) -> Hook:
         if by_limit and cost < INFINITY:
             limit = tolerance(m.acceptance, now, m.rng)
         after = price(m, cost, move, INFINITY if sampling else limit)
+        # One test for both usual ways to lose: a branch that cannot be predicted is most of a move.
+        if after - cost > hopeless * now.temperature:
+            return REJECTED - (after == INFINITY), after
         # From an infeasible state every move is taken, to wander until a feasible one turns up.
         if not after < INFINITY:
             if after != after:

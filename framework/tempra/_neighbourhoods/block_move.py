@@ -4,6 +4,7 @@ from typing import Any
 
 from tempra._compiler.marks import kernel
 from tempra._components import Neighbourhood
+from tempra._engine.interpreted import on_lists
 from tempra._neighbourhoods.draws import random_index, random_pair
 from tempra._neighbourhoods.reverse import reverse
 from tempra._parameters import Parameter
@@ -26,6 +27,12 @@ def _apply(data: Any, state: Any, move: tuple[int, int, int]) -> None:
     reverse(data, state, (i, j - 1))
     reverse(data, state, (j, k - 1))
     reverse(data, state, (i, k - 1))
+
+
+@on_lists(_apply)
+def _apply_to_list(data: Any, state: list[Any], move: tuple[int, int, int]) -> None:
+    i, j, k = move
+    state[i:k] = state[j:k] + state[i:j]
 
 
 BLOCK_MOVE = Neighbourhood(

@@ -5,6 +5,7 @@ from typing import Any
 
 from tempra._compiler.marks import kernel
 from tempra._components import Neighbourhood
+from tempra._engine.interpreted import on_lists
 from tempra._neighbourhoods.draws import POSITIONS
 
 
@@ -29,6 +30,11 @@ def shift(data: Any, state: Any, move: tuple[int, int]) -> None:
     for position in range(source, target, -1):
         state[position] = state[position - 1]
     state[target] = item
+
+
+@on_lists(shift)
+def _shift_in_list(data: Any, state: list[Any], move: tuple[int, int]) -> None:
+    state.insert(move[1], state.pop(move[0]))
 
 
 INSERT = Neighbourhood(

@@ -4,6 +4,7 @@ from typing import Any
 
 from tempra._compiler.marks import kernel
 from tempra._components import Neighbourhood
+from tempra._engine.interpreted import on_lists
 from tempra._neighbourhoods.swap import propose_pair
 
 
@@ -14,6 +15,12 @@ def reverse(data: Any, state: Any, move: tuple[int, int]) -> None:
         state[i], state[j] = state[j], state[i]
         i += 1
         j -= 1
+
+
+@on_lists(reverse)
+def _reverse_in_list(data: Any, state: list[Any], move: tuple[int, int]) -> None:
+    i, j = move
+    state[i : j + 1] = state[i : j + 1][::-1]
 
 
 REVERSE = Neighbourhood(
