@@ -61,7 +61,7 @@ def rows(sizes: tuple[int, ...], count: int, most_nodes: int) -> Iterator[list[A
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=50, help="instances in each cell")
-    parser.add_argument("--nodes", type=int, default=10**9, help="branch and bound's limit")
+    parser.add_argument("--nodes", type=int, default=10**7, help="the paper allows 10**9")
     options = parser.parse_args()
     cell, errors = ("n", "pro", "alpha"), (*(f"{name} %" for name in ANNEALERS), "paper's %")
     print("Table 1: mean (standard deviation)\n")

@@ -14,7 +14,9 @@ Limit = float | Sequence[float] | Callable[[Any], Any]
 
 def labels(instance: Any, over: Over) -> list[Any]:
     """A table's ids (by default the first table's), or 0 to n - 1 for a number."""
-    return list(range(over)) if isinstance(over, int | np.integer) else ids_of(rows_of(instance, over))
+    return (
+        list(range(over)) if isinstance(over, int | np.integer) else ids_of(rows_of(instance, over))
+    )
 
 
 def size(instance: Any, over: Over) -> int:
