@@ -50,7 +50,8 @@ class _Search:
         self._rebuild = compiled(loop, m, 0, 0, 0) if is_kernel(loop) else loop
         run.at_end(self._tally)
 
-        memory = m._asdict()
+        self._calibrated: dict[str, float] = {}
+        memory = m._asdict() | {"calibrated": self._calibrated}
         for transient in ("data", "trial", "cooling", "rng"):
             del memory[transient]
         if run.keep("alns", memory):
@@ -68,8 +69,11 @@ class _Search:
         destroyers, repairers = (run.components[role] for role in _ROLES)
         selector = run.components["selector"][0]
         return Workshop(
-            run.data,
-            *(states.clone(state) for _ in range(4)),
+            data=run.data,
+            state=states.clone(state),
+            trial=states.clone(state),
+            current=states.clone(state),
+            best=states.clone(state),
             reals=np.zeros(at.REALS),
             integers=np.zeros(at.INTEGERS, np.int64),
             counts=np.zeros((len(destroyers) + len(repairers)) * OUTCOMES, np.int64),
@@ -96,7 +100,10 @@ class _Search:
             if not m.integers[at.SAMPLING]:
                 break
             self._step(moves)
-        return calibration.temperatures(m.samples[: m.integers[at.SAMPLED]])
+        cost = float(m.reals[at.COST])
+        if not m.integers[at.SAMPLING]:  # a resumed run must come to the same temperatures
+            cost = self._calibrated.setdefault("cost", cost)
+        return calibration.temperatures(m.samples[: m.integers[at.SAMPLED]], cost)
 
     def _begin_from(self, state: Any) -> None:
         self._copy(self._m.state, states.working_copy(self._run.problem, state))

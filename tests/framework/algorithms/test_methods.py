@@ -210,3 +210,12 @@ def test_a_kick_and_a_descent_stop_where_they_are_told():
         assert (engine.cost, run.iterations) == (pytest.approx(cost), before + 10)
 
     solve(TOUR, items(7), tempra.Algorithm("probe", search, uses={"neighbourhood": None}))
+
+
+@pytest.mark.parametrize("algorithm", ["sa", "alns"])
+def test_rounding_error_does_not_set_the_temperature(algorithm):
+    def nearly_flat(data, order):
+        return sum(data.a[item] / 7 for item in order) + 5 * (order[0] % 2)
+
+    result = solve(dataclasses.replace(TOUR, objective=nearly_flat), items(30), algorithm, 20_000)
+    assert result.statistics["temperatures"]["T_end"] > 1e-4
