@@ -15,7 +15,7 @@ from tempra_plugins.train_plan._schema import TrainPlan
 
 # Multiples of the lines' frequencies, and of the balanced wait, in the order of their promise.
 _WAITS = (4, 8, 1)
-_SCALES = (1.0, 1.1, 0.9, 1.2, 0.8, 1.05, 0.95)
+_SCALES = (1.0, 1.1, 0.9, 1.25, 0.8, 1.45, 1.05, 0.95)
 _SHARE_FOR_STARTS = 0.1
 
 

@@ -13,7 +13,7 @@ PARAMETERS = (
     tempra.Parameter("n", 21, "How many stations.", low=3, high=MOST_STATIONS),
     tempra.Parameter("branches", 3, "How many lines meet at the hub.", low=2, high=12),
     tempra.Parameter("km", 96.0, "The length of the network.", low=1, high=5000),
-    tempra.Parameter("passengers", 120_000.0, "Passengers a day.", low=0, high=1e7),
+    tempra.Parameter("passengers", 110_000.0, "Passengers a day.", low=0, high=1e7),
 )
 # Start, end, share of the day's passengers, and the tide: the lean toward the hub.
 _PERIODS = (
@@ -50,7 +50,7 @@ def example() -> dict[str, Any]:
     ]
     sizes = [0.9, 1.4, 1.1, 0.5, 0.9, 0.4, 0.7, 1.0, 1.2]
     sizes += [0.8, 0.4, 0.6, 0.5, 1.2, 1.1, 0.9, 0.5, 0.5, 0.4, 1.0, 0.9]
-    return _instance(lines, sizes, 120_000) | {
+    return _instance(lines, sizes, 110_000) | {
         "agency_name": "Synthetic Railway",
         "agency_url": "https://example.com",
         "agency_timezone": "Etc/UTC",

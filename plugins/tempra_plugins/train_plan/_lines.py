@@ -19,6 +19,7 @@ _ROUNDS = 60
 _BLOCK = 1800
 _FULL = 0.8
 _MOST_OF_ROOM = 0.9
+_CROWDING, _MOST_WORTH = 1.1, 50
 # Every lane needs some trains, also for those who have no direct one.
 _INDIRECT_SHARE = 0.1
 _TINY = 1e-12
@@ -68,6 +69,7 @@ def _frequencies(network: Network, data: Data, lines: dict[Route, int], rates: A
     needed = flows / (_FULL * rules.most_vehicles * rules.seats)
     most = 1 / max(rules.departure_gap, rules.arrival_gap)
     often = np.full((len(lines), rates.shape[1]), most / len(lines))
+    worth = np.ones(rates.shape[1])
     for _ in range(_ROUNDS):
         on_lane = uses.T @ often + _TINY
         # A transfer does about as much good as a direct train that comes this often.
@@ -76,9 +78,12 @@ def _frequencies(network: Network, data: Data, lines: dict[Route, int], rates: A
         offered = direct.T @ often.astype(np.float32) + by_transfer
         saving = direct @ (rates / offered**2).astype(np.float32)
         saving = saving + _INDIRECT_SHARE * uses @ (flows / on_lane**2) / uses.sum(axis=1).max()
-        often *= np.clip(value * saving / cost, 0.25, 4) ** 0.5
+        often *= np.clip(worth * value * saving / cost, 0.25, 4) ** 0.5
         on_lane = uses.T @ often + _TINY
-        often *= np.max(uses[:, :, None] * np.clip(needed / on_lane, 1, 4), axis=1)
+        crowding = np.clip(needed / on_lane, 1, 4)
+        often *= np.max(uses[:, :, None] * crowding, axis=1)
+        # Where seats decide the number of trains, waiting must still decide among the lines.
+        worth = np.clip(worth * crowding.max(axis=0) / _CROWDING, 1, _MOST_WORTH)
         often /= np.max(uses[:, :, None] * np.maximum(uses.T @ often / most, 1), axis=1)
     return often
 

@@ -27,7 +27,7 @@ _LEAST_SHIFT, _MOST_SHIFT = 15, 1200
 
 
 @tempra.kernel(inline=False)
-def _any_leg(data: Data, plan: Plan, rng: Any) -> int:
+def any_leg(data: Data, plan: Plan, rng: Any) -> int:
     """A random leg, or -1. The traffic is that of this plan afterwards."""
     objective(data, plan)
     train = any_train(plan.trains, rng)
@@ -54,7 +54,7 @@ def _gap(legs: Any, leg: int, other: int) -> int:
 
 @tempra.kernel(inline=False)
 def _retime(data: Data, plan: Plan, rng: Any) -> Move | None:
-    leg = _any_leg(data, plan, rng)
+    leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
     shift, ahead, behind = _shift(rng), -1, -1
@@ -69,7 +69,7 @@ def _retime(data: Data, plan: Plan, rng: Any) -> Move | None:
 
 @tempra.kernel(inline=False)
 def _resize(data: Data, plan: Plan, rng: Any) -> Move | None:
-    leg = _any_leg(data, plan, rng)
+    leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
     train, longer = leg // data.rules.width, _sign(rng)
@@ -84,7 +84,7 @@ def _resize(data: Data, plan: Plan, rng: Any) -> Move | None:
 
 @tempra.kernel(inline=False)
 def _restop(data: Data, plan: Plan, rng: Any) -> Move | None:
-    leg = _any_leg(data, plan, rng)
+    leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
     train = leg // data.rules.width
@@ -124,7 +124,7 @@ def _joined(data: Data, plan: Plan, first: int, second: int) -> int:
 
 @tempra.kernel(inline=False)
 def _reroute(data: Data, plan: Plan, rng: Any) -> Move | None:
-    leg = _any_leg(data, plan, rng)
+    leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
     train, other = leg // data.rules.width, neighbour(data, leg, 1)
@@ -144,18 +144,17 @@ def _reroute(data: Data, plan: Plan, rng: Any) -> Move | None:
 
 
 @tempra.kernel(inline=False)
-def _add(data: Data, plan: Plan, leg: int, rng: Any) -> Move | None:
+def addition(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
+    """A new train behind this leg or, now and then, anywhere. Without room, no edits."""
     train, rules = spare_row(plan.trains), data.rules
     if train < 0:
-        return None
+        return NO_EDIT + NO_EDIT + NO_EDIT
     vehicles = 1 + toolkit.random_index(rng, rules.most_vehicles)
     if leg < 0 or rng.random() < 0.15:
         route = _related_route(data, toolkit.random_index(rng, len(data.prices)), rng)
         # A time past closing gives the last possible train, which carries those left over.
         time = rules.opens + int(min(1.0, 1.2 * rng.random()) * (rules.closes - rules.opens))
-        if not pays(data, route):
-            return None
-        new = train, route, vehicles, -1, time, -1
+        new = train if pays(data, route) else -1, route, vehicles, -1, time, -1
         return new + NO_EDIT + NO_EDIT
     behind, shorter = neighbour(data, leg, 1), -toolkit.random_index(rng, 4)
     gap = _gap(data.legs, leg, behind) if behind >= 0 else 2 * abs(_shift(rng))
@@ -167,7 +166,7 @@ def _add(data: Data, plan: Plan, leg: int, rng: Any) -> Move | None:
 
 
 @tempra.kernel(inline=False)
-def _remove(data: Data, plan: Plan, leg: int, rng: Any) -> Move | None:
+def _remove(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
     train = leg // data.rules.width
     gone = train, 0, 0, 0, 0, -1
     if rng.random() < 0.3:
@@ -194,10 +193,14 @@ def _remove(data: Data, plan: Plan, leg: int, rng: Any) -> Move | None:
 
 @tempra.kernel(inline=False)
 def _add_or_remove(data: Data, plan: Plan, rng: Any) -> Move | None:
-    leg = _any_leg(data, plan, rng)
+    leg = any_leg(data, plan, rng)
     if leg < 0 or rng.random() < 0.5:
-        return _add(data, plan, leg, rng)
-    return _remove(data, plan, leg, rng)
+        move = addition(data, plan, leg, rng)
+    else:
+        move = _remove(data, plan, leg, rng)
+    if move[0] < 0:
+        return None
+    return move
 
 
 NEIGHBOURHOODS = tuple(

@@ -7,6 +7,7 @@ from tempra_plugins.train_plan._check import check, timetable
 from tempra_plugins.train_plan._data import prepare
 from tempra_plugins.train_plan._greedy import GREEDY
 from tempra_plugins.train_plan._gtfs import feed
+from tempra_plugins.train_plan._operators import OPERATORS
 from tempra_plugins.train_plan._picture import picture
 from tempra_plugins.train_plan._representation import PLAN
 from tempra_plugins.train_plan._schema import Solution, TrainPlan
@@ -21,7 +22,14 @@ PROBLEM = tempra.Problem(
     prepare=prepare,
     start=quick_start,
     neighbourhoods=[neighbourhood.name for neighbourhood in _moves.NEIGHBOURHOODS],
-    components=(ANNEAL, GREEDY, _paper.PAPER_SA, *_moves.NEIGHBOURHOODS, *_paper.NEIGHBOURHOODS),
+    components=(
+        ANNEAL,
+        GREEDY,
+        _paper.PAPER_SA,
+        *_moves.NEIGHBOURHOODS,
+        *_paper.NEIGHBOURHOODS,
+        *OPERATORS,
+    ),
     auto="anneal",
     check=check,
     solution=Solution,

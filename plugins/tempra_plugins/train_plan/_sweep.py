@@ -20,7 +20,6 @@ _SHOWN = {
     "average_wait": ".1f",
     "unserved": ",.1f",
 }
-_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def _sweep(
@@ -48,11 +47,12 @@ def _sweep(
     settings = cli.pairs(with_)
     if "alpha" in settings:
         raise tempra.InputError("The sweep sets alpha; give its values with --alphas.")
-    for path, suffixes in ((out, (".csv",)), (plot, _PICTURES)):
-        if path and path.suffix.lower() not in suffixes:
-            raise tempra.InputError(f"{path}: the name must end in {', '.join(suffixes)}.")
-        if path:
-            toolkit.require_writable(path)
+    if out:
+        if out.suffix.lower() != ".csv":
+            raise tempra.InputError(f"{out}: the table's name must end in .csv.")
+        toolkit.require_writable(out)
+    if plot:
+        toolkit.require_writable(plot, picture=True)
     rows, status = [], 0
     for alpha in weights:
         result = tempra.solve(

@@ -62,6 +62,20 @@ def test_auto_adds_trains_until_it_finds_the_best_even_service():
     assert best - 1e-6 <= result.objective <= 1.01 * best
 
 
+@pytest.mark.parametrize("algorithm", ["tabu", "ils", "memetic", "alns"])
+def test_the_general_algorithms_mend_a_poor_plan(algorithm):
+    raw = line(flow("A", "C", 400, 520, 240))
+    start = {"trains": [train(10, ("A", 540, 540), ("C", 554, 554))]}
+    result = solve(raw, algorithm, iterations=400, start=start, compile=False)
+    assert result.objective < 0.9 * tempra.verify(PROBLEM, raw, start).objective
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.9])
+def test_the_start_keeps_to_through_lines_also_when_seats_are_short(alpha):
+    result = solve(None, settings={"alpha": alpha}, iterations=0)
+    assert result.metrics["transfer_percent"] < 5
+
+
 def test_auto_removes_trains_that_nobody_needs():
     trains = [train(1, ("C", t, t), ("A", t + 14, t + 14)) for t in (400, 500, 600)]
     assert solve(line(), iterations=300, start={"trains": trains}).solution == {"trains": []}
@@ -84,14 +98,15 @@ def test_a_start_finer_than_seconds_is_mended():
 
 
 def test_compiled_and_plain_runs_are_equal():
-    compiled = tempra.solve(PROBLEM, tangle(2), iterations=40)
+    start = solve(tangle(2), "greedy")
+    compiled = solve(tangle(2), iterations=40, start=start)
     assert compiled.compiled
-    assert compiled.solution == solve(tangle(2), iterations=40, compile=False).solution
+    assert compiled.solution == solve(tangle(2), iterations=40, start=start, compile=False).solution
 
 
 def test_the_example_needs_about_the_papers_trains_and_carries_everyone():
-    result = tempra.solve(PROBLEM, iterations=3000)
-    assert 100 <= result.metrics["trains"] <= 150
+    result = tempra.solve(PROBLEM, iterations=1000)
+    assert 110 <= result.metrics["trains"] <= 140
     assert result.metrics["unserved"] == 0
 
 
@@ -117,12 +132,12 @@ def test_the_timetable_is_written_as_csv_gtfs_and_a_picture(cli, tmp_path):
     (only,) = cli("solve", "train-plan", tmp_path / "in.json", *options, *files).json["solution"][
         "trains"
     ]
-    assert [stop["depart"] for stop in only["stops"]] == [1470, 1479, 1487]
+    assert [stop["depart"] for stop in only["stops"]] == [1470, 1478, 1486]  # nobody needs B
 
     rows = list(csv.DictReader(io.StringIO((tmp_path / "t.csv").read_text())))
     assert [(row["station"], row["arrive"]) for row in rows][1:] == [
         ("B", "24:38:00"),
-        ("'=C", "24:47:00"),
+        ("'=C", "24:46:00"),
     ]
     with zipfile.ZipFile(tmp_path / "t.zip") as archive:
         feed = {
@@ -133,8 +148,8 @@ def test_the_timetable_is_written_as_csv_gtfs_and_a_picture(cli, tmp_path):
         }
     assert [row["departure_time"] for row in feed["stop_times"]] == [
         "24:30:00",
-        "24:39:00",
-        "24:47:00",
+        "24:38:00",
+        "24:46:00",
     ]
     assert feed["stops"][2]["stop_name"] == "$a_2$, <b>"
     assert feed["calendar"][0]["end_date"] == "20300630"

@@ -1,0 +1,64 @@
+"""Destroy and repair, for `alns`."""
+
+import math
+from typing import Any
+
+import tempra
+from tempra_plugins.train_plan import _data as at
+from tempra_plugins.train_plan._data import Data, Plan
+from tempra_plugins.train_plan._moves import addition, any_leg
+from tempra_plugins.train_plan._picks import any_train, neighbour
+from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, delta
+
+# Each placement takes a simulation, so a round must stay small.
+_MOST_REMOVED = 2
+_PLACEMENTS = 8
+_LEGS_COMPARED = 20
+
+
+@tempra.kernel(inline=False)
+def _remove_trains(data: Data, plan: Plan, count: int, rng: Any) -> int:
+    wanted = 1 + int(rng.random() * min(count, _MOST_REMOVED))
+    for removed in range(wanted):
+        train = any_train(plan.trains, rng)
+        if train < 0:
+            return removed
+        gone = train, 0, 0, 0, 0, -1
+        apply(data, plan, gone + NO_EDIT + NO_EDIT)
+    return wanted
+
+
+@tempra.kernel
+def _before_long_wait(data: Data, plan: Plan, rng: Any) -> int:
+    """The leg ahead of the one, among a few, whose passengers waited longest; or -1."""
+    worst = any_leg(data, plan, rng)
+    if worst < 0:
+        return -1
+    for _ in range(_LEGS_COMPARED):
+        leg = any_leg(data, plan, rng)
+        if data.tallies[leg, at.WAITED] > data.tallies[worst, at.WAITED]:
+            worst = leg
+    return neighbour(data, worst, -1)
+
+
+@tempra.kernel(inline=False)
+def _insert_trains(data: Data, plan: Plan, count: int, rng: Any) -> int:
+    """Up to one more train than was removed, each the best of a few, if it pays its way."""
+    for _ in range(count + 1):
+        best: Move = NO_EDIT + NO_EDIT + NO_EDIT
+        lowest = 0.0
+        for _ in range(_PLACEMENTS):
+            move = addition(data, plan, _before_long_wait(data, plan, rng), rng)
+            change = delta(data, plan, move, lowest)
+            if -math.inf < change < lowest:
+                best, lowest = move, change
+        apply(data, plan, best)
+    return (count + 1) * _PLACEMENTS
+
+
+OPERATORS = (
+    tempra.Operator("train-removal", "destroy", _remove_trains, help="Remove a train or two."),
+    tempra.Operator(
+        "train-insertion", "repair", _insert_trains, help="Add trains where waits are long."
+    ),
+)
