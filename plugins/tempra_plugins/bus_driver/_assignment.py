@@ -41,7 +41,7 @@ def prepare(instance: BusDriver) -> Data:
     table = at.timetable(instance)
     count = len(table.pieces)
     per_driver = 4 * max(instance.longest_time, 60)
-    prices = [fewest_drivers(table), per_driver, 2, 20, 100, 2 * per_driver]
+    prices = [fewest_drivers(table), per_driver, 2, 40, 50, 2 * per_driver]
     ledger, scratch = np.zeros((count + 1, COLUMNS), np.int64), np.zeros((3, count + 1), np.int64)
     return Data(table, np.array(prices, np.int64), ledger, scratch)
 
@@ -138,6 +138,8 @@ def guide(data: Data, state: Any) -> float:
             if state[DUTY, piece] == piece:
                 count = _gather(state, piece, row)
                 excess, overtime, kind, _ = assess(data.table, row, at.ZERO, count)
+                if excess >= at.NEVER:
+                    return tempra.INFEASIBLE
                 total_of_duties += duty_price(prices, excess, overtime)
                 drivers += 1
                 of_kind += kind == wanted

@@ -55,34 +55,39 @@ def _steps(master: Master, fixed: list[list[int]], most: int, rng: Any) -> list[
     return [bold, *([duty] for duty in candidates[:_RETRIES] if [duty] != bold)]
 
 
-def _lower(cutoff: Cutoff, limit: float) -> Cutoff:
-    return lambda: min(cutoff(), limit)
-
-
-def dive(relaxation: Relaxation, cutoff: Cutoff, rng: Any) -> Iterator[int]:
-    """Fix duties of a solved relaxation until it is whole or reaches the cutoff.
+def dive(relaxation: Relaxation, cutoff: Callable[[int], float], rng: Any) -> Iterator[int]:
+    """Fix duties of a solved relaxation until it is whole, or no longer under `cutoff(drivers)`.
 
     A step that raises the bound much is tried again with other duties, and the best try is kept.
+    If all reach the cutoff, the dive goes on with one more driver, unless that cutoff is 0.
     """
     drivers = relaxation.drivers
     fixed: list[list[int]] = []
-    while relaxation.bound < cutoff():
+
+    def solve(step: list[list[int]], centre: Any, limit: float = math.inf) -> Iterator[int]:
+        guesses, decisions = [centre, relaxation.first_guess], _fixing(fixed + step)
+        return relaxation.solve(drivers, decisions, guesses, lambda: min(limit, cutoff(drivers)))
+
+    while relaxation.bound < cutoff(drivers):
         most = max(1, int(_BOLD_SHARE * (drivers - len(fixed))))
         steps = _steps(relaxation.master, fixed, most, rng)
         if not steps:
             return
-        centre, bounds = relaxation.centre, [math.inf]
+        centre = relaxation.centre
+        bounds: list[float] = []
         tolerated = relaxation.bound * (1 + _TOLERATED_RISE)
         for step in steps:
-            limit = _lower(cutoff, min(bounds))
-            yield from relaxation.solve(drivers, _fixing(fixed + step), [centre], limit)
+            yield from solve(step, centre, min(bounds, default=math.inf))
             bounds.append(relaxation.bound)
-            if relaxation.bound <= tolerated and relaxation.bound < cutoff():
+            if relaxation.bound <= tolerated and relaxation.bound < cutoff(drivers):
                 break
         else:
-            step = steps[int(np.argmin(bounds[1:]))]
-            if step is not steps[-1] and min(bounds) < cutoff():
-                yield from relaxation.solve(drivers, _fixing(fixed + step), [centre], cutoff)
+            step = steps[int(np.argmin(bounds))]
+            if step is not steps[-1] and min(bounds) < cutoff(drivers):
+                yield from solve(step, centre)
+        while relaxation.bound >= cutoff(drivers) and cutoff(drivers + 1) > 0:
+            drivers += 1
+            yield from solve(step, centre)
         fixed += step
 
 

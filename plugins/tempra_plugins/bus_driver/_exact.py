@@ -23,7 +23,9 @@ from tempra_plugins.bus_driver._relaxation import Relaxation
 _WORK_PER_MOVE = 4
 _WORK_PER_TURN = 100_000
 _PROOFS_HEAD_START = 10_000_000
+_COST_ANNEALS_HANDICAP = 2
 _MOVES_PER_PIECE = 300
+_MOST_DOUBLINGS = 8
 _PIECES_REWORKED = 90
 
 
@@ -46,14 +48,13 @@ class _Search:
     def _best_duties(self) -> list[list[int]]:
         return at.duties_of(self._run.instance, self._table, self._run.solution())
 
-    def _cutoff(self) -> float:
-        """The overtime from which a schedule with the fewest drivers is no gain, or cannot be."""
-        drivers, overtime = self._best()
-        return (
-            overtime
-            if drivers == self._fewest
-            else self._fewest * at.most_overtime(self._table) + 1
-        )
+    def _cutoff(self, drivers: int | None = None) -> float:
+        """The overtime from which these drivers, by default the fewest, gain nothing."""
+        drivers = self._fewest if drivers is None else drivers
+        best_drivers, overtime = self._best()
+        if drivers > min(best_drivers, most_drivers(self._table)):
+            return 0
+        return overtime if drivers == best_drivers else drivers * at.most_overtime(self._table) + 1
 
     def _report_bound(self, overtime: float) -> None:
         self._run.metrics["driver_bound"] = self._fewest
@@ -93,23 +94,28 @@ class _Search:
             for made in self._polisher.anneal(moves, self._fewest, thrifty=True, heat=4):
                 yield made * _WORK_PER_MOVE
 
-    def _shed_drivers(self) -> Iterator[int]:
-        """Ever longer anneals, aimed in turn at the bound and at one driver fewer than the best."""
-        annealer, moves = self._annealer, _MOVES_PER_PIECE * self._count
+    def _anneal(self) -> Iterator[int]:
+        """Ever longer anneals: for fewer drivers while that may be possible, and for less cost."""
         for attempt in itertools.count():
-            if self._best()[0] == self._fewest:
-                break
-            aim = self._fewest + attempt // 2 % 4
+            moves = _MOVES_PER_PIECE * self._count << min(attempt, _MOST_DOUBLINGS)
+            if self._run.objective is None:
+                yield from self._shed_drivers(moves, self._fewest + attempt % 4)
+            elif self._best()[0] > self._fewest:
+                yield from self._shed_drivers(moves, self._fewest)
+            if self._fewest < self._best()[0] < math.inf:
+                yield from self._shed_drivers(moves, int(self._best()[0]) - 1)
             if self._run.objective is not None:
-                annealer.offer(self._best_duties())
-                aim = int(self._best()[0]) - 1 if attempt % 2 else self._fewest
-            for made in annealer.anneal(moves << min(attempt // 2, 8), aim, thrifty=False):
-                yield made * _WORK_PER_MOVE
-                if self._best()[0] <= max(aim, self._fewest):
-                    break
-        annealer.offer(self._best_duties())
-        for made in annealer.anneal(moves, self._fewest, thrifty=True, heat=8):
+                self._annealer.offer(self._best_duties())
+                for made in self._annealer.anneal(moves, int(self._best()[0]), thrifty=True):
+                    yield made * _WORK_PER_MOVE * _COST_ANNEALS_HANDICAP
+
+    def _shed_drivers(self, moves: int, aim: int) -> Iterator[int]:
+        if self._run.objective is not None:
+            self._annealer.offer(self._best_duties())
+        for made in self._annealer.anneal(moves, aim, thrifty=False):
             yield made * _WORK_PER_MOVE
+            if self._best()[0] <= max(aim, self._fewest):
+                return
 
     def _rework(self) -> Iterator[int]:
         """Solve again, by a dive, for the pieces of a few duties of the best schedule."""
@@ -132,7 +138,7 @@ class _Search:
         relaxation = Relaxation(run, at.part_of(self._table, chosen, facts[taken:, 2]))
         relaxation.add([np.searchsorted(chosen, duty).tolist() for duty in old])
         yield from relaxation.solve(len(old), (), [relaxation.centre], lambda: overtime)
-        yield from dive(relaxation, lambda: overtime, run.rng)
+        yield from dive(relaxation, lambda drivers: overtime * (drivers == len(old)), run.rng)
         if relaxation.bound < overtime:
             new = [chosen[duty].tolist() for duty in rounded(relaxation.master)]
             self._reporter.offer(kept + new)
@@ -142,7 +148,7 @@ class _Search:
         self._annealer.find_a_schedule()
         if run.objective is None:
             refuse_stranded_pieces(run)
-        spent = dict.fromkeys([self._shed_drivers(), self._prove(), self._rework()], 0)
+        spent = dict.fromkeys([self._anneal(), self._prove(), self._rework()], 0)
         while spent and run.running():
             method = min(spent, key=spent.__getitem__)
             goal = spent[method] + _WORK_PER_TURN

@@ -24,6 +24,7 @@ _PRICING_STEPS_PER_WORK = 40
 _WIDEST_BOX = 1e7
 _ROUNDING = 1e-3
 _WORK_PER_ROUND = 8000
+_ROWS_OF_CHEAP_PIVOTS = 400
 _WORK_PER_SOLVE = 10_000_000  # after which a long one pauses
 
 Cutoff = Callable[[], float]
@@ -51,6 +52,7 @@ class Relaxation:
         self.centre = np.zeros(self.master.rows)
         self.centre[:count] = price * peak_pieces(table)
         self.centre[count] = -price
+        self._work_per_pivot = self.master.rows * max(1, count // _ROWS_OF_CHEAP_PIVOTS)
         self.first_guess = self.centre
         self.drivers, self.bound = 0, 0.0
         self._opens_a_duty = np.zeros(count, bool)
@@ -135,13 +137,13 @@ class Relaxation:
         while self.bound < cutoff():
             self._confine(centre, box)
             pivots, steps = master.pivots, self.pricer.work
-            most_pivots = _WORK_PER_SOLVE // master.rows
+            most_pivots = _WORK_PER_SOLVE // self._work_per_pivot + 1
             while not master.solve(most_pivots):
-                yield most_pivots * master.rows
+                yield most_pivots * self._work_per_pivot
                 most_pivots = min(2 * most_pivots, 10**9)
             point = yield from self._evaluate(master.duals)
             pivots, steps = master.pivots - pivots, self.pricer.work - steps
-            solving, pricing = pivots * master.rows, steps // _PRICING_STEPS_PER_WORK
+            solving, pricing = pivots * self._work_per_pivot, steps // _PRICING_STEPS_PER_WORK
             yield _WORK_PER_ROUND + solving + pricing
             if self.is_feasible and self.bound >= master.objective - _ROUNDING:
                 return

@@ -28,7 +28,12 @@ def test_deltas_and_updates_match_full_evaluation(seed):
     made = set()
     for kind in NEIGHBOURHOODS * 60:
         move = kind.propose(data, state, rng)
-        if move is None or (delta := kind.delta(data, state, move)) == tempra.INFEASIBLE:
+        if move is None:
+            continue
+        if (delta := kind.delta(data, state, move)) == tempra.INFEASIBLE:
+            broken = state.copy()
+            kind.apply(data, broken, move)
+            assert books.guide(fresh, broken) == tempra.INFEASIBLE
             continue
         before = books.guide(fresh, state)
         kind.apply(data, state, move)

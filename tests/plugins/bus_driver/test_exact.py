@@ -26,7 +26,7 @@ def test_agrees_with_trying_all_partitions(seed):
 
 @pytest.mark.parametrize("seed", [4, 15, 22, 30, 41, 131, 136, 171])
 def test_the_tree_alone_finds_and_proves_the_optimum(seed, monkeypatch):
-    for heuristic in ("_dive", "_shed_drivers", "_rework"):
+    for heuristic in ("_dive", "_anneal", "_rework"):
         monkeypatch.setattr(_Search, heuristic, lambda *_: iter(()))
     raw = oracle.random_instance(seed, 11)
     result, best = solve(raw, iterations=500), oracle.optimum(raw)
@@ -106,7 +106,7 @@ def test_a_stop_request_returns_the_best_so_far():
 
 def test_reworking_parts_lowers_the_cost_and_keeps_the_type_limits(monkeypatch):
     monkeypatch.setattr(_Search, "_prove", lambda _: iter(()))
-    monkeypatch.setattr(_Search, "_shed_drivers", lambda _: iter(()))
+    monkeypatch.setattr(_Search, "_anneal", lambda _: iter(()))
     monkeypatch.setattr("tempra_plugins.bus_driver._exact._PIECES_REWORKED", 25)
     instance = tempra.generate("bus-driver", {"n": 70, "max_spells": 3, "min_late": 4})[0]
     first, reworked = solve(instance, iterations=1), solve(instance, iterations=12)
