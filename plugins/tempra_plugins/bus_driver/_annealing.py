@@ -6,7 +6,7 @@ at first, and at the end dearer than a driver.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,20 +19,26 @@ from tempra_plugins.bus_driver._model import NONE
 _MOST_AT_ONCE = 2000
 _STAGES = 40
 _MENDING_STAGES = 8
-_MENDING_MOVES_PER_PIECE = (60, 240, 1000)
+_MENDING_ATTEMPTS = ((50, 2, 0.9), (100, 10, 0.7), (800, 20, 0.3))  # moves a piece, heat, focus
 _GRACE_SECONDS = 0.4
+
+
+class _Pace(NamedTuple):
+    moves: int
+    temperature: float = 1.0
+    focus: float = 0.0  # the share of moves made at the pieces of illegal duties
 
 
 @tempra.kernel
 def _walk(
-    owned: books.Data, states: Any, rng: Any, moves: int, temperature: float, best: float
+    owned: books.Data, states: Any, rng: Any, pace: _Pace, suspects: Any, best: float
 ) -> float:
     """Move `states[0]` about; keep in `states[1]` any that beats `best`, and give its value.
 
     A new state needs a call with no moves, which enters it in the ledger.
     """
     data, both = toolkit.borrow((owned, states))
-    state = both[0]
+    state, (moves, temperature, focus) = both[0], pace
     if moves == 0:
         books.refresh(data, state)
     has_changed = moves == 0
@@ -46,7 +52,10 @@ def _walk(
         has_changed = False
         if step == moves:
             break
-        move = _moves.exchange(data, state, rng, min(toolkit.random_index(rng, 4), 2))
+        piece = NONE
+        if len(suspects) and rng.random() < focus:
+            piece = suspects[toolkit.random_index(rng, len(suspects))]
+        move = _moves.exchange(data, state, rng, min(toolkit.random_index(rng, 4), 2), piece)
         if move[0] != NONE:
             change = _moves.delta(data, state, move)
             if change <= 0 or (
@@ -65,7 +74,8 @@ class Annealer:
         self._run = run
         self._data = run.data._replace(prices=run.data.prices.copy(), ledger=run.data.ledger.copy())
         self._states = np.zeros((2, 2, len(run.data.table.pieces)), np.int64)
-        self._walk = toolkit.compiled(_walk, self._data, self._states, run.rng, 0, 0.0, 0.0)
+        examples = self._data, self._states, run.rng, _Pace(0), np.zeros(0, np.intp), 0.0
+        self._walk = toolkit.compiled(_walk, *examples)
 
     @property
     def is_legal(self) -> bool:
@@ -77,21 +87,25 @@ class Annealer:
         """The current state's objective."""
         return books.objective(self._data, self._states[0])
 
-    def _step(self, moves: int, temperature: float) -> None:
-        run = self._run
+    def _step(self, pace: _Pace) -> None:
+        run, data = self._run, self._data
         best = math.inf if run.objective is None else float(run.objective)
-        value = self._walk(self._data, self._states, run.rng, moves, temperature, best)
+        suspects = np.flatnonzero(data.ledger[self._states[0, books.DUTY], books.ILLEGAL])
+        value = self._walk(data, self._states, run.rng, pace, suspects, best)
         run.offer_state(value, self._states[1])
 
     def offer(self, duties: Iterable[Sequence[int]]) -> None:
         """Go on from these duties, and report them if they can be cut into a legal schedule."""
         self._states[0] = books.state_of(self._data.table, duties)
-        self._step(0, 1.0)
+        self._step(_Pace(0))
 
-    def anneal(self, moves: int, aim: int, *, thrifty: bool, heat: float = 20) -> Iterator[int]:
+    def anneal(
+        self, moves: int, aim: int | None, *, thrifty: bool, heat: float = 20, focus: float = 0.2
+    ) -> Iterator[int]:
         """Aim at this many drivers and, if `thrifty`, at little overtime. Yields the moves made."""
         prices = self._data.prices
-        prices[books.AIM], prices[books.PER_OVERTIME] = aim, 2 if thrifty else 0
+        prices[books.AIM], prices[books.PER_OVERTIME] = aim or 0, 2 if thrifty else 0
+        prices[books.PER_DRIVER] = self._run.data.prices[books.PER_DRIVER] if aim else 0
         prices[books.PER_ILLEGAL] = 0
         per_stage = moves // _STAGES + 1
         for stage in range(_STAGES + _MENDING_STAGES):
@@ -99,20 +113,18 @@ class Annealer:
             prices[books.PER_EXCESS] = (24 if thrifty else 5) * 3 ** max(0, stage + 1 - _STAGES)
             prices[books.PER_MISCOUNT] = 100 * prices[books.PER_EXCESS]
             for done in range(0, per_stage, _MOST_AT_ONCE):
-                self._step(min(per_stage - done, _MOST_AT_ONCE), temperature)
+                self._step(_Pace(min(per_stage - done, _MOST_AT_ONCE), temperature, focus))
                 yield min(per_stage - done, _MOST_AT_ONCE)
 
     def find_a_schedule(self) -> None:
         """Mend the first state until it is legal, a little past the time limit if need be."""
         run, count = self._run, self._states.shape[2]
         self._states[0] = run.first_state()
-        self._step(0, 1.0)
-        drivers = int(self._data.ledger[-1, books.DRIVERS])
-        for per_piece in _MENDING_MOVES_PER_PIECE:
-            for _ in self.anneal(per_piece * count, drivers, thrifty=False, heat=10):
+        self._step(_Pace(0))
+        for per_piece, heat, focus in _MENDING_ATTEMPTS if run.objective is None else ():
+            for _ in self.anneal(per_piece * count, None, thrifty=False, heat=heat, focus=focus):
                 if run.objective is not None or self._is_past_grace():
                     return
-            drivers = int(self._data.ledger[-1, books.DRIVERS])
 
     def _is_past_grace(self) -> bool:
         run = self._run

@@ -73,7 +73,7 @@ class Calendar:
         )
 
     def services_on(self, date: Any) -> set[str]:
-        day = None if date is None else _day(str(date).strip()[:10])
+        day = None if date is None else _day(str(date).strip().removesuffix(" 00:00:00"))
         if day is not None and (running := self._running(day)):
             return running
         first, last = (next(self._days_near(end), 0) for end in (1, datetime.date.max.toordinal()))

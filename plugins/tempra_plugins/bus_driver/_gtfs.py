@@ -2,6 +2,7 @@
 
 import itertools
 import warnings
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ _NEEDED = ("trips.txt", "stop_times.txt")
 
 
 def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | None:
-    if not (path.is_dir() or path.suffix.lower() == ".zip"):
+    if not (path.is_dir() or path.suffix.lower() == ".zip" or zipfile.is_zipfile(path)):
         return None
     feed = Feed(path)
     if path.is_dir() and not any(name in feed for name in _NEEDED):

@@ -30,12 +30,12 @@ _BEFORE_A_DUTY = 0.15
 
 
 @tempra.kernel
-def _new_connection(data: Data, state: Any, rng: Any) -> tuple[int, int]:
+def _new_connection(data: Data, state: Any, rng: Any, focus: int) -> tuple[int, int]:
     """Two pieces of different duties that could follow each other; NONE first for a new duty."""
     pieces = data.table.pieces
     count = len(pieces)
     for _ in range(_TRIES if count else 0):
-        before, draw = toolkit.random_index(rng, count), rng.random()
+        before, draw = toolkit.random_index(rng, count) if focus == NONE else focus, rng.random()
         if draw < _NEW_DUTY:
             return NONE, before
         # Squared draws prefer short waits.
@@ -59,10 +59,13 @@ def _new_connection(data: Data, state: Any, rng: Any) -> tuple[int, int]:
 
 
 @tempra.kernel(inline=False)
-def exchange(data: Data, state: Any, rng: Any, reach: int) -> Move:
-    """A move of one piece (`reach` 0), of a few (1) or of tails (2); `one` is NONE if it fails."""
+def exchange(data: Data, state: Any, rng: Any, reach: int, focus: int) -> Move:
+    """A move of one piece (`reach` 0), of a few (1) or of tails (2); `one` is NONE if it fails.
+
+    It is made at the piece `focus`, or anywhere if that is NONE.
+    """
     count = state.shape[1]
-    before, after = _new_connection(data, state, rng)
+    before, after = _new_connection(data, state, rng, focus)
     if after == NONE:
         return NONE, NONE, 0, 0
     one = state[DUTY, after]
@@ -168,7 +171,7 @@ def update(data: Data, state: Any, move: Move) -> None:
 def _neighbourhood(name: str, reach: int, summary: str) -> tempra.Neighbourhood:
     @tempra.kernel
     def propose(data: Data, state: Any, rng: Any) -> Move | None:
-        move = exchange(data, state, rng, ZERO + reach)
+        move = exchange(data, state, rng, ZERO + reach, ZERO + NONE)
         return None if move[0] == NONE else move
 
     return tempra.Neighbourhood(

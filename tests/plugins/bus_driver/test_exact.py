@@ -147,3 +147,16 @@ def test_a_piece_that_fits_no_duty_is_named(algorithm, last, settings, cause):
 def test_no_pieces_need_no_drivers(algorithm):
     result = solve(timetable(), algorithm=algorithm)
     assert (outcome(result), result.status) == ((0, 0), "optimal")
+
+
+def test_a_large_first_schedule_is_mended_where_its_duties_are_too_short():
+    rules = {"min_time": 200, "max_driving": 450, "max_driving_without_break": 240}
+    instance = tempra.generate("bus-driver", {"n": 3000, **rules})[0]
+    assert solve(instance, iterations=0).status == "feasible"
+
+
+def test_a_linear_program_that_pauses_goes_on_to_the_same_optimum(monkeypatch):
+    best = solve(None, iterations=500)
+    monkeypatch.setattr("tempra_plugins.bus_driver._relaxation._WORK_PER_SOLVE", 500)
+    paused = solve(None, iterations=500)
+    assert (paused.objective, paused.status) == (best.objective, "optimal")
