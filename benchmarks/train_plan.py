@@ -34,6 +34,7 @@ METRO = {
     "fare": 0.15,
     "time_value": 15,
 }
+SHORT_TUNING = "--trials 16 --count 20 --holdout 0.5 --seeds 1 --seed 1 --iterations 300"
 HEADER = ("objective", "below greedy", "trains", "unserved", "wait", "seconds", "priced moves/s")
 
 
@@ -69,7 +70,7 @@ def alpha(options: argparse.Namespace) -> None:
     def rows() -> Iterator[list[str]]:
         for weight in (0.2, 0.4, 0.6, 0.8):
             result = tempra.solve("train-plan", settings={"alpha": weight}, iterations=50_000)
-            cells = (f"{result.metrics[name]:,.1f}".removesuffix(".0") for name in columns)
+            cells = (f"{result.metrics[name]:,.{int(name == 'average_wait')}f}" for name in columns)
             yield [str(weight), *cells]
 
     print_table(("alpha", *columns), rows())
@@ -80,7 +81,8 @@ def tuning(options: argparse.Namespace) -> None:
         words = f"tune train-plan -a paper-sa --only M --only T0 --json {options.tune}".split()
         command = [sys.executable, "-m", "tempra", *words, "--out", folder]
         summary = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-    print(json.dumps(json.loads(summary), indent=1))
+    found = json.loads(summary)
+    print(found["verdict"], found["parameters"], found["test"], sep="\n")
 
 
 def metro(options: argparse.Namespace) -> None:
@@ -94,7 +96,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
     parser.add_argument("--metro-seconds", type=float, default=100)
-    parser.add_argument("--tune", default="--trials 12 --iterations 3000", help="tune's options")
+    parser.add_argument("--tune", default=SHORT_TUNING, help="tune's options")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")

@@ -22,7 +22,7 @@ PARAMETERS = (
         15500.0,
         "Passenger-minutes of waiting at which a train is started.",
         low=1e-3,
-        tune=(1000, 100_000),
+        tune=(3000, 50_000),
         log=True,
     ),
     tempra.Parameter(

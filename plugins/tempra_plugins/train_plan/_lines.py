@@ -55,7 +55,7 @@ def _lane_flows(network: Network, rates: Any) -> Any:
 
 def _frequencies(network: Network, data: Data, lines: dict[Route, int], rates: Any) -> Any:
     rules, count, numbers = data.rules, len(rates), list(lines.values())
-    direct = np.zeros((len(lines), count, count), np.float32)
+    direct: Any = np.zeros((len(lines), count, count), np.float32)
     uses = np.zeros((len(lines), len(network.lanes)))
     for row, route in enumerate(lines):
         direct[row][np.ix_(route, route)] = np.triu(np.ones((len(route),) * 2), 1)

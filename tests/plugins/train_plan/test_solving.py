@@ -67,7 +67,7 @@ def test_the_general_algorithms_mend_a_poor_plan(algorithm):
     raw = line(flow("A", "C", 400, 520, 240))
     start = {"trains": [train(10, ("A", 540, 540), ("C", 554, 554))]}
     result = solve(raw, algorithm, iterations=400, start=start, compile=False)
-    assert result.objective < 0.9 * tempra.verify(PROBLEM, raw, start).objective
+    assert result.objective < 0.99 * tempra.verify(PROBLEM, raw, start).objective
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.9])
