@@ -1,4 +1,7 @@
+import datetime
 import json
+import os
+import threading
 import unicodedata
 import warnings
 import zipfile
@@ -7,10 +10,11 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pydantic import Field
+from pydantic import Field, TypeAdapter, ValidationError
 
 import tempra
 from tempra import toolkit
+from tempra._reading.clock import Minutes
 
 
 class Part(tempra.Row):
@@ -18,11 +22,13 @@ class Part(tempra.Row):
     unit_count: int = Field(ge=0)
     length: float = Field(ge=0)
     release: int = 0
+    crew: str | None = None
 
 
 class Order(tempra.Instance):
     parts: list[Part] = Field(max_length=100)
     limit: int = 5
+    share: float = 0.5
 
 
 PROBLEM = tempra.Problem("order", Order, tempra.permutation(), lambda data, order: 0)
@@ -54,6 +60,7 @@ SAVED = {
     "header in words": CLEAN.replace("id,unit_count,length", ' ID , "Unit Count",LENGTH '),
     "title and empty rows": "sep=,\nParts, March\n\n" + CLEAN.replace("\n", "\n,,\n"),
     "extra columns": "note,id,unit_count,length,\nx,007,3,1.5,\n,Müller,1200,2500.25,\n",
+    "many empty rows": CLEAN.replace("\n", "\n" * 70 + ",,\n" * 70),
     "json": JSON,
 }
 
@@ -108,6 +115,118 @@ def test_a_workbook(tmp_path, title, settings_rows):
     assert toolkit.load_instance(PROBLEM, tmp_path / "order.xlsx").limit == 9
 
 
+def workbook(path, parts, settings_rows=(), merged=()):
+    book = openpyxl.Workbook()
+    for title, rows in {"parts": parts, "settings": settings_rows}.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    for cells in merged:
+        book["parts"].merge_cells(cells)
+    book.save(path / "order.xlsx")
+    return toolkit.load_instance(PROBLEM, path / "order.xlsx")
+
+
+HEADER = ("id", "unit_count", "length", "crew")
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (("a", 1, 1, "=A2"), "crew is a formula with no value yet"),
+        (("a", 1, 1, "#N/A"), "crew is the error #N/A"),
+        (("a", 1, "1.250"), "length is '1.250', which may mean 1250"),
+    ],
+)
+def test_a_cell_without_a_clear_value_is_refused(tmp_path, row, words):
+    with pytest.raises(tempra.InputError, match=f"sheet parts, row 2: {words}"):
+        workbook(tmp_path, [HEADER, row])
+
+
+def test_merged_cells_count_for_each_row_and_unused_ones_may_be_broken(tmp_path):
+    rows = [(*HEADER, "notes"), ("a", 1, 1, "red", "=1/0"), ("b", 1, 1), ("c", 1, 1)]
+    order = workbook(tmp_path, rows, merged=["D2:D3"])
+    assert [part.crew for part in order.parts] == ["red", "red", None]
+
+
+def test_a_sheet_is_counted_from_its_header(tmp_path):
+    rows = [("Parts",), (), HEADER, *((f"p{n}", 1, 1) for n in range(101))]
+    assert len(workbook(tmp_path, rows[:-1]).parts) == 100
+    with pytest.raises(tempra.InputError, match="sheet parts: over the limit of 100 rows"):
+        workbook(tmp_path, rows)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("limit", None, 7), ("share", "0,25", "a remark")],
+        [("Value", "Name"), (0.25, "Share")],
+        [("Our settings",), (None, "share", None, 0.25)],
+    ],
+)
+def test_settings_are_read_from_one_column(tmp_path, rows):
+    order = workbook(tmp_path, [HEADER], rows)
+    assert (order.limit, order.share) == (5, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"parts.csv": "id,unit_count,length,earliest\na,1,1,5\n"}, "not used: earliest.*release"),
+        ({"parts.txt": CLEAN, "setting.toml": "limit = 1"}, "'setting.toml' is ignored"),
+        (
+            {"parts.csv": "id,unit_count,length,crew\na,1,1,Red 1\nb,1,1,red\xa01\n"},
+            "'Red 1' and .* count as two names",
+        ),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_warning(tmp_path, files, words):
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    with pytest.warns(UserWarning, match=words):
+        read(tmp_path)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_serves_one_reader_after_another(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_text, args=["id,m1\na,3\n"], daemon=True).start()
+    assert toolkit.load_instance(toolkit.Registry().problem("flow-shop"), pipe).jobs[0].id == "a"
+
+
+@pytest.mark.parametrize("text", ["1\n" * 100_001, "1 " * 1_200_001], ids=["rows", "numbers"])
+def test_too_many_bare_numbers_are_refused(tmp_path, text):
+    (tmp_path / "numbers.txt").write_text(text)
+    with pytest.raises(tempra.InputError, match="over the limit"):
+        toolkit.read_numbers(tmp_path / "numbers.txt")
+
+
+@pytest.mark.parametrize(
+    ("given_time", "minutes"),
+    [
+        *(
+            (each, 390)
+            for each in (390, "390", "6:30", "06:30:00", "6:30 AM", datetime.time(6, 30))
+        ),
+        ("12:05 a.m.", 5),
+        ("6:30 pm", 1110),
+        ("0:01:30", 1.5),
+        ("25:10", 1510),
+        ("1 day, 1:10:00", 1510),
+        (datetime.timedelta(hours=25, minutes=10), 1510),
+        (datetime.datetime(1900, 1, 1, 1, 10), 1510),
+    ],
+)
+def test_clock_times(given_time, minutes):
+    assert TypeAdapter(Minutes).validate_python(given_time) == minutes
+
+
+@pytest.mark.parametrize("bad", ["6:75", "13:00 pm", "0630", True, datetime.datetime(2030, 1, 1)])
+def test_what_is_no_clear_time_is_refused(bad):
+    with pytest.raises(ValidationError):
+        TypeAdapter(Minutes).validate_python(bad)
+
+
 BAD = [
     (CLEAN.replace("length", "lenght"), "column 'length' is missing.*'lenght'"),
     (CLEAN.replace("id,", "name,"), "column 'id' is missing"),
@@ -129,8 +248,12 @@ BAD = [
     ('{"parts": [], "limits": 1}', "Did you mean 'limit'"),
     ('{"parts": 3}', "a list of rows"),
     ("{}", "table 'parts' is missing"),
-    (CLEAN + "".join(f"{k},1,1\n" for k in range(99)), "101 rows; the limit is 100"),
-    (CLEAN + "x,1,1\n" * 5000, "5,002 rows; the limit is 100"),
+    (CLEAN + "".join(f"{k},1,1\n" for k in range(99)), "over the limit of 100 rows"),
+    (CLEAN + "x,1,1\n" * 5000, "limit of 100 rows"),
+    ("id,unit_count,length" + "," * 20_000, "limit of 16,384 columns"),
+    (CLEAN + '"x,1,1\ny,1,1\nz,1,1\n', "row 4: not valid CSV.*quote left open"),
+    (JSON.replace("1200", "true"), "row 2: unit_count is 'True'"),
+    (JSON.replace("007", " "), "row 1: 'id' is empty"),
 ]
 
 

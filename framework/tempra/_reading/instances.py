@@ -11,6 +11,7 @@ from tempra._errors import InputError, PluginError, describe
 from tempra._files import PathLike
 from tempra._problem import Problem
 from tempra._reading.formats import read_standard
+from tempra._reading.text import rereadable
 from tempra._reading.validation import validate
 from tempra._schema import Instance, tables_of
 
@@ -66,7 +67,7 @@ def _load(problem: Problem, source: Any, given: dict[str, Any], just_one: bool) 
     for label, raw in named.items():
         try:
             instance = validate(problem.schema, {**raw, **settings}, label)
-        except InputError:
+        except (InputError, Warning):  # a warning that the caller has made an error
             raise
         except Exception as error:
             raise PluginError(f"The schema of '{problem.name}' raised {describe(error)}") from error
@@ -103,7 +104,8 @@ def _read(
         path, number = Path(match[1]), int(match[2])
     if not _exists(path):
         raise InputError(f"{path}: no such file or folder.")
-    found = _by_plugin(problem, path, settings) or [read_standard(problem.schema, path)]
+    with rereadable(path):
+        found = _by_plugin(problem, path, settings) or [read_standard(problem.schema, path)]
     if number is not None:
         if not 1 <= number <= len(found):
             raise InputError(f"{path} has no instance {number}; it holds 1 to {len(found)}.")
@@ -128,7 +130,7 @@ def _by_plugin(problem: Problem, path: Path, settings: dict[str, Any]) -> Sequen
     for reader in problem.readers:
         try:
             found: Sequence[Any] | None = reader(path, settings)
-        except InputError:
+        except (InputError, Warning):
             raise
         except Exception as error:
             raise PluginError(

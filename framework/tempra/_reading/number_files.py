@@ -1,5 +1,6 @@
 """Benchmark files that hold nothing but whole numbers."""
 
+import itertools
 import re
 import warnings
 from pathlib import Path
@@ -9,6 +10,8 @@ from tempra._reading.text import read_text
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,30}")
 _MOST_CHARACTERS = 8 * 2**20
+_MOST_LINES = 100_000
+_MOST_NUMBERS = 1_200_000
 
 
 def read_numbers(path: Path) -> list[list[int]] | None:
@@ -23,13 +26,17 @@ def read_numbers(path: Path) -> list[list[int]] | None:
         return None
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"{path}: larger than the limit of {_MOST_CHARACTERS >> 20} MB.")
+    if text.count("\n") > _MOST_LINES or len(text.split(None, _MOST_NUMBERS)) > _MOST_NUMBERS:
+        raise InputError(
+            f"{path}: over the limit of {_MOST_LINES:,} rows or {_MOST_NUMBERS:,} numbers."
+        )
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
-        stranger = next((word for word in words if not _WHOLE.fullmatch(word)), None)
+        stranger = next(itertools.filterfalse(_WHOLE.fullmatch, words), None)
         if stranger is not None:
             if not lines:
                 return None
             raise InputError(f"{path}, row {number}: '{stranger[:30]}' is not a whole number.")
         if words:
-            lines.append([int(word) for word in words])
+            lines.append(list(map(int, words)))
     return lines or None

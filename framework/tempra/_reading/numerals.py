@@ -18,12 +18,12 @@ _WITH_MARK = {
 _EXPONENT = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,20})?[eE][+-]?\d{1,2}")
 
 
-def plain_numbers(table: Table, columns: Collection[str]) -> None:
+def plain_numbers(table: Table, columns: Collection[str], *, has_points: bool) -> None:
     """Rewrite the text in numeric columns as Python spells numbers.
 
     A file has one decimal mark. `1.234` and `1,234` take theirs from the file's other numbers, or
-    else from a comma as the separator; with neither, they are refused. Text that is no number is
-    left for the schema to refuse.
+    else from a comma as the separator or a format that `has_points`, as JSON does; failing those,
+    they are refused. Text that is no number is left for the schema to refuse.
     """
     separated = []
     for index, row in enumerate(table.rows):
@@ -36,13 +36,14 @@ def plain_numbers(table: Table, columns: Collection[str]) -> None:
                     separated.append((index, column, text))
                 else:
                     row[column] = _without_exponent(text)
+            elif isinstance(cell, bool):
+                row[column] = str(cell)  # or it would pass for 0 or 1
     marks = {mark for *_, text in separated if (mark := _own_mark(text))}
     usual = marks.pop() if len(marks) == 1 else "." if table.delimiter == "," else None
     for index, column, text in separated:
         mark = _own_mark(text)
         if _EITHER.fullmatch(text):
-            # JSON and spreadsheets have no separator to go by, and a point is their own mark.
-            mark = usual or ("." if not table.delimiter and "." in text else None)
+            mark = usual or ("." if has_points and "." in text else None)
             if mark is None:
                 whole, fraction = re.split("[.,]", text)
                 raise InputError(

@@ -2,11 +2,12 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,8 @@ _HEADER_WITHIN = 30
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|suma|合计):?", re.IGNORECASE)
 MOST_ROWS = 1_000_000
 MOST_CELLS = 10_000_000
+_MOST_COLUMNS = 16_384  # as in Excel
+_MOST_LINES = 3 * MOST_ROWS
 
 
 @dataclass
@@ -31,7 +34,9 @@ class Table:
 
     def place(self, row: int | None) -> str:
         """The file and row, for a message."""
-        return self.label if row is None else f"{self.label}, row {self.lines[row]}"
+        return (
+            self.label if row is None or not self.lines else f"{self.label}, row {self.lines[row]}"
+        )
 
 
 def plain_name(name: Any) -> str:
@@ -39,18 +44,26 @@ def plain_name(name: Any) -> str:
     return re.sub(r"[\s_-]+", "_", str(name).strip().strip("\ufeff\u200b")).casefold()
 
 
-def refuse_rows(label: str, rows: int, most: int) -> None:
-    """Refuse a file that is clearly too long, before its rows are parsed."""
-    if rows > most + _HEADER_WITHIN + 1:
-        raise InputError(f"{label}: {rows - 1:,} rows; the limit is {most:,}.")
+def refuse_rows(
+    label: str,
+    grid: Iterable[tuple[int, Sequence[Any]]],
+    filled: Iterable[Any],
+    expected: Collection[str],
+    most: int,
+) -> None:
+    """Refuse a long table before it is built. `filled` has an item for each row of the grid."""
+    head = list(itertools.islice(grid, _HEADER_WITHIN))
+    allowed = _find_header(head, label, expected) + 1 + most
+    if next(itertools.islice(filled, allowed, None), None) is not None:
+        raise InputError(f"{label}: over the limit of {most:,} rows.")
 
 
 def parse_csv(
     text: str, label: str, expected: Collection[str] = (), most_rows: int = MOST_ROWS
 ) -> Table:
     """A CSV table. The `expected` columns show which delimiter it has and where its header is."""
-    # Exports often end in thousands of rows of bare separators.
-    refuse_rows(label, text.rstrip(f"{_DELIMITERS} \n").count("\n") + 1, most_rows)
+    if (lines := text.count("\n")) > _MOST_LINES:
+        raise InputError(f"{label}: {lines:,} lines; the limit is {most_rows:,} rows.")
     head = [line[:10_000] for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
 
     def fit(delimiter: str) -> tuple[int, int]:
@@ -60,14 +73,35 @@ def parse_csv(
     delimiter = max(_DELIMITERS, key=fit)
     if text.count(delimiter) > MOST_CELLS:
         raise InputError(f"{label}: over the limit of {MOST_CELLS:,} cells.")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        grid = [(reader.line_num, cells) for cells in reader if any(cells)]
-    except csv.Error as error:
-        raise InputError(f"{label}, row {reader.line_num}: not valid CSV: {error}.") from error
-    table = from_grid(grid, label, expected)
+    content = text.encode()
+    if lines > most_rows:
+        head_rows, all_rows = (_csv_rows(content, delimiter, label) for _ in range(2))
+        refuse_rows(label, head_rows, all_rows, expected, most_rows)
+    table = from_grid(_csv_rows(content, delimiter, label), label, expected)
     table.delimiter = delimiter
     return table
+
+
+def _csv_rows(content: bytes, delimiter: str, label: str) -> Iterator[tuple[int, list[str]]]:
+    lines = io.TextIOWrapper(io.BytesIO(content), "utf-8")  # a quarter of a StringIO's memory
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    ended = 0
+    try:
+        for cells in reader:
+            if any(cells):
+                yield ended + 1, cells
+            ended = reader.line_num
+    except csv.Error as error:
+        hint = " Is a quote left open?" if reader.line_num > ended + 1 else ""
+        raise InputError(f"{label}, row {ended + 1}: not valid CSV: {error}.{hint}") from error
+
+
+def _find_header(
+    head: Sequence[tuple[int, Sequence[Any]]], label: str, expected: Collection[str]
+) -> int:
+    if any(len(cells) > _MOST_COLUMNS for _, cells in head):
+        raise InputError(f"{label}: over the limit of {_MOST_COLUMNS:,} columns.")
+    return max(range(len(head)), key=lambda index: _matches(head[index][1], expected), default=0)
 
 
 def _matches(cells: Iterable[Any], expected: Collection[str]) -> int:
@@ -85,8 +119,7 @@ def from_grid(
     filled = [(line, cells) for line, cells in stripped if any(cell != "" for cell in cells)]
     if not filled:
         raise InputError(f"{label}: empty; it needs a header row: {', '.join(expected)}.")
-    candidates = range(min(len(filled), _HEADER_WITHIN))
-    top = max(candidates, key=lambda index: _matches(filled[index][1], expected))
+    top = _find_header(filled[:_HEADER_WITHIN], label, expected)
     header_line, header = filled[top]
     names = [plain_name(c) if plain_name(c) in expected else str(c) for c in header]
     for name, count in Counter(names).items():

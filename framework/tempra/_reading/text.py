@@ -1,9 +1,12 @@
 """Files to text, whatever encoding they were saved in."""
 
 import codecs
+import contextlib
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from tempra._errors import InputError
@@ -21,10 +24,23 @@ _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
 _UTF8_LETTERS = rb"[\xc2-\xc5][\x80-\xbf]"
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
+_piped: ContextVar[tuple[Path, bytes] | None] = ContextVar("piped", default=None)
+
+
+@contextlib.contextmanager
+def rereadable(path: Path) -> Iterator[None]:
+    """Inside, one reader after another can look at a pipe, which gives its content only once."""
+    token = _piped.set((path, read_bytes(path)) if path.is_fifo() else None)
+    try:
+        yield
+    finally:
+        _piped.reset(token)
 
 
 def read_bytes(path: PathLike) -> bytes:
     """A file's content, if it is within the size limit."""
+    if (piped := _piped.get()) and piped[0] == Path(path):
+        return piped[1]
     try:
         with Path(path).open("rb") as file:
             content = file.read(MOST_BYTES + 1)

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from tempra._errors import InputError, suggest
+from tempra._reading.doubts import warn_of_ignored_columns, warn_of_lookalike_names
 from tempra._reading.numerals import plain_numbers
 from tempra._reading.tables import MOST_ROWS, Table, drop_totals, plain_name
 from tempra._schema import Instance, tables_of
@@ -43,6 +44,7 @@ def validate(schema: type[Instance], raw: Mapping[str, Any], label: str) -> Inst
     """`raw` holds settings, and tables as `Table` or as lists of rows."""
     known = {plain_name(name): name for name in schema.model_fields}
     fields = {known.get(plain_name(name), name): value for name, value in raw.items()}
+    fields |= _numeric_settings(schema, fields, label)
     tables = {}
     for name, row_type in tables_of(schema).items():
         if fields.get(name) is not None:
@@ -52,7 +54,7 @@ def validate(schema: type[Instance], raw: Mapping[str, Any], label: str) -> Inst
                 raise InputError(f"{label}: {name} has {len(rows):,} rows; the limit is {limit:,}.")
             tables[name] = table = _as_table(given, f"{label}, table {name}", row_type)
             numeric = _numeric_columns(table, row_type)
-            plain_numbers(table, numeric)
+            plain_numbers(table, numeric, has_points=table is not given)
             if table is given:
                 drop_totals(table, numeric)
             _check_columns(table, row_type)
@@ -64,7 +66,21 @@ def validate(schema: type[Instance], raw: Mapping[str, Any], label: str) -> Inst
     except InputError as error:
         place = tables[error.table].place(error.row) if error.table in tables else label
         raise InputError(f"{place}: {error}") from error
+    for name, table in tables.items():
+        row_type = tables_of(schema)[name]
+        if row_type.model_config.get("extra") != "allow":
+            warn_of_ignored_columns(table, columns_of(row_type))
+    warn_of_lookalike_names(instance, tables)
     return instance
+
+
+def _numeric_settings(schema: type[Instance], fields: dict[str, Any], label: str) -> dict[str, Any]:
+    declared = schema.model_fields
+    numeric = {
+        n: v for n, v in fields.items() if n in declared and _is_numeric(declared[n].annotation)
+    }
+    plain_numbers(Table(label, list(numeric), [numeric]), list(numeric), has_points=True)
+    return numeric
 
 
 def _build(schema: type[Instance], fields: dict[str, Any], tables: dict[str, Table]) -> Instance:
@@ -74,6 +90,8 @@ def _build(schema: type[Instance], fields: dict[str, Any], tables: dict[str, Tab
             first_seen: dict[str, int] = {}
             for index, row in enumerate(table.rows):
                 key = str(row.get("id", "")).strip()
+                if not key and "id" in row:
+                    raise InputError("'id' is empty.", table=name, row=index)
                 if key and first_seen.setdefault(key, index) != index:
                     message = f"the id '{key}' repeats that of row {table.lines[first_seen[key]]}."
                     raise InputError(message, table=name, row=index)
@@ -129,6 +147,7 @@ def _word(error: ValidationError, schema: type[Instance], tables: Any, label: st
     where, kind = fault["loc"], fault["type"]
     cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
     cause = cause[:1].lower() + cause[1:]
+    cause = cause.partition(", unable to parse")[0].replace(" after validation", "")
     shown = repr(fault["input"])[:60]
     if not where:
         return f"{label}: {cause}."
