@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import tempra
-from tempra_plugins.two_agent_max_cost._costs import Costs
+from tempra_plugins.two_agent_max_cost._costs import costs_of
 from tempra_plugins.two_agent_max_cost._sweep import CutShort, Point, Sweep
 
 _NO_LIMIT = sys.float_info.max
@@ -20,7 +20,7 @@ _MOST_POINTS_SHOWN = 12
 
 class _Search:
     def __init__(self, run: tempra.Run) -> None:
-        self.run, self.costs = run, Costs(run.instance)
+        self.run, self.costs = run, costs_of(run.instance)
         self.ids = [job.id for job in run.instance.jobs]
         self.limit = _NO_LIMIT if run.instance.bound is None else run.instance.bound
         self.best_for_a = Sweep(self.costs, "B", lambda: run.halted)

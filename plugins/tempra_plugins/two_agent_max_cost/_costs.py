@@ -87,6 +87,19 @@ class Costs:
         return lambda tick: weight * evaluate(function, tick / unit, name)
 
 
+_latest: list[tuple[TwoAgentMaxCost, Costs]] = []
+
+
+def costs_of(instance: TwoAgentMaxCost, *, fresh: bool = False) -> Costs:
+    """A run needs them twice or more, and thousands of tables take a quarter of a second."""
+    for owner, costs in [] if fresh else _latest[:]:
+        if owner is instance:
+            return costs
+    costs = Costs(instance)
+    _latest[:] = [(instance, costs)]
+    return costs
+
+
 def _line(piece: Piece) -> tuple[int, int, int]:
     """Integers for which the cost is (offset + rise * tick) / divisor."""
     cost, slope = piece.cost, piece.slope

@@ -9,7 +9,7 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.two_agent_max_cost._costs import Costs
+from tempra_plugins.two_agent_max_cost._costs import costs_of
 from tempra_plugins.two_agent_max_cost._deadlines import deadlines_of_b, least_bound
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
@@ -39,7 +39,7 @@ def refuse_low_bound(instance: TwoAgentMaxCost, data: Data) -> None:
     bound = instance.bound
     if bound is None or objective(data, data.b_first) < math.inf:
         return
-    if (least := least_bound(Costs(instance), bound)) > bound:
+    if (least := least_bound(costs_of(instance), bound)) > bound:
         shown = int(least) if least.is_integer() else least
         raise toolkit.NoSolution(
             f"no schedule meets the bound {bound:.16g}; the least bound that works is {shown}",
@@ -48,7 +48,7 @@ def refuse_low_bound(instance: TwoAgentMaxCost, data: Data) -> None:
 
 
 def prepare(instance: TwoAgentMaxCost) -> Data:
-    costs = Costs(instance)
+    costs = costs_of(instance, fresh=True)
     count = len(costs.times)
     makespan = costs.end_of(range(count))
     starts = (abs(piece.start) for pieces in costs.pieces for piece in pieces)

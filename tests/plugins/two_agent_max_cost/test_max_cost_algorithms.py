@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import tempra
 from plugins.two_agent_max_cost import oracle
-from tempra_plugins.two_agent_max_cost import _algorithms
+from tempra_plugins.two_agent_max_cost import _algorithms, _deadlines
 
 NAME = "two-agent-max-cost"
 
@@ -99,3 +99,14 @@ def test_the_front_is_listed_and_plotted():
     assert [row["cost_a"] for row in result.table() if row["chosen"]] == [result.objective]
     drawn = result.plot().subfigs[0].axes[0].lines[1].get_xydata()
     assert list(map(tuple, drawn)) == points(result)
+
+
+@pytest.mark.parametrize("cost", ["lateness", "tardiness", "table"])
+def test_the_least_bound_of_many_jobs_takes_few_exact_steps(monkeypatch, cost):
+    (instance,) = tempra.generate(NAME, {"n": 300, "pro": 1, "cost": cost, "alpha": 1})
+    best_for_b = tempra.solve(NAME, instance, "algorithm-b").metrics["cost_b"]
+    steps, exact_step = [], _deadlines._worst_overrun
+    monkeypatch.setattr(_deadlines, "_worst_overrun", lambda *a: steps.append(a) or exact_step(*a))
+    refused = tempra.solve(NAME, instance, settings={"bound": -1e9})
+    assert refused.metrics == {"least_bound": best_for_b}
+    assert len(steps) <= 2
