@@ -5,11 +5,12 @@ import math
 import warnings
 
 import tempra
+from tempra_plugins.online_delivery import _model
 from tempra_plugins.online_delivery._exact import OfflineSearch
 from tempra_plugins.online_delivery._policies import ALPHA, D_C, D_INFINITY, beyond_guarantee
 from tempra_plugins.online_delivery._simulation import Simulation
 
-_EVENTS_PER_LOOK = 256
+_EVENTS_PER_LOOK = 8
 # Nodes times jobs. It is a count and not a time, so that the ratio is repeatable.
 _OFFLINE_EFFORT = 200_000
 _MOST_OFFLINE_JOBS = 1000
@@ -25,10 +26,20 @@ def _search(run: tempra.Run) -> None:
     simulation = Simulation(run.instance, policy.name, decide)
     for count, _ in enumerate(simulation.events(), 1):
         if count % _EVENTS_PER_LOOK == 0 and run.halted:
+            _offer_order_of_arrival(run)
             return
     run.iterations = 1
     run.offer(simulation.end, simulation.solution)
     _measure_ratio(run, simulation.end)
+
+
+def _offer_order_of_arrival(run: tempra.Run) -> None:
+    """Half a simulation is no schedule, and this one takes no search."""
+    order = _model.by_release(run.instance, run.data).tolist()
+    run.offer_state(_model.objective(_model.as_lists(run.data), order), order)
+    run.metrics["guaranteed"] = False
+    message = "The simulation was cut short, so the schedule is not the policy's."
+    warnings.warn(message, stacklevel=1)
 
 
 def _is_guaranteed(run: tempra.Run, policy: tempra.Operator) -> bool:

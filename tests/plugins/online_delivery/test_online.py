@@ -196,3 +196,12 @@ def test_a_policy_from_a_plugin_file(cli, tmp_path):
 def test_a_faulty_policy_is_named(decide, cause):
     with pytest.raises(tempra.PluginError, match=f"policy 'mine' at time .*{cause}"):
         with_policy(lambda params, view: decide(view), instance([(0, 2), (1, 2), (5, 2)], 9, 2))
+
+
+def test_a_simulation_that_is_cut_short_still_gives_a_schedule():
+    (instance,) = tempra.generate("online-delivery", {"n": 50})
+    with pytest.warns(UserWarning, match="cut short"):
+        result = tempra.solve("online-delivery", instance, time=0)
+    assert result.feasible
+    assert not result.metrics["guaranteed"]
+    assert "ratio" not in result.metrics
