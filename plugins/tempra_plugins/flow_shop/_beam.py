@@ -101,8 +101,12 @@ def _next_width(run: tempra.Run, last: int, seconds: float) -> int:
 
 def _search(run: tempra.Run) -> None:
     memory: dict[str, Any] = {"width": 0, "seconds": 0.0, "annealing_from": None}
-    if not run.keep("beam", memory):
+    run.keep("beam", memory)
+    if not memory.get("has_start"):
         offer_order(run, neh(run))
+        memory["has_start"] = not run.halted  # a resumed run makes a start that was cut short again
+    if "bound" in memory:
+        run.prove(memory["bound"])
     while memory["annealing_from"] is None and run.running():
         width = _next_width(run, memory["width"], memory["seconds"])
         if width <= memory["width"]:
@@ -113,6 +117,8 @@ def _search(run: tempra.Run) -> None:
         del beam  # before a wider one takes its memory
         if not run.stop_reason:
             memory.update(width=width, seconds=run.seconds - began)
+        if run.bound is not None:
+            memory["bound"] = run.bound
     run.statistics["beam_width"] = memory["width"]
     if run.stop_reason is None:
         assert run.problem.representation is not None
