@@ -1,5 +1,6 @@
 """The best method: beam search from both ends of the project, then annealing."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.ship_blocks._beam import BeamSearch, progress
-from tempra_plugins.ship_blocks._decoder import ORDER, Data, decoded
+from tempra_plugins.ship_blocks._blf import first_plan
+from tempra_plugins.ship_blocks._decoder import ORDER, Data, decoded, effort
 from tempra_plugins.ship_blocks._states import free_state, pinned_state
 from tempra_plugins.ship_blocks._yard import (
     NEVER,
@@ -27,30 +29,52 @@ _SCOUTS = 5
 _AMBITION = 0.015
 _WORTH_ANOTHER_PASS = 0.15
 _MOST_PASSES = 200
+# A move cannot be interrupted. Past this effort it takes so long that annealing gains nothing.
+_MOST_EFFORT_TO_ANNEAL = 3_000_000
+_SHARE_WITHOUT_ANNEALING = 0.95
 
 
-def forward_backward(data: Data, plan: Any) -> Any:
-    """Push the blocks to the end, last first, then back to the start; each may change its spot."""
+def forward_backward(data: Data, plan: Any, is_halted: Callable[[], bool] = bool) -> Any:
+    """Push the blocks to the end, last first, then back to the start; each may change its spot.
+
+    Gives None once `is_halted`.
+    """
     for side in (data._replace(yard=reversed_in_time(data.yard)), data):
         order = pinned_state(side.yard, mirrored(reversed_in_time(side.yard), plan))[ORDER]
-        plan = decoded(side, free_state(order))
+        plan = decoded(side, free_state(order), is_halted)
+        if is_halted():
+            return None
     return plan
 
 
 class _Search:
+    """The memory changes only between passes: a beam is too large for a checkpoint.
+
+    A resumed run goes back to where its unfinished pass began, and makes the same pass again.
+    """
+
     def __init__(self, run: tempra.Run) -> None:
         self._run, self._yard = run, run.data.yard
         self._best = np.zeros((PLAN_ROWS, len(run.instance.blocks)), np.int64)
         self._memory: dict[str, Any] = {"makespan": NEVER, "passes": 0, "by_way": [NEVER, NEVER]}
-        if not run.keep("beam-sa", (self._best, self._memory)):
-            self._take(decoded(run.data, run.first_state()))
+        run.keep("beam-sa", (self._best, self._memory))
 
     def search(self) -> None:
         run, memory = self._run, self._memory
+        if memory["makespan"] == NEVER:
+            plan = first_plan(run)
+            self._offer(plan)
+            if run.halted:
+                return
+            memory["anneals"] = effort(run.data) <= _MOST_EFFORT_TO_ANNEAL
+            self._remember(plan)
+        if "unfinished" in memory and not run.halted:
+            run.iterations, run.improved_at, run.rng.bit_generator.state = memory["unfinished"]
         if "annealing_from" not in memory:
-            if run.params["beam_share"] and self._yard.blocks[SOLID].any() and run.running():
+            has_beam = run.params["beam_share"] and self._yard.blocks[SOLID].any()
+            if has_beam and run.running():
                 self._build_plans()
-            if not run.running():
+            if not run.running() or (has_beam and not memory["anneals"]):
                 return
             memory["annealing_from"] = min(run.progress, 0.99)
         is_open = run.budget.time is None and run.budget.iterations is None
@@ -59,6 +83,7 @@ class _Search:
 
     def _build_plans(self) -> None:
         run, memory, share = self._run, self._memory, self._run.params["beam_share"]
+        share = share if memory["anneals"] else max(share, _SHARE_WITHOUT_ANNEALING)
         beam, ways = BeamSearch(run), (self._yard, reversed_in_time(self._yard))
         while (number := memory["passes"]) < _MOST_PASSES and run.running():
             is_planned = number < len(_PASS_ENDS)
@@ -68,32 +93,45 @@ class _Search:
             way = int(np.argmin(memory["by_way"])) if is_wide else number % 2
             best = memory["makespan"]
             target = max(run.data.bound, best - 1 - int(_AMBITION * best))
-            plan = beam.build(ways[way], target, share * _PASS_ENDS[number if is_planned else -1])
-            if plan is not None:
-                memory["by_way"][way] = makespan(ways[way], plan)
-                self._tighten(mirrored(ways[way], plan) if way else plan)
+            memory["unfinished"] = [run.iterations, run.improved_at, run.rng.bit_generator.state]
+            built = beam.build(ways[way], target, share * _PASS_ENDS[number if is_planned else -1])
+            found = None
+            if built is not None:
+                for plan in self._tightened(mirrored(ways[way], built) if way else built):
+                    if (ticks := makespan(self._yard, plan)) <= best:
+                        found, best = plan, ticks
+                        self._offer(plan)
+            if run.halted:
+                return
+            if built is not None:
+                memory["by_way"][way] = makespan(ways[way], built)
+            if found is not None:
+                self._remember(found)
             memory["passes"] += 1
+            del memory["unfinished"]
 
-    def _tighten(self, plan: Any) -> None:
-        """Start each block as early as its spot allows; then go back and forth while that helps."""
-        run, yard = self._run, self._yard
-        self._take(plan)
-        if not run.halted and makespan(yard, plan) <= self._memory["makespan"]:
-            plan = decoded(run.data, pinned_state(yard, plan))
-            self._take(plan)
-        while not run.halted and self._memory["makespan"] > run.data.bound:
-            before, plan = makespan(yard, plan), forward_backward(run.data, plan)
-            if makespan(yard, plan) >= before:
+    def _tightened(self, plan: Any) -> Iterator[Any]:
+        """A plan; then with each block as early as its spot allows; then pushed to and fro."""
+        run, yard, best = self._run, self._yard, self._memory["makespan"]
+        yield plan
+        if not run.halted and makespan(yard, plan) <= best:
+            best = makespan(yard, plan)
+            plan = decoded(run.data, pinned_state(yard, plan), lambda: run.halted)
+            if not run.halted:
+                yield plan
+        while not run.halted and min(best, before := makespan(yard, plan)) > run.data.bound:
+            plan = forward_backward(run.data, plan, lambda: run.halted)
+            if plan is None or makespan(yard, plan) >= before:
                 break
-            self._take(plan)
+            yield plan
 
-    def _take(self, plan: Any) -> None:
-        run, yard, ticks = self._run, self._yard, makespan(self._yard, plan)
-        if ticks <= self._memory["makespan"]:
-            self._best[:], self._memory["makespan"] = plan, ticks
-            run.offer(
-                as_time(yard, ticks), lambda: as_solution(run.instance, yard, plan), wins_ties=True
-            )
+    def _remember(self, plan: Any) -> None:
+        self._best[:], self._memory["makespan"] = plan, makespan(self._yard, plan)
+
+    def _offer(self, plan: Any) -> None:
+        run, yard = self._run, self._yard
+        objective = as_time(yard, makespan(yard, plan))
+        run.offer(objective, lambda: as_solution(run.instance, yard, plan), wins_ties=True)
 
 
 def _search(run: tempra.Run) -> None:

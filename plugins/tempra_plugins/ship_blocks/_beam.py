@@ -36,6 +36,8 @@ _MOST_BRANCHES = 32
 _LONGEST_SKIP = 256
 # Blocks times parents in one call of the kernel, which cannot be interrupted.
 _CHUNK = 600
+# Blocks times the branches of one parent, for the same reason.
+_MOST_WORK = 100_000
 _OPEN_BUDGET = 100_000
 
 
@@ -94,6 +96,7 @@ class BeamSearch:
         run, beam = self._run, self._blank(yard)
         dials, usual = beam.dials, run.params["branches"]
         steps, now = np.array([[self._widest, 0, 0, BEGIN]], np.int64), 0
+        most = min(_MOST_BRANCHES, max(usual, _MOST_WORK // self._levels))
         levels, first_node, spent, rollouts = self._levels, 0, 0.0, 0.0
         while len(steps) and run.running():
             began = progress(run)
@@ -101,7 +104,7 @@ class BeamSearch:
             share = max(end - began, 0.0) / max(levels - min(levels, self._rollout) / 2, 1)
             allowed = share * rollouts / spent if spent else usual * (share > 0)
             parents = steps[: max(1, min(int(allowed / usual), self._widest))]
-            branches = int(min(max(allowed / len(parents), usual), _MOST_BRANCHES)) if share else 1
+            branches = int(min(max(allowed / len(parents), usual), most)) if share else 1
             skip = int(min(usual / max(allowed, 1e-9), _LONGEST_SKIP) - 1) if allowed < usual else 0
 
             dials[at.TARGET] = min(target, max(dials[at.BEST] - 1, run.data.bound))

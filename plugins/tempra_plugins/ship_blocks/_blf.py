@@ -2,13 +2,22 @@
 
 import heapq
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._decoder import ORDER, TRIAL, Data, decoded, lay_out
+from tempra_plugins.ship_blocks._decoder import (
+    BETWEEN_STOPS,
+    ORDER,
+    TRIAL,
+    Data,
+    decoded,
+    finish_in_haste,
+    lay_out,
+)
 from tempra_plugins.ship_blocks._schema import ShipBlocks
 from tempra_plugins.ship_blocks._states import free_state
 from tempra_plugins.ship_blocks._yard import (
@@ -20,15 +29,18 @@ from tempra_plugins.ship_blocks._yard import (
     START,
     as_solution,
     as_time,
+    in_precedence_order,
     makespan,
     successors,
 )
 
 
-def first_order(instance: ShipBlocks, data: Data, rng: Any) -> Any:
+def first_order(
+    instance: ShipBlocks, data: Data, rng: Any, is_halted: Callable[[], bool] = bool
+) -> Any:
     """Blocks in the order that they become ready; then the larger, the slower, the longer.
 
-    It leaves the plan in `data.plans[TRIAL]`.
+    It leaves the plan in `data.plans[TRIAL]`, finished in haste once `is_halted`.
     """
     blocks, after = data.yard.blocks, successors(data.yard)
     ready, solid = blocks[HEAD].tolist(), blocks[SOLID].tolist()
@@ -44,6 +56,12 @@ def first_order(instance: ShipBlocks, data: Data, rng: Any) -> Any:
     place = toolkit.compiled(lay_out, data, state, 0, 0)
     waiting = sorted(entry(index) for index, count in enumerate(pending) if not count)
     for position in range(len(ready)):
+        if position and not position % BETWEEN_STOPS and is_halted():
+            keys = np.array(ready)
+            keys[state[ORDER, :position]] = np.arange(-position, 0)
+            state[ORDER] = in_precedence_order(data.yard, keys)
+            finish_in_haste(data, state, position)
+            break
         index = state[ORDER, position] = heapq.heappop(waiting)[-1]
         place(data, state, position, position + 1)
         end = int(data.plans[TRIAL, START, index] + blocks[DURATION, index])
@@ -55,9 +73,16 @@ def first_order(instance: ShipBlocks, data: Data, rng: Any) -> Any:
     return free_state(state[ORDER])
 
 
+def first_plan(run: tempra.Run) -> Any:
+    """The plan of the warm start, or else of the first order."""
+    if run.start:
+        return decoded(run.data, run.first_state(), lambda: run.halted)
+    first_order(run.instance, run.data, run.rng, lambda: run.halted)
+    return run.data.plans[TRIAL].copy()
+
+
 def _construct(run: tempra.Run) -> None:
-    yard, state = run.data.yard, run.first_state()
-    plan = decoded(run.data, state) if run.start else run.data.plans[TRIAL]
+    yard, plan = run.data.yard, first_plan(run)
     run.offer(as_time(yard, makespan(yard, plan)), as_solution(run.instance, yard, plan))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tempra_plugins.ship_blocks._schema import ShipBlocks
 from tempra_plugins.ship_blocks._yard import (
     DURATION,
     HEAD,
@@ -17,6 +18,8 @@ from tempra_plugins.ship_blocks._yard import (
     TURNED,
     WIDTH,
     Yard,
+    as_time,
+    build_yard,
 )
 
 # Any choice of groups, roundings and rivals gives a valid bound; these keep the work small.
@@ -46,6 +49,21 @@ def lower_bounds(yard: Yard) -> dict[str, int]:
         shares = _least_demands(blocks, fits, yard.places, steps, capacities)
         conflicts.append(spread(shares, capacities))
     return {"critical_path": path, "area": by_area, "conflicts": max(conflicts, default=0)}
+
+
+_last: list[tuple[Any, dict[str, float]]] = []
+
+
+def bounds_of(instance: ShipBlocks, yard: Yard | None = None) -> dict[str, float]:
+    """The bounds in units of time. The last are kept, as a run asks again once it has stopped."""
+    content = list(instance.places), list(instance.blocks), instance.clearance
+    for known, bounds in _last.copy():
+        if known == content:
+            return dict(bounds)
+    yard = yard or build_yard(instance)
+    bounds = {name: as_time(yard, ticks) for name, ticks in lower_bounds(yard).items()}
+    _last[:] = [(content, bounds)]
+    return dict(bounds)
 
 
 def _groups(fits: Any) -> Iterator[tuple[Any, Any]]:

@@ -11,6 +11,7 @@ from tempra import toolkit
 from tempra_plugins.ship_blocks._schema import Block, ShipBlocks, from_millionths, millionths
 
 _MOST_VIOLATIONS = 50
+_BATCH = 32
 
 
 class _Stay(NamedTuple):
@@ -97,12 +98,14 @@ def _collisions(place: str, stays: dict[str, _Stay], clearance: int) -> Iterator
         return
     names = sorted(stays, key=lambda name: stays[name].start)
     x0, x1, y0, y1, start, end = np.array([stays[name] for name in names], np.int64).T.copy()
-    for one, stop in enumerate(np.searchsorted(start, end).tolist()):
-        later = slice(one + 1, stop)
-        near = (x0[later] < x1[one] + clearance) & (x1[later] > x0[one] - clearance)
-        others = one + 1 + np.flatnonzero(near)
-        apart = np.maximum(y0[others] - y1[one], y0[one] - y1[others])
-        for other in others[apart < clearance]:
+    stops = np.searchsorted(start, end)
+    for first in range(0, len(names), _BATCH):
+        batch, later = slice(first, first + _BATCH), slice(first, stops[first:][:_BATCH].max())
+        near = (x0[later] < x1[batch, None] + clearance) & (x1[later] > x0[batch, None] - clearance)
+        ones, others = (first + index for index in np.divmod(np.flatnonzero(near), near.shape[1]))
+        apart = np.maximum(y0[others] - y1[ones], y0[ones] - y1[others])
+        clash = (apart < clearance) & (ones < others) & (others < stops[ones])
+        for one, other in zip(ones[clash], others[clash], strict=True):
             gap = max(x0[other] - x1[one], x0[one] - x1[other])
             gap = max(gap, y0[other] - y1[one], y0[one] - y1[other])
             yield (

@@ -6,15 +6,23 @@ place that it is pushed to, and a pinned spot, with which a state can stand for 
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._bounds import lower_bounds
-from tempra_plugins.ship_blocks._schema import MILLIONTHS, ShipBlocks
-from tempra_plugins.ship_blocks._space import box_at, copy_floors, empty_floors, occupy, scratch_for
+from tempra_plugins.ship_blocks._bounds import bounds_of
+from tempra_plugins.ship_blocks._schema import MILLIONTHS, ShipBlocks, millionths
+from tempra_plugins.ship_blocks._space import (
+    box_at,
+    copy_floors,
+    empty_floors,
+    occupy,
+    scratch_for,
+    thinned,
+)
 from tempra_plugins.ship_blocks._yard import (
     BEFORE,
     BEFORE_END,
@@ -41,9 +49,12 @@ FREE = -1
 # Entries of `Data.reals`. COST and MAKESPAN belong to the cache.
 SMOOTHING, FLOOR_AREA, COST, MAKESPAN = range(4)
 CURRENT, TRIAL = 0, 1
+# Blocks placed between two looks at the clock.
+BETWEEN_STOPS = 128
 _SNAPSHOTS = 16
 _MOST_BOXES = 2048
 _MOST_BOXES_IN_ALL = 2**15
+_HASTY_BOXES_IN_ALL = 128
 
 
 class Data(NamedTuple):
@@ -68,7 +79,7 @@ def prepare(instance: ShipBlocks) -> Data:
     capacity = min(64 + 16 * count, _MOST_BOXES, _MOST_BOXES_IN_ALL // len(yard.places))
     return Data(
         yard,
-        bound=max(lower_bounds(yard).values()),
+        bound=millionths(max(bounds_of(instance, yard).values())) // yard.tick,
         stride=max(3, count // _SNAPSHOTS + 1),
         floors=np.stack([empty_floors(yard, capacity)] * (_SNAPSHOTS + 1)),
         marks=np.zeros((_SNAPSHOTS, 2)),
@@ -221,7 +232,24 @@ def price_trial(data: Data, first: int, limit: float) -> float:
     return _decode_from(data, data.trial, first, (cost + limit) * (1 + 1e-9), False) - cost
 
 
-def decoded(data: Data, state: Any) -> Any:
-    """A state's plan. The cache is left alone."""
-    toolkit.compiled(lay_out, data, state, 0, 0)(data, state, 0, state.shape[1])
+def finish_in_haste(data: Data, state: Any, begin: int) -> None:
+    """As `lay_out` up to the end, but with only a few free boxes: the plan is valid and poor."""
+    floors = thinned(data.floors[_SNAPSHOTS], max(2, _HASTY_BOXES_IN_ALL // len(data.yard.places)))
+    data = data._replace(floors=np.stack([floors] * (_SNAPSHOTS + 1)))
+    toolkit.compiled(lay_out, data, state, 0, 0)(data, state, begin, state.shape[1])
+
+
+def effort(data: Data) -> int:
+    """Blocks times free boxes after the last decoding, which its cost follows."""
+    return int(data.floors[_SNAPSHOTS, :, 0, 0].sum() * data.plans.shape[2])
+
+
+def decoded(data: Data, state: Any, is_halted: Callable[[], bool] = bool) -> Any:
+    """A state's plan, finished in haste once `is_halted`. The cache is left alone."""
+    place, count = toolkit.compiled(lay_out, data, state, 0, 0), state.shape[1]
+    for begin in range(0, count, BETWEEN_STOPS):
+        if begin and is_halted():
+            finish_in_haste(data, state, begin)
+            break
+        place(data, state, begin, min(begin + BETWEEN_STOPS, count))
     return data.plans[TRIAL].copy()

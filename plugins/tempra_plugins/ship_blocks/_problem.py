@@ -8,7 +8,7 @@ import tempra
 from tempra_plugins.ship_blocks import _decoder, _generator
 from tempra_plugins.ship_blocks._auto import BEAM_SA
 from tempra_plugins.ship_blocks._blf import BLF, BLF_SA, SCALED_METROPOLIS, first_order
-from tempra_plugins.ship_blocks._bounds import lower_bounds
+from tempra_plugins.ship_blocks._bounds import bounds_of
 from tempra_plugins.ship_blocks._check import check, schedule
 from tempra_plugins.ship_blocks._moves import NEIGHBOURHOODS
 from tempra_plugins.ship_blocks._operators import OPERATORS
@@ -16,7 +16,7 @@ from tempra_plugins.ship_blocks._picture import picture
 from tempra_plugins.ship_blocks._reader import read_strip_packing
 from tempra_plugins.ship_blocks._schema import Schedule, ShipBlocks
 from tempra_plugins.ship_blocks._states import BLOCK_ORDER
-from tempra_plugins.ship_blocks._yard import as_time, build_yard
+from tempra_plugins.ship_blocks._yard import as_time
 
 
 def _check_and_bound(instance: ShipBlocks, solution: Any) -> tempra.Verdict:
@@ -24,8 +24,7 @@ def _check_and_bound(instance: ShipBlocks, solution: Any) -> tempra.Verdict:
     verdict = check(instance, solution)
     if not verdict.feasible:
         return verdict
-    yard = build_yard(instance)
-    bounds = {name: as_time(yard, ticks) for name, ticks in lower_bounds(yard).items()}
+    bounds = bounds_of(instance)
     gap = round(1 - max(bounds.values()) / verdict.objective, 6) if verdict.objective else 0.0
     return dataclasses.replace(verdict, metrics={"gap": gap, "bounds": bounds, **verdict.metrics})
 

@@ -159,16 +159,21 @@ class ShipBlocks(tempra.Instance):
 
     def _resolve(self, column: str, noun: str, targets: list[Any]) -> list[list[int]]:
         rows = {target.id: row for row, target in enumerate(targets)}
+        # Blocks with the same cell share one list, which spares large yards much work.
+        known: dict[Any, list[int]] = {}
         resolved = []
         for row, block in enumerate(self.blocks):
             cell = getattr(block, column)
-            names = named_in(cell, rows) if cell else []
-            for name in names:
-                if name not in rows:
-                    advice = toolkit.suggest(name, rows)
-                    message = f"block '{block.id}' has the unknown {noun} '{name}'. {advice}"
-                    raise tempra.InputError(message, table="blocks", row=row)
-            resolved.append([rows[name] for name in names])
+            key = cell if isinstance(cell, str) else tuple(cell)
+            if key not in known:
+                names = [cell] if cell and key in rows else named_in(cell, rows)
+                for name in names:
+                    if name not in rows:
+                        advice = toolkit.suggest(name, rows)
+                        message = f"block '{block.id}' has the unknown {noun} '{name}'. {advice}"
+                        raise tempra.InputError(message, table="blocks", row=row)
+                known[key] = [rows[name] for name in names]
+            resolved.append(known[key])
         return resolved
 
 

@@ -24,6 +24,17 @@ def empty_floors(yard: Yard, capacity: int) -> Any:
     return floors
 
 
+def thinned(floors: Any, capacity: int) -> Any:
+    """Floors with room for fewer boxes. Each keeps those that it would forget last."""
+    few = floors[:, : capacity + 1].copy()
+    for into, floor in zip(few, floors, strict=True):
+        boxes = floor[1 : floor[0, 0] + 1]
+        x0, x1, y0, y1, _, t1 = boxes.T
+        kept = boxes[np.lexsort((x1 - x0 + y1 - y0, t1))[-capacity:]]
+        into[0, 0], into[1 : len(kept) + 1] = len(kept), kept
+    return few
+
+
 def scratch_for(capacity: int) -> Any:
     return np.zeros((3, capacity + 1, 6), np.int64)
 

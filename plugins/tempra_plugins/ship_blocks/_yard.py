@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tempra_plugins.ship_blocks._schema import ShipBlocks, from_millionths, millionths
+from tempra_plugins.ship_blocks._schema import MILLIONTHS, ShipBlocks, from_millionths, millionths
 
 # Rows of `Yard.blocks`. HEAD is the earliest start and TAIL the least time from a block's end to
 # the project's. A block that is not SOLID lacks area or duration, and is in nobody's way.
@@ -39,7 +39,8 @@ class Yard(NamedTuple):
 
 
 def _in_millionths(rows: Sequence[Any], *columns: str) -> Any:
-    return np.array([[millionths(getattr(row, c)) for row in rows] for c in columns], np.int64)
+    values = np.array([[getattr(row, column) for row in rows] for column in columns], float)
+    return np.rint(values * MILLIONTHS).astype(np.int64)
 
 
 def build_yard(instance: ShipBlocks) -> Yard:
@@ -88,23 +89,25 @@ def _fits(instance: ShipBlocks, sizes: Any, places: Any) -> Any:
     return straight * np.uint8(STRAIGHT) + turned * np.uint8(TURNED)
 
 
-def successors(yard: Yard) -> list[list[int]]:
-    links = yard.links.tolist()
-    return [links[begin:end] for begin, end in yard.blocks[[AFTER, AFTER_END]].T.tolist()]
+def successors(yard: Yard) -> list[tuple[int, ...]]:
+    links = tuple(yard.links.tolist())
+    stretches = zip(*yard.blocks[[AFTER, AFTER_END]].tolist(), strict=True)
+    return [links[begin:end] for begin, end in stretches]
 
 
 def in_precedence_order(yard: Yard, keys: Any) -> list[int]:
     """The blocks by rising key, as far as the precedences allow."""
-    keys, after = keys.tolist(), successors(yard)
+    by_key = np.argsort(keys, kind="stable")
+    blocks, ranks, after = by_key.tolist(), np.argsort(by_key).tolist(), successors(yard)
     pending = (yard.blocks[BEFORE_END] - yard.blocks[BEFORE]).tolist()
-    ready = sorted((keys[block], block) for block, count in enumerate(pending) if not count)
+    ready = [rank for rank, block in enumerate(blocks) if not pending[block]]
     order = []
     while ready:
-        order.append(heapq.heappop(ready)[1])
+        order.append(blocks[heapq.heappop(ready)])
         for later in after[order[-1]]:
             pending[later] -= 1
             if not pending[later]:
-                heapq.heappush(ready, (keys[later], later))
+                heapq.heappush(ready, ranks[later])
     return order
 
 
@@ -152,8 +155,6 @@ def as_solution(instance: ShipBlocks, yard: Yard, plan: Any) -> dict[str, Any]:
             "start": as_time(yard, start),
             "rotated": bool(turned),
         }
-        for block, (place, x, y, turned, start) in zip(
-            instance.blocks, plan.T.tolist(), strict=True
-        )
+        for block, place, x, y, turned, start in zip(instance.blocks, *plan.tolist(), strict=True)
     ]
     return {"blocks": rows}

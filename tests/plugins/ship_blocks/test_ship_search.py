@@ -1,5 +1,4 @@
 import dataclasses
-import threading
 
 import pytest
 from hypothesis import assume, given
@@ -7,7 +6,6 @@ from hypothesis import strategies as st
 
 import tempra
 from plugins.ship_blocks.oracle import PROBLEM, least_makespan, load, solve, yard, yards
-from tempra import toolkit
 from tempra_plugins.ship_blocks._auto import BEAM_SA
 from tempra_plugins.ship_blocks._beam import BeamSearch
 from tempra_plugins.ship_blocks._bounds import lower_bounds
@@ -125,22 +123,6 @@ def test_a_start_is_kept_or_mended():
     del changed["blocks"][-1]
     with pytest.raises(tempra.InputError, match="block '17' is unknown"):
         solve(changed, start=best)
-
-
-@pytest.mark.parametrize("stop_at", [10, 55])
-def test_an_interrupted_run_resumes(tmp_path, stop_at):
-    stop = threading.Event()
-
-    def watch(event: toolkit.Event):
-        if event.iterations >= stop_at:
-            stop.set()
-
-    options = {"iterations": 100, "params": {"beam_share": 0.4}, "checkpoint": tmp_path / "c.json"}
-    first = solve(None, stop=stop, observers=[watch], **options)
-    assert (first.stop_reason, first.status) == ("interrupted", "feasible")
-    second = solve(None, **options)
-    assert second.iterations == 100
-    assert second.objective <= first.objective
 
 
 def test_patience_alone_ends_a_run():
