@@ -59,7 +59,8 @@ class Problem:
       shape first. With `noisy`, the checker's estimate may differ from the search's.
 
     Files
-    - `example` is an instance, a path or a function that gives one.
+    - `example` is an instance, a path or a function that gives one. So is `small_example`, which
+      `tempra check` uses if the usual sizes are too slow to evaluate uncompiled.
     - `generate(rng, **parameters)` gives an instance, from the `generator_parameters`.
     - Each of `readers` is `read(path, settings)`: the instances in a file or folder as JSON-like
       objects, or None if that is not its format. It pops the settings that are meant for it.
@@ -92,6 +93,7 @@ class Problem:
     solution: "type[BaseModel] | None" = None
     noisy: bool = False
     example: "Mapping[str, Any] | Instance | Path | Hook | None" = None
+    small_example: "Mapping[str, Any] | Instance | Path | Hook | None" = None
     generate: Hook | None = None
     generator_parameters: Sequence[Parameter] = ()
     readers: Sequence[Hook] = ()

@@ -144,3 +144,15 @@ def test_the_command_exits_with_1_for_a_file_that_does_not_load(cli, tmp_path):
     outcome = cli("check", tmp_path / "bad.py", "--json")
     assert (outcome.status, outcome.json["passed"]) == (1, False)
     assert cli("check", "two-agnet").status == 2
+
+
+def test_a_small_example_stands_in_for_the_others():
+    sizes = set()
+
+    def watched(data, chosen):
+        sizes.add(len(chosen))
+        return packed_value(data, chosen)
+
+    small = {"capacity": 3, "items": [{"weight": 2, "value": 1}] * 3}
+    assert_plugin(knapsack(watched, small_example=small), compile=False)
+    assert sizes == {3}

@@ -126,6 +126,10 @@ class _Checker:
                 fault = "its randomness ignores the given generator"
                 raise FaultError(Finding("generate", fault, "Draw only from `rng`.", self.seed))
             found.append(first)
+        if problem.small_example is not None:
+            with calling("small_example", self.seed):
+                small = dataclasses.replace(problem, example=problem.small_example)
+                return [load_instance(small, None, self.settings)]
         if not found:
             raise InputError(f"'{problem.name}' has no example or generator; name an instance.")
         return found
