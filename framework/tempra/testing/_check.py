@@ -5,6 +5,7 @@ import itertools
 import math
 import os
 import time
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -27,6 +28,7 @@ from tempra.testing._runs import Trial
 from tempra.testing._samples import SAMPLES
 
 _CHECKED_KINDS = [kind for kind in HOOK_OF_KIND if kind not in ("command", "representation")]
+_SLOW_SECONDS = 0.5
 _MOVES_PER_WALK = 300
 _SECONDS_PER_INSTANCE = 2.0
 _MOVES_BETWEEN_SOLUTIONS = 30
@@ -177,6 +179,14 @@ class _Checker:
         try:
             probe = Probe(run)
             starts = [probe.new_state(at_random=flag) for flag in (False, True)]
+            began = time.process_time()
+            probe.value(starts[0])
+            if time.process_time() - began > _SLOW_SECONDS:
+                warnings.warn(
+                    f"'{problem.name}' is slow to evaluate uncompiled, so this check will be long "
+                    "and thin. Name a smaller instance, or give the problem a `small_example`.",
+                    stacklevel=2,
+                )
             with recording(report):
                 probe.check_copy(*starts)
             values: list[float | None] = []

@@ -25,6 +25,14 @@ PROBLEM = tempra.Problem(
     check=check,
     solution=Solution,
     example=Path(__file__).with_name("example.json"),
+    small_example={
+        "road_length": 150,
+        "stop_position": 100,
+        "stop_length": 20,
+        "zone_length": 50,
+        "steps": 60,
+        "replications": 2,
+    },
     generate=generate,
     picture=picture,
 )
