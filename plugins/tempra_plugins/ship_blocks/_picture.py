@@ -84,8 +84,9 @@ def _draw_gantt(axes: Any, place: Place, rows: list[Any], makespan: float, times
 def _draw_floor(axes: Any, place: Place, rows: list[Any], time: float) -> None:
     boxes = [(r["x"], r["x"] + r["x_size"], r["y"], r["y"] + r["y_size"]) for r in rows]
     _draw_boxes(axes, rows, boxes, max(place.length, 1.8 * place.width), 36)
-    axes.set(xlim=(0, place.length), xticks=[0, place.length])
-    axes.set(ylim=(0, place.width), yticks=[0, place.width])
+    axes.set(xlim=(0, place.length), ylim=(0, place.width))
+    axes.set_xticks([0, place.length], ["0", f"{place.length:.12g}"])
+    axes.set_yticks([0, place.width], ["0", f"{place.width:.12g}"])
     axes.set_box_aspect(min(max(place.width / place.length, 0.15), 6))
     axes.set_title(f"time {time:.12g}", size=9)
     axes.tick_params(labelsize=7)

@@ -2,8 +2,7 @@
 
 import graphlib
 import re
-import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -18,13 +17,6 @@ MOST_PLANS = 8
 LARGEST_SIZE = 10**6
 LONGEST_HORIZON = 10**9
 MILLIONTHS = 10**6
-
-_COLUMN_STEMS = {
-    "releas": "release",
-    "rotat": "rotatable",
-    "turn": "rotatable",
-    "pred": "predecessors",
-}
 
 
 def millionths(value: float) -> int:
@@ -58,14 +50,32 @@ Coordinate = Annotated[int | float, Field(ge=-1000 * LONGEST_HORIZON, le=1000 * 
 
 def named_in(cell: str | list[str], known: Collection[str]) -> list[str]:
     """The ids in a cell. A known id stays whole, even if it holds a space or a comma."""
+    if cell == "-" and cell not in known:
+        return []
     names = [cell] if isinstance(cell, str) else cell
     if cell and isinstance(cell, str):
         for separator in (r"[;|\n]", ",", r"\s+"):
             parts = ([name] if name in known else re.split(separator, name) for name in names)
             names = [part.strip() for split in parts for part in split]
-        if " " in cell and not any(name in known for name in names):
+        if " " in cell and not any(_as_id(name, known) in known for name in names):
             names = [name.strip() for name in re.split(r"[;|\n,]", cell)]  # for the error message
-    return [name for name in dict.fromkeys(names) if name]
+        if not all(name in known for name in names if name) and (listed := _list_in(cell)):
+            names = listed
+    return [name for name in dict.fromkeys(_as_id(name, known) for name in names) if name]
+
+
+def _list_in(cell: str) -> list[str]:
+    """The items of a cell such as [1, 2] or ['a', "b c"]. An empty list has one empty item."""
+    if not (cell.startswith("[") and cell.endswith("]")):
+        return []
+    items = re.findall(r""""([^"]*)"|'([^']*)'|([^\s,;]+)""", cell[1:-1])
+    return ["".join(item) for item in items] or [""]
+
+
+def _as_id(name: str, known: Collection[str]) -> str:
+    """A data frame writes 2 as 2.0 in a column that has empty cells."""
+    whole = name.removesuffix(".0")
+    return whole if name not in known and whole.isdecimal() and whole in known else name
 
 
 class Place(tempra.Row):
@@ -99,18 +109,6 @@ class ShipBlocks(tempra.Instance):
         if isinstance(times, str):
             return re.findall(r"[^\s,;\[\]]+", times)
         return [times] if isinstance(times, int | float) else times
-
-    @field_validator("blocks", mode="before")
-    @classmethod
-    def _warn_of_lookalike_columns(cls, rows: Any) -> Any:
-        if isinstance(rows, list):
-            columns = {str(name) for row in rows if isinstance(row, Mapping) for name in row}
-            for name in sorted(columns - Block.model_fields.keys()):
-                for stem, meant in _COLUMN_STEMS.items():
-                    if stem in name.lower() and meant not in columns:
-                        message = f"The column '{name}' is ignored. Is it meant to be '{meant}'?"
-                        warnings.warn(message, stacklevel=1)
-        return rows
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:

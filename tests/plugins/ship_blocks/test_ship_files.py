@@ -42,8 +42,26 @@ def test_lists_of_ids_take_any_usual_separator(tmp_path):
     assert instance.allowed_places() == [[0], [1, 0], [0, 1], [1]]
 
 
+@pytest.mark.parametrize(
+    ("cell", "rows"),
+    [
+        ('"[1, 2]"', [0, 1]),
+        ('"[""1"",""a, b""]"', [0, 2]),
+        ("\"['a, b', '2']\"", [2, 1]),
+        ("[]", []),
+        ("-", []),
+        ("2.0", [1]),
+        ("1.0", [3]),
+        ("[x]", [4]),
+    ],
+)
+def test_a_cell_may_be_written_as_programs_write_it(tmp_path, cell, rows):
+    others = [f"{name},1,1,1" for name in ("1", "2", '"a, b"', "1.0", "[x]")]
+    assert load(folder(tmp_path, [*others, f"z,1,1,1,,{cell}"])).predecessor_rows()[-1] == rows
+
+
 def test_a_column_under_another_name_is_not_ignored_in_silence():
-    with pytest.warns(UserWarning, match="'can_rotate' is ignored.*'rotatable'"):
+    with pytest.warns(UserWarning, match="can_rotate.*rotatable"):
         load(yard([(1, 1)], (1, 1, 1, {"can_rotate": False})))
 
 
