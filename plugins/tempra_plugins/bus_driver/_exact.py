@@ -65,13 +65,14 @@ class _Search:
         run, relaxation = self._run, Relaxation(self._run, self._table)
         if run.objective is not None:
             relaxation.add(self._best_duties())
-        refutation = relaxation.centre  # the duals that ruled out one driver fewer
+        guesses = [relaxation.first_guess]
         while self._fewest <= most_drivers(self._table):
-            guesses = [relaxation.first_guess, refutation, refutation / 4, refutation / 16]
             for work in relaxation.solve(self._fewest, (), guesses, self._cutoff):
                 self._report_bound(relaxation.bound)
                 yield work
-            tree, refutation = Tree(relaxation), relaxation.centre
+            tree = Tree(relaxation)
+            # The duals that rule out these drivers often rule out one more, or come close.
+            guesses[1:] = [relaxation.centre / shrink for shrink in (1, 4, 16)]
             self._report_bound(tree.bound)
             if tree.bound < self._cutoff():
                 yield from self._dive(relaxation)
