@@ -14,7 +14,6 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 import tempra
 from tempra import toolkit
-from tempra._reading.clock import Minutes
 
 
 class Part(tempra.Row):
@@ -73,7 +72,14 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, content):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Müller", "cp1252"), ("Сборка корпуса номер один", "cp1251")]
+    ("name", "encoding"),
+    [
+        ("Müller", "cp1252"),
+        ("Гемо Бизипо", "cp1251"),
+        ("船体装配车间", "gb18030"),
+        ("선체 조립 공장", "cp949"),
+        ("Сборка корпуса номер один", "cp1251"),
+    ],
 )
 def test_a_code_page_is_read_with_a_warning(tmp_path, name, encoding):
     with pytest.warns(UserWarning, match=f"row 3.*{encoding}"):
@@ -218,13 +224,13 @@ def test_too_many_bare_numbers_are_refused(tmp_path, text):
     ],
 )
 def test_clock_times(given_time, minutes):
-    assert TypeAdapter(Minutes).validate_python(given_time) == minutes
+    assert TypeAdapter(toolkit.Minutes).validate_python(given_time) == minutes
 
 
 @pytest.mark.parametrize("bad", ["6:75", "13:00 pm", "0630", True, datetime.datetime(2030, 1, 1)])
 def test_what_is_no_clear_time_is_refused(bad):
     with pytest.raises(ValidationError):
-        TypeAdapter(Minutes).validate_python(bad)
+        TypeAdapter(toolkit.Minutes).validate_python(bad)
 
 
 BAD = [

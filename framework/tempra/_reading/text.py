@@ -22,6 +22,9 @@ _MARKS = (
 )
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
+_ALPHABETS = ["cp1251", "cp1253"]
+# A Cyrillic or Greek word with at most one capital.
+_CASED_WORD = re.compile(rb"[\xc0-\xdf]?[\xe0-\xff]*")
 _UTF8_LETTERS = rb"[\xc2-\xc5][\x80-\xbf]"
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 _piped: ContextVar[tuple[Path, bytes] | None] = ContextVar("piped", default=None)
@@ -82,13 +85,22 @@ def decode(content: bytes, label: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _likely_pages(words: bytes) -> list[str]:
+    """Given only a few names, the guesser takes Russian and Chinese for Korean."""
+    if all(map(_CASED_WORD.fullmatch, re.findall(rb"[\x80-\xff]+", words))):
+        return _ALPHABETS
+    as_korean = words.decode("cp949", errors="replace")
+    hanja, hangul = (len(re.findall(s, as_korean)) for s in ("[\u4e00-\u9fff]", "[\uac00-\ud7a3]"))
+    return [page for page in _CODE_PAGES if page != "cp949" or 10 * hanja <= hangul]
+
+
 def _from_code_page(content: bytes) -> tuple[str, str]:
     # Western words have an accent here and there; other scripts make runs of high bytes.
     if re.search(rb"[\x80-\xff]{3}", re.sub(_UTF8_LETTERS, b"", content[: 2**20])):
         import charset_normalizer
 
         words = b" ".join(re.findall(rb"[\x80-\xff][^,;\t\n]*", content[: 2**20]))
-        guesses = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES)
+        guesses = charset_normalizer.from_bytes(words, cp_isolation=_likely_pages(words))
         if guess := guesses.best():
             return content.decode(guess.encoding, errors="replace"), guess.encoding
     # Whatever is valid UTF-8 stays so: a file edited on two systems holds both.

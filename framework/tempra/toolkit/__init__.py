@@ -10,6 +10,7 @@ __all__ = [
     "Configuration",
     "Engine",
     "Event",
+    "Minutes",
     "NoSolution",
     "Now",
     "Registry",
@@ -41,6 +42,7 @@ __all__ = [
     "sequence_violations",
     "slot_choices",
     "suggest",
+    "worker_pool",
     "write_parameters",
 ]
 
@@ -57,6 +59,7 @@ if _typing.TYPE_CHECKING:
     from tempra._neighbourhoods.draws import random_index, random_pair
     from tempra._parameter_files import read_parameters, write_parameters
     from tempra._pictures import Bar, gantt, save_figure
+    from tempra._reading.clock import Minutes
     from tempra._reading.formats import read_toml
     from tempra._reading.instances import load_instance, load_instances
     from tempra._reading.number_files import read_numbers
@@ -65,6 +68,7 @@ if _typing.TYPE_CHECKING:
     from tempra._registry import Registry
     from tempra._schema import instance_digest, instance_name, require_exact
     from tempra._sequencing import SequenceSolution, sequence_violations
+    from tempra._workers import worker_pool
 else:
     __getattr__ = _lazy_exports(
         __name__,
@@ -81,6 +85,7 @@ else:
             "_neighbourhoods.draws": ("random_index", "random_pair"),
             "_parameter_files": ("read_parameters", "write_parameters"),
             "_pictures": ("Bar", "gantt", "save_figure"),
+            "_reading.clock": ("Minutes",),
             "_reading.formats": ("read_toml",),
             "_reading.instances": ("load_instance", "load_instances"),
             "_reading.number_files": ("read_numbers",),
@@ -88,6 +93,7 @@ else:
             "_reading.text": ("decode", "read_text"),
             "_registry": ("Registry",),
             "_schema": ("instance_digest", "instance_name", "require_exact"),
+            "_workers": ("worker_pool",),
             "_sequencing": ("SequenceSolution", "sequence_violations"),
         },
     )
