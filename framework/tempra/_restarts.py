@@ -2,8 +2,6 @@
 
 import concurrent.futures
 import dataclasses
-import os
-import signal
 import tempfile
 import threading
 import time
@@ -16,6 +14,7 @@ import numpy as np
 from tempra._errors import PluginError
 from tempra._job import Job, Listener, carry_out
 from tempra._result import Result
+from tempra._workers import worker_pool
 
 _POLL_SECONDS = 0.02
 _WAIT_AFTER_STOP_SECONDS = 0.3
@@ -30,9 +29,7 @@ def run_restarts(
     stop: threading.Event,
 ) -> Result:
     """The best of `count` runs. All have the `stock` observers; the first has `observers` too."""
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    executor = ProcessPoolExecutor(count - 1, initializer=_watch_parent, initargs=(os.getpid(),))
+    executor = worker_pool(count - 1)
     with tempfile.TemporaryDirectory(prefix="tempra-") as folder:
         flag = Path(folder) / "stop"
         try:
@@ -43,7 +40,7 @@ def run_restarts(
             if results[0].stop_reason not in _CONCLUSIVE and results[0].status != "infeasible":
                 results += _gather(futures, stop)
         finally:
-            executor.shutdown(wait=True, kill_workers=True)
+            executor.shutdown()
     return _best_of(results, job, interrupted=stop.is_set())
 
 
@@ -68,12 +65,6 @@ def _mirror(
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _watch_parent(parent: int) -> None:
-    """The parent decides what Ctrl-C means, and no worker outlives it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _mirror(lambda: os.getppid() != parent, lambda: os._exit(1))
-
-
 def _work(job: Job, observers: Sequence[Listener], flag: Path) -> Result:
     stop = threading.Event()
     _mirror(flag.exists, stop.set)
@@ -94,9 +85,7 @@ def _gather(futures: Sequence[Any], stop: threading.Event) -> list[Result]:
         try:
             results += [future.result()] if future.done() else []
         except concurrent.futures.BrokenExecutor as error:
-            # Ctrl-C reaches a worker that is still starting before it can ignore the signal.
-            if not stop.is_set():
-                raise PluginError(f"A worker process died: {error}") from error
+            raise PluginError(f"A worker process died: {error}") from error
     return results
 
 

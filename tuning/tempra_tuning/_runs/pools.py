@@ -3,23 +3,18 @@
 import concurrent.futures
 import logging
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable
-from multiprocessing import resource_tracker
 from typing import Any
 
 import joblib
-from joblib.externals import loky
 
 import tempra
+from tempra import toolkit
 from tempra_tuning._runs.task import Task, perform
 
 _CONNECT_SECONDS = 10
 _LEAST_IN_FLIGHT_ON_A_CLUSTER = 32
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
@@ -81,25 +76,10 @@ class Processes(Pool):
     def __init__(self, jobs: int) -> None:
         super().__init__()
         self.size, self.in_flight = jobs, 2 * jobs
-        self._executor = self._start()
-
-    def _start(self) -> Any:
-        limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
-        return loky.ProcessPoolExecutor(
-            self.size, initializer=_follow_parent, initargs=(os.getpid(),), env=limits
-        )
+        self._executor = toolkit.worker_pool(self.size)
 
     def _send(self, batch: Any) -> Any:
-        if not hasattr(signal, "pthread_sigmask"):
-            return self._executor.submit(batch)
-        # Workers start here and inherit the mask, so Ctrl-C cannot catch one half started.
-        # The tracker must be up before, as its start clears the mask.
-        resource_tracker.ensure_running()
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            return self._executor.submit(batch)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        return self._executor.submit(batch)
 
     def _is_death(self, error: BaseException) -> bool:
         return isinstance(error, concurrent.futures.BrokenExecutor)
@@ -107,22 +87,11 @@ class Processes(Pool):
     def recover(self) -> None:
         if self.lost_one:
             self.close()
-            self._executor = self._start()
+            self._executor = toolkit.worker_pool(self.size)
         super().recover()
 
     def close(self) -> None:
-        self._executor.shutdown(wait=True, kill_workers=True)
-
-
-def _follow_parent(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+        self._executor.shutdown()
 
 
 def _perform_on_dask(task: Task) -> bytes:
