@@ -34,7 +34,7 @@ def _starts(instance: TrainPlan, data: Data, halted: Callable[[], bool]) -> Iter
     """Regular lines at several frequencies; greedy plans can beat them where many lines overlap."""
     network = instance.network()
     paying = _greedy.paying_routes(network, data)
-    for turn, edits in enumerate(line_trains(network, data, paying, _SCALES)):
+    for turn, edits in enumerate(line_trains(network, data, paying, _SCALES, halted)):
         yield _greedy.completed(data, edits, paying, halted)[1]
         if turn < len(_WAITS):
             M = _WAITS[turn] * _greedy.balanced_wait(instance)
@@ -61,5 +61,6 @@ ANNEAL = tempra.Algorithm(
     "anneal",
     help="Annealing that also adds and removes trains, from a plan of regular lines.",
     start=_best_start,
+    defaults={"screen": True},
     seconds=20.0,
 )

@@ -79,7 +79,9 @@ def completed(
     for _ in range(_MOST_LAST_TRAINS):
         timetabled(data, [], plan)
         spare = np.flatnonzero(plan.trains[:, at.VEHICLES] == 0)
-        if not len(spare) or rules.passengers - data.sums[:, at.DELIVERED].sum() < 1e-6:
+        left = rules.passengers - data.sums[:, at.DELIVERED].sum()
+        # More than these trains could hold is a want of capacity, which they would not mend.
+        if not (len(spare) and 1e-6 < left < _MOST_LAST_TRAINS * rules.most_vehicles * rules.seats):
             break
         before = plan
         for line in lines:

@@ -4,7 +4,7 @@ Passengers with F direct trains a second wait 1 / 2F. Each line's frequency is s
 waiting that one more train saves equals its cost, or until all have seats. Weak lines fade.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -53,7 +53,9 @@ def _lane_flows(network: Network, rates: Any) -> Any:
     return flows[tuple(np.transpose(network.lanes))]
 
 
-def _frequencies(network: Network, data: Data, lines: dict[Route, int], rates: Any) -> Any:
+def _frequencies(
+    network: Network, data: Data, lines: dict[Route, int], rates: Any, halted: Callable[[], bool]
+) -> Any:
     rules, count, numbers = data.rules, len(rates), list(lines.values())
     direct: Any = np.zeros((len(lines), count, count), np.float32)
     uses = np.zeros((len(lines), len(network.lanes)))
@@ -71,6 +73,8 @@ def _frequencies(network: Network, data: Data, lines: dict[Route, int], rates: A
     often = np.full((len(lines), rates.shape[1]), most / len(lines))
     worth = np.ones(rates.shape[1])
     for _ in range(_ROUNDS):
+        if halted():
+            break
         on_lane = uses.T @ often + _TINY
         # A transfer does about as much good as a direct train that comes this often.
         headway = flows.sum() / (np.sum(flows * on_lane) + _TINY)
@@ -102,7 +106,11 @@ def _spaced(data: Data, lines: dict[Route, int], due: Any, edges: Any) -> list[t
 
 
 def line_trains(
-    network: Network, data: Data, paying: dict[Route, int], scales: Sequence[float]
+    network: Network,
+    data: Data,
+    paying: dict[Route, int],
+    scales: Sequence[float],
+    halted: Callable[[], bool],
 ) -> Iterator[list[tuple[int, ...]]]:
     """For each multiple of the model's frequencies, the edits that make its trains."""
     if data.rules.passengers == 0:
@@ -110,7 +118,7 @@ def line_trains(
         return
     lines, ends = dict(list(paying.items())[-_MOST_LINES:]), int(data.periods.max())
     edges = np.append(np.arange(data.rules.opens, ends, _BLOCK), ends)
-    often = _frequencies(network, data, lines, _arrivals(data, edges))
+    often = _frequencies(network, data, lines, _arrivals(data, edges), halted)
     due = np.cumsum(np.pad(often * np.diff(edges), ((0, 0), (1, 0))), axis=1)
     most = _MOST_OF_ROOM * len(data.sums) / (due[:, -1].sum() + _TINY)
     for scale in scales:

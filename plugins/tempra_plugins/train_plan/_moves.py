@@ -19,7 +19,7 @@ from tempra_plugins.train_plan._picks import (
     toggled,
 )
 from tempra_plugins.train_plan._simulation import objective
-from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, delta
+from tempra_plugins.train_plan._timetable import NO_EDIT, Move, neighbourhood
 from tempra_plugins.train_plan._traffic import leg_count, rank_from
 
 _TRIES = 20
@@ -204,7 +204,7 @@ def _add_or_remove(data: Data, plan: Plan, rng: Any) -> Move | None:
 
 
 NEIGHBOURHOODS = tuple(
-    tempra.Neighbourhood(name, propose, apply, delta=delta, help=words)
+    neighbourhood(name, propose, words)
     for name, propose, words in (
         ("departure", _retime, "Run a train earlier or later."),
         ("vehicles", _resize, "Give a train one vehicle more or less."),

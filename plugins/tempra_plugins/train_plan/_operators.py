@@ -8,7 +8,7 @@ from tempra_plugins.train_plan import _data as at
 from tempra_plugins.train_plan._data import Data, Plan
 from tempra_plugins.train_plan._moves import addition, any_leg
 from tempra_plugins.train_plan._picks import any_train, neighbour
-from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, delta
+from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, screened_delta
 
 # Each placement takes a simulation, so a round must stay small.
 _MOST_REMOVED = 2
@@ -49,7 +49,7 @@ def _insert_trains(data: Data, plan: Plan, count: int, rng: Any) -> int:
         lowest = 0.0
         for _ in range(_PLACEMENTS):
             move = addition(data, plan, _before_long_wait(data, plan, rng), rng)
-            change = delta(data, plan, move, lowest)
+            change = screened_delta(data, plan, move, lowest)
             if -math.inf < change < lowest:
                 best, lowest = move, change
         apply(data, plan, best)

@@ -24,7 +24,7 @@ from tempra_plugins.train_plan._picks import (
     toggled,
 )
 from tempra_plugins.train_plan._simulation import exchange, objective
-from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, delta
+from tempra_plugins.train_plan._timetable import NO_EDIT, Move, neighbourhood
 from tempra_plugins.train_plan._traffic import leg_count
 
 _TRIES = 50
@@ -159,7 +159,7 @@ def _departure(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | Non
 
 
 NEIGHBOURHOODS = tuple(
-    tempra.Neighbourhood(name, propose, apply, delta=delta, help=words)
+    neighbourhood(name, propose, words)
     for name, propose, words in (
         ("paper-route", _route, "Extend a route where many change, or cut it where few ride."),
         ("paper-stops", _stops, "Drop a little-used stop, or add one."),
@@ -174,7 +174,7 @@ PAPER_SA = tempra.Algorithm(
     parameters=_greedy.PARAMETERS,
     start=_greedy.start,
     uses={
-        "neighbourhood": [neighbourhood.name for neighbourhood in NEIGHBOURHOODS],
+        "neighbourhood": [moves.name for moves in NEIGHBOURHOODS],
         "acceptance": "metropolis",
         "cooling": "plateaus",
     },
@@ -186,5 +186,6 @@ PAPER_SA = tempra.Algorithm(
         "plateau": 50,
         "rate": 0.99,
         "growth": 1.0,
+        "screen": True,
     },
 )

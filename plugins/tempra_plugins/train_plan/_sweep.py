@@ -111,6 +111,7 @@ def _trade_off(rows: list[dict[str, Any]]) -> Any:
     front.set(xlabel="operating cost", ylabel="passenger cost")
     for axis in (by_alpha.yaxis, front.xaxis, front.yaxis):
         axis.set_major_formatter("{x:,.0f}")
+    front.margins(0.1)
     front.locator_params(axis="x", nbins=5)
     return figure
 

@@ -22,6 +22,9 @@ _EDIT = len(NO_EDIT)
 _MOST_ROUNDS = 12
 _MOST_RETREATS = 8
 _PASSES, _UNKNOWN = -1.0, -2.0
+_SCREEN = tempra.Parameter(
+    "screen", False, "Drop a move that is too costly before its dwells are lengthened: faster."
+)
 
 
 @tempra.kernel
@@ -186,11 +189,23 @@ def apply(data: Data, plan: Plan, move: Move) -> None:
 
 
 @tempra.kernel(inline=False)
-def delta(data: Data, plan: Plan, move: Move, limit: float) -> float:
+def screened_delta(data: Data, plan: Plan, move: Move, limit: float) -> float:
+    """Now and then this loses a move that longer dwells would have brought within the limit."""
     before = objective(data, plan)
     copy_plan(data.trial, plan)
     # The margin keeps rounding from passing off a half-made move as one within the limit.
     return _make(data, data.trial, move, before + limit + 1e-9 * before) - before
+
+
+@tempra.kernel
+def _delta(data: Data, plan: Plan, move: Move, params: Any, limit: float) -> float:
+    return screened_delta(data, plan, move, limit if params.screen else math.inf)
+
+
+def neighbourhood(name: str, propose: Any, words: str) -> tempra.Neighbourhood:
+    return tempra.Neighbourhood(
+        name, propose, apply, delta=_delta, help=words, parameters=[_SCREEN]
+    )
 
 
 @tempra.kernel

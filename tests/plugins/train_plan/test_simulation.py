@@ -1,6 +1,7 @@
 """Algorithm 1: by hand, and the search's version against the checker's."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -139,7 +140,7 @@ def test_every_move_gives_a_plan_that_both_simulations_agree_on(seed):
         if move is None:
             continue
         before, after = PROBLEM.objective(data, plan), Plan(plan.trains.copy(), plan.times.copy())
-        change = kind.delta(data, plan, move, math.inf)
+        change = kind.delta(data, plan, move, SimpleNamespace(screen=False), -1e9)
         kind.apply(data, after, move)
         cost = PROBLEM.objective(data, after)
         assert before + change == pytest.approx(cost)
