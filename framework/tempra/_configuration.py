@@ -10,6 +10,7 @@ from tempra._errors import InputError, suggest
 from tempra._parameters import Parameter
 from tempra._problem import Problem
 from tempra._registry import PluginSource, Registry, registry_for
+from tempra._signatures import require_shapes
 
 GENERAL_AUTO = "sa"
 _SINGLE_SLOTS = {"acceptance": "metropolis", "cooling": "geometric", "selector": "uniform"}
@@ -52,6 +53,10 @@ def configure(
     if not needs_heat and "cooling" not in given:
         components.pop("cooling", None)
 
+    for name in (*problem.deltas, *problem.updates):
+        registry.find("neighbourhood", name, problem)  # a misspelt one would silently go unused
+    require_shapes(problem, (part for filled in components.values() for part in filled))
+
     declared = _declared(method, components)
     for name in given.keys() - declared.keys() - components.keys():
         advice = suggest(name, [*declared, *components])
@@ -91,7 +96,7 @@ def _usual(registry: Registry, problem: Problem, slot: str) -> Any:
     if slot in _SINGLE_SLOTS:
         return _SINGLE_SLOTS[slot]
     if slot == "neighbourhood" and problem.representation:
-        named = problem.neighbourhoods or problem.representation.neighbourhoods
+        named = problem.neighbourhoods or problem.deltas or problem.representation.neighbourhoods
         return list(named) or [c for c in problem.components if c.kind == slot]
     return slot_choices(registry, problem, slot)
 

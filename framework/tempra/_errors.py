@@ -44,11 +44,14 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f"Did you mean '{folded[nearest[0]]}'? {choices}" if nearest else choices
 
 
+_WHERE_COSTS_ARRIVE = (("_engine", "moves.py"), ("testing", "_probe.py"))
+_LIBRARIES = ("numba", "numpy", "pydantic")
 _NOT_THE_AUTHORS = (
-    str(Path(__file__).parent / "_"),
-    *(str(Path(sysconfig.get_path("purelib")) / name / "_")[:-1] for name in ("numba", "numpy")),
+    str(Path(__file__).parent / "_")[:-1],
+    *(str(Path(sysconfig.get_path("purelib")) / name / "_")[:-1] for name in _LIBRARIES),
     "<frozen",
     "<forward",
+    "<string>",
 )
 
 
@@ -61,4 +64,17 @@ def describe(error: BaseException) -> str:
     """An exception in one line, with the deepest place in the author's code that it passed."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if is_authors_file(f.filename)]
     place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
+    hint = ""
+    if isinstance(error, TypeError | ValueError) and _arose_in_the_loop(error):
+        hint = ". An objective or delta must return one number on every path"
+    elif isinstance(error, AttributeError) and type(error.obj).__name__ == "Data":
+        hint = (
+            f". `data` has {', '.join(getattr(error.obj, '_fields', dir(error.obj)))}; a kernel "
+            "gets a text column only if a `prepare` turns it into numbers"
+        )
+    return f"{type(error).__name__}: {error}{place}{hint}"
+
+
+def _arose_in_the_loop(error: BaseException) -> bool:
+    frames = traceback.extract_tb(error.__traceback__)
+    return bool(frames) and Path(frames[-1].filename).parts[-2:] in _WHERE_COSTS_ARRIVE

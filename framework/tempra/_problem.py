@@ -39,11 +39,12 @@ class Problem:
     Searching
     - `objective(data, state)` gives a number or `INFEASIBLE`; set `maximize` if more is better.
     - `prepare(instance)` gives each run its own `data`. By default that is a named tuple of the
-      settings and the tables' columns: lists for a plain objective (unless `arrays`), arrays for
-      a kernel.
+      settings and the tables' columns: lists for a plain objective (unless `arrays`); for a
+      kernel, arrays of the numeric ones. With several tables a column is named `table_column`.
     - `start(instance, data, rng)` gives the first state; by default it is random.
-    - `neighbourhoods` names the default moves. `deltas` and `updates` map a neighbourhood's name
-      to its `delta` and `update` for this problem (see `Neighbourhood`).
+    - `neighbourhoods` names the default moves: else those with `deltas`, or else the
+      representation's. `deltas` and `updates` map a neighbourhood's name to its `delta` and
+      `update` for this problem (see `Neighbourhood`).
     - `refresh(data, state)` rebuilds the cache: arrays in `data` that describe the current state
       and that deltas read. `objective` and `guide` neither read nor write the cache.
     - `guide(data, state)` is what the search walks on, and what deltas price, when that is not the

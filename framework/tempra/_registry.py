@@ -67,6 +67,8 @@ class Registry:
         if name not in self._of_kind(kind):
             known = [c.name for c in self.all(kind, problem)] if problem else self.names(kind)
             scope = f" for {problem.name}" if problem else ""
+            if name.endswith(".py"):
+                raise InputError(f"Give the {kind}'s name here, and the file as --plugin {name}.")
             raise InputError(f"Unknown {kind} '{name}'{scope}. {suggest(name, known)}")
         return self._load(kind, name)
 

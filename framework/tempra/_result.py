@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from tempra._errors import InputError
 from tempra._files import PathLike, csv_text, jsonable, read_stored, replace_file
 from tempra._problem import Problem
+from tempra._schema import ids_of, rows_of, tables_of
 from tempra._words import number, printable
 
 if TYPE_CHECKING:
@@ -100,6 +101,8 @@ class Result:
             return list(self._source[0].table(self._source[1], self.solution))
         lists = ((key, value) for key, value in self.solution.items() if isinstance(value, list))
         key, items = next(lists, ("", [self.solution]))
+        if key == "values" and self._source and (ids := _row_ids(self._source[1], len(items))):
+            return [{"id": name, "value": item} for name, item in zip(ids, items, strict=True)]
         return [
             item if isinstance(item, dict) else {"position": position, key: item}
             for position, item in enumerate(items, 1)
@@ -134,6 +137,13 @@ class Result:
         title = f"{self.problem}, {self.instance}: {self.algorithm}, seed {self.seed}"
         body = (f"  {name:<{width}}  {text}" for name, text in lines.items())
         return printable("\n".join([title, *body]))
+
+
+def _row_ids(instance: Any, count: int) -> list[str] | None:
+    """The ids of the one table that has a row for each entry of a vector."""
+    tables = (rows_of(instance, name) for name in tables_of(type(instance)))
+    fitting = [rows for rows in tables if len(rows) == count]
+    return ids_of(fitting[0]) if len(fitting) == 1 else None
 
 
 def _brief(value: Any) -> str:

@@ -101,7 +101,7 @@ def prepare(problem: "Problem", instance: Instance) -> Any:
 
 
 def _columns(instance: Instance, *, as_lists: bool) -> Any:
-    """Settings and columns by name. With several tables, each is a named tuple of its columns."""
+    """Settings and columns by name. With several tables, a column is `table_column`."""
     tables = tables_of(type(instance))
     fields: dict[str, Any] = {}
     for name in type(instance).model_fields:
@@ -109,7 +109,8 @@ def _columns(instance: Instance, *, as_lists: bool) -> Any:
         if name in tables:
             cells = {c: [getattr(row, c) for row in value or ()] for c in tables[name].model_fields}
             columns = cells if as_lists else _numeric(cells, tables[name])
-            fields |= columns if len(tables) == 1 else {name: _record(columns)}
+            prefix = f"{name}_" if len(tables) > 1 else ""
+            fields |= {prefix + column: values for column, values in columns.items()}
         elif as_lists or isinstance(value, float | str | None):
             fields[name] = value
         else:

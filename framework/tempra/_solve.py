@@ -113,6 +113,8 @@ def _claim(problem: Problem, source: SolutionSource) -> Mapping[str, Any]:
     claim: Mapping[str, Any]
     if isinstance(source, Result | Mapping):
         claim = source.to_dict() if isinstance(source, Result) else source
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError("Give a result, a file, or a solution such as {'sequence': [...]}.")
     else:
         claim = read_stored(source, "result", FORMAT_VERSION)
     if claim.get("problem", problem.name) != problem.name:
@@ -192,7 +194,7 @@ def generate(
     rest = dict(settings or {})
     values = {p.name: p.parse(rest.pop(p.name, p.default)) for p in problem.generator_parameters}
     for name in rest.keys() - problem.schema.model_fields.keys():
-        advice = suggest(name, values)
+        advice = suggest(name, values) if values else "Declare it in `generator_parameters`."
         raise InputError(f"The generator of {problem.name} has no parameter '{name}'. {advice}")
     instances = []
     for number in range(1, _COUNT.parse(count) + 1):

@@ -94,6 +94,8 @@ BROKEN = {
     f"expected: at least {BEST_VALUE}": knapsack(bound=lambda instance, data: BEST_VALUE - 1),
     "objective: gives NaN": sorting(lambda data, order: float("nan")),
     "Unknown neighbourhood 'swop'": sorting(deltas={"swop": swap_delta}),
+    "swap: propose: never gave a move": with_move(propose=lambda data, order, rng: None),
+    "swap: apply: never changed the state": with_move(apply=lambda data, order, move: order[::-1]),
     "is no temperature": tempra.Cooling("ice", lambda params, progress, k: 0.5 - progress),
     "chose arm 2 of 2": tempra.Selector("past", lambda params, count, rng: count),
     "two runs of one seed differ": tempra.Acceptance(

@@ -11,6 +11,15 @@ _PLACE = re.compile(r'File "([^"]+)", line (\d+)| at (\S+\.py) \((\d+)\)')
 _CAUSES = (
     (r"Untyped global name '(\w+)'", "'{0}' is a Python object that compiled code cannot use"),
     (r"NameError: (.+)", "{0}"),
+    (
+        r"Unknown attribute '(\w+)' of type Data",
+        "`data` has no '{0}'. It holds the settings and the numeric columns (with several tables, "
+        "as table_column); turn text into numbers in a `prepare`",
+    ),
+    (
+        r"(?s)>>> mul\(float64, ([^\n]*)\)\n.*_engine",
+        "an objective or delta gives {0}, not a number",
+    ),
     (r"Unknown attribute '(\w+)' of type (\w+)", "a value of type {1} has no '{0}' when compiled"),
     (r"Cannot unify (.+?) and (.+?) for '(\w+)", "'{2}' is both {0} and {1}; it needs one type"),
     (r"Can't unify return type", "its return statements give different types"),

@@ -1,11 +1,13 @@
 """Saves the run now and then, and when it ends."""
 
 import time
+import warnings
 from collections.abc import Callable
 
 from tempra._components import Observer
 from tempra._engine import checkpoint
 from tempra._engine.run import Event, Run
+from tempra._errors import InputError
 
 _EVERY_SECONDS = 1.0
 _MOST_SHARE_OF_TIME = 0.05
@@ -13,12 +15,18 @@ _MOST_SHARE_OF_TIME = 0.05
 
 def _create(run: Run) -> Callable[[Event], None]:
     due = time.monotonic() + _EVERY_SECONDS
+    has_failed = False
 
     def save_when_due(event: Event) -> None:
-        nonlocal due
+        nonlocal due, has_failed
         began = time.monotonic()
         if run.checkpoint and (event.kind == "finish" or (event.kind == "tick" and began >= due)):
-            checkpoint.save(run, run.checkpoint)
+            try:
+                checkpoint.save(run, run.checkpoint)
+            except InputError as error:  # a full disk must not cost the search its result
+                if not has_failed:
+                    warnings.warn(f"{error} The search goes on.", stacklevel=1)
+                has_failed = True
             due = began + max(_EVERY_SECONDS, (time.monotonic() - began) / _MOST_SHARE_OF_TIME)
 
     return save_when_due

@@ -1,6 +1,7 @@
 """What the entries of a stock state stand for: a table's rows, or plain positions."""
 
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from tempra._errors import InputError
 from tempra._schema import ids_of, rows_of
 
 Over = str | int | None
-Limit = float | Sequence[float] | Callable[[Any], Any]
+Limit = float | str | Sequence[float] | Callable[[Any], Any]
 
 
 def labels(instance: Any, over: Over) -> list[Any]:
@@ -21,6 +22,8 @@ def labels(instance: Any, over: Over) -> list[Any]:
 
 def size(instance: Any, over: Over) -> int:
     """How many entries the state has."""
+    if not isinstance(over, str | int | np.integer | None):
+        raise InputError("A representation is over a table's name or a size, such as len(items).")
     return int(over) if isinstance(over, int | np.integer) else len(rows_of(instance, over))
 
 
@@ -43,6 +46,7 @@ def indices(instance: Any, over: Over, solution: Mapping[str, Any], key: str) ->
 def limit_arrays(instance: Any, over: Over, low: Limit, high: Limit, dtype: type) -> Any:
     """Both limits with an entry per position."""
     count = size(instance, over)
+    low, high = (attrgetter(x) if isinstance(x, str) else x for x in (low, high))
     least: Any
     most: Any
     least, most = (

@@ -1,5 +1,6 @@
 """Numbers between limits."""
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from tempra._representations.sizes import Limit, Over, limit_arrays
 def integers(over: Over = None, *, low: Limit = 0, high: Limit) -> Representation:
     """A whole number from `low` to `high`, inclusive, for each row of a table, or `over` times.
 
-    A limit is a number, one per entry, or a function of the instance that gives either. The
+    A limit is a number, one per entry, a setting's name, or a function of the instance. The
     solution is `{"values": numbers}`, in row order.
     """
     return _vector("integer-vector", "reassign", over, low, high, np.int64)
@@ -28,6 +29,10 @@ def _vector(
     name: str, move: str, over: Over, low: Limit, high: Limit, dtype: Any
 ) -> Representation:
     whole = dtype is np.int64
+    if over is None:
+        over = next(
+            (len(x) for x in (low, high) if isinstance(x, Sized) and not isinstance(x, str)), None
+        )
     noun = "whole number" if whole else "real number"
 
     def limits(instance: Any) -> Any:

@@ -1,5 +1,7 @@
 """The `tempra` command: finds the subcommands, and turns errors into messages and exit statuses."""
 
+import contextlib
+import faulthandler
 import gc
 import os
 import sys
@@ -110,6 +112,9 @@ def main() -> None:
     """The console script."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # A kernel that indexes out of bounds can crash the process; this at least says where.
+    with contextlib.suppress(AttributeError, OSError, RuntimeError, ValueError):
+        faulthandler.enable(all_threads=False)
     status = run(sys.argv[1:])
     gc.freeze()  # or the interpreter spends a tenth of a second collecting on its way out
     sys.exit(status)

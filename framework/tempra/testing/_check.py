@@ -140,7 +140,7 @@ class _Checker:
         instances = self._instances(problem)
         is_searchable = bool(problem.representation and problem.objective)
         if is_searchable:
-            with calling("neighbourhoods", self.seed):
+            with calling("hooks", self.seed):
                 moves = self._neighbourhoods(problem)
             for instance in instances:
                 self._probe(report, problem, instance, moves)
@@ -196,7 +196,10 @@ class _Checker:
                     for state in _samples(probe.walk(neighbourhood, start), seconds):
                         with recording(report):
                             values.append(probe.check_solution(state))
-            report.moves_checked += probe.moves_checked
+            report.moves_checked += probe.proposed.total()
+            for neighbourhood in moves:
+                with recording(report):
+                    probe.check_activity(neighbourhood.name)
             with recording(report):
                 self._check_bound(problem, instance, values)
         finally:

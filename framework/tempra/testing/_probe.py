@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,10 @@ from tempra._files import jsonable
 from tempra._schema import prepare
 from tempra.testing._report import FaultError, Finding, calling
 
+_ENOUGH_TRIES = 200
+_IDLE_APPLY = "never changed the state"
+_IN_PLACE = "Change the state in place; what `apply` returns is ignored."
+_DREW_ELSEWHERE = ("no other generator used", "a draw from `random` or `numpy.random`")
 _USE_THE_GENERATOR = "Draw every random number from the `rng` argument."
 
 
@@ -72,7 +77,9 @@ class Probe:
     def __init__(self, run: Run) -> None:
         assert run.problem.representation is not None
         self.run, self.problem, self.shape = run, run.problem, run.problem.representation
-        self.moves_checked = 0
+        self.asked: Counter[str] = Counter()
+        self.proposed: Counter[str] = Counter()
+        self.effective: Counter[str] = Counter()
         with calling("prepare", run.seed):
             run.data = prepare(run.problem, run.instance)
             # Reference values come from data of their own, which no delta has touched.
@@ -91,7 +98,8 @@ class Probe:
             second = draw(rng)
         if repr(first) != repr(snapshot(second)) or others != _global_randomness():
             fault = "its randomness ignores the given generator"
-            raise self._fault(name, fault, _USE_THE_GENERATOR, None, first, snapshot(second))
+            seen = (first, snapshot(second)) if first != snapshot(second) else _DREW_ELSEWHERE
+            raise self._fault(name, fault, _USE_THE_GENERATOR, None, *seen)
         return second
 
     def new_state(self, *, at_random: bool) -> Any:
@@ -187,11 +195,17 @@ class Probe:
         while True:
             before, now = snapshot(state), Now(run.sign * cost, run.sign * cost, 1.0, 0.5)
             move = self._propose(neighbourhood, state, params, now)
+            self.asked[name] += 1
             if move is not None:
-                self.moves_checked += 1
                 trial = states.clone(state)
                 with calling(f"{name}: apply", run.seed, move):
-                    _call(neighbourhood.apply, run.data, trial, move, params=params)
+                    given = _call(neighbourhood.apply, run.data, trial, move, params=params)
+                if isinstance(given, type(state)) and repr(snapshot(trial)) == repr(before) != repr(
+                    snapshot(given)
+                ):
+                    raise self._fault(f"{name}: apply", _IDLE_APPLY, _IN_PLACE, move)
+                self.proposed[name] += 1
+                self.effective[name] += repr(snapshot(trial)) != repr(before)
                 after = self.value(trial, of_guide=True)
                 if delta and cost < math.inf:
                     self._check_delta(name, delta, state, move, params, cost, after)
@@ -204,6 +218,15 @@ class Probe:
                         self._refresh(trial)
                     state, cost = trial, after
             yield state
+
+    def check_activity(self, name: str) -> None:
+        """After its walks, a neighbourhood must have done something."""
+        if self.asked[name] >= _ENOUGH_TRIES and not self.proposed[name]:
+            fix = "Return the move. None means that there is none."
+            raise self._fault(f"{name}: propose", "never gave a move", fix, None, "a move", "None")
+        # One kind of move may have nothing to change, as a swap among zeros; not every kind.
+        if self.proposed[name] >= _ENOUGH_TRIES and not self.effective.total():
+            raise self._fault(f"{name}: apply", _IDLE_APPLY, _IN_PLACE)
 
     def _propose(self, neighbourhood: Neighbourhood, state: Any, params: Any, now: Now) -> Any:
         name, before = f"{neighbourhood.name}: propose", snapshot(state)

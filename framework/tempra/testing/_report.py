@@ -91,6 +91,8 @@ def calling(hook: str, seed: int, move: Any = None) -> Iterator[None]:
             f"fails: {cause}",
             "Set TEMPRA_DEBUG=1 and solve with --no-compile to debug it.",
         )
+        if isinstance(error, PluginError | InputError):
+            fix = "As the message says."
         if isinstance(error, IndexError) or isinstance(error.__cause__, IndexError):
             fault = f"indexes out of bounds: {cause}"
             fix = "Check the ends of its ranges. Compiled, this reads or damages other memory."

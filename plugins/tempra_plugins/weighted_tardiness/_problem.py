@@ -20,6 +20,7 @@ PROBLEM = tempra.Problem(
     prepare=_model.prepare,
     start=_model.best_rule,
     refresh=_model.refresh,
+    neighbourhoods=("swap", "insert"),
     deltas={
         "swap": _model.swap_delta,
         "adjacent-swap": _model.swap_delta,

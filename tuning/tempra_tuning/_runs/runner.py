@@ -25,6 +25,12 @@ class Runner(contextlib.AbstractContextManager["Runner"]):
 
             self._pool = pools.Processes(self._jobs) if cluster is None else pools.Cluster(cluster)
         self._is_local = cluster is None
+        if folder.runs:
+            warnings.warn(
+                f"Carrying on from {len(folder.runs):,} stored runs. If a plugin's code has "
+                "changed since, use a new folder.",
+                stacklevel=1,
+            )
 
     def __enter__(self) -> Self:
         return self

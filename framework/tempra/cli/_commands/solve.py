@@ -88,9 +88,11 @@ def _solve(
             if result.feasible or path.suffix.lower() not in (".csv", *chosen.writers):
                 result.save(path)
     finally:
-        print(json.dumps(result.to_dict()) if as_json else result, flush=True)
-    if plot:
-        result.plot(plot)
+        try:
+            print(json.dumps(result.to_dict()) if as_json else result, flush=True)
+        finally:
+            if plot:
+                result.plot(plot)
     raise typer.Exit(130 if result.stop_reason == "interrupted" else 0 if result.feasible else 1)
 
 
