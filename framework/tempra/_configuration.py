@@ -12,7 +12,9 @@ from tempra._problem import Problem
 from tempra._registry import PluginSource, Registry, registry_for
 from tempra._signatures import require_shapes
 
-GENERAL_AUTO = "sa"
+# The best mean rank in docs/algorithms.md. It has no temperature, so asking for one means `sa`.
+GENERAL_AUTO = "great-deluge"
+_OF_ANNEALING = {"acceptance", "cooling", "T0", "T_end", "heat", "chill"}
 _SINGLE_SLOTS = {"acceptance": "metropolis", "cooling": "geometric", "selector": "uniform"}
 
 
@@ -40,10 +42,10 @@ def configure(
     """Resolve and validate. A slot in `params` takes names (comma-separated) or components."""
     registry = registry_for(plugins)
     problem = registry.problem(problem)
-    if algorithm == "auto":
-        algorithm = problem.auto or GENERAL_AUTO
-    method: Algorithm = _fitting(registry, problem, "algorithm", algorithm)
     given = dict(params or {})
+    if algorithm == "auto":
+        algorithm = problem.auto or ("sa" if _OF_ANNEALING & given.keys() else GENERAL_AUTO)
+    method: Algorithm = _fitting(registry, problem, "algorithm", algorithm)
 
     components = {
         slot: _fill(registry, problem, slot, given.get(slot, default))

@@ -169,3 +169,8 @@ def test_a_results_parameters_repeat_its_run():
     first = tempra.solve(knapsack(), None, "sa", params={"cooling": "reheating"}, iterations=300)
     again = tempra.solve(knapsack(), None, "sa", params=first.parameters, iterations=300)
     assert (again.parameters, again.solution) == (first.parameters, first.solution)
+
+
+def test_auto_is_annealing_once_a_temperature_is_asked_for():
+    assert toolkit.configure(knapsack()).algorithm.name == "great-deluge"
+    assert toolkit.configure(knapsack(), "auto", {"T0": 5}).algorithm.name == "sa"
