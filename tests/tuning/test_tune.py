@@ -206,3 +206,10 @@ def test_chosen_components_run_and_reach_the_parameter_file(tune):
 def test_a_bad_request_is_named(cli, tmp_path, arguments, words):
     outcome = cli("tune", "two-agent", *arguments.split(), "--out", tmp_path)
     assert (outcome.status, words in outcome.err) == (2, True)
+
+
+def test_naming_a_temperature_tunes_annealing_where_the_problem_has_no_method(tmp_path, no_pages):
+    problem = tempra.Problem("first", tempra.Instance, tempra.permutation(5), lambda data, x: x[0])
+    options = {"trials": 2, "seeds": 2, "iterations": 20, "progress": False}
+    tuning = tempra_tuning.tune(problem, only="T0", out=tmp_path, **options)
+    assert tuning.to_dict()["algorithm"] == "sa"

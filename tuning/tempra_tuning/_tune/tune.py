@@ -113,8 +113,12 @@ def _space(
     if algorithm == "auto":
         best = toolkit.configure(problem, algorithm, None, registry)
         is_bare = not (best.components or any(p.tune for p in best.declared.values()))
-        is_meant = best.values.keys() & {*wishes["only"], *(wishes["ranges"] or ())}
-        if (
+        named = {*wishes["only"], *(wishes["ranges"] or ())}
+        is_meant = best.values.keys() & named
+        wants_more = wishes["components"] or (named | pinned.keys()) - best.values.keys()
+        if problem.auto is None and (wants_more or "acceptance" in named):
+            algorithm = _GENERAL  # it has the temperatures and the slots that the other lacks
+        elif (
             is_bare
             and not is_meant
             and registry.find("algorithm", _GENERAL).misfit(problem) is None
