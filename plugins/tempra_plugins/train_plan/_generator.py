@@ -59,6 +59,28 @@ def example() -> dict[str, Any]:
     }
 
 
+def small_example() -> dict[str, Any]:
+    """A junction, a stop that trains may skip, and one hour of demand for a few trains."""
+    pairs = ("A", "B"), ("B", "Hub"), ("Hub", "C"), ("Hub", "D")
+    trips = ("A", "C", 300), ("A", "D", 120), ("B", "C", 60), ("D", "Hub", 150), ("C", "B", 90)
+    return {
+        "stations": [
+            {"id": name, "technical": name != "B"} for name in ("A", "B", "C", "D", "Hub")
+        ],
+        "sections": [{"from": here, "to": there, "km": 10} for here, there in pairs],
+        "demand": [
+            {"origin": here, "destination": there, "start": 420, "end": 480, "passengers": count}
+            for here, there, count in trips
+        ],
+        "opens": 420,
+        "closes": 540,
+        "max_trains": 12,
+        "max_vehicles": 4,
+        "train_cost": 3000,
+        "vehicle_cost": 400,
+    }
+
+
 def _instance(lines: list[list[float]], sizes: list[float], passengers: float) -> dict[str, Any]:
     """A gravity model. The hub, the ends and the middle of each branch are technical cities."""
     stations: list[dict[str, Any]] = [{"id": "Hub", "technical": True, "lat": 10.0, "lon": -30.0}]

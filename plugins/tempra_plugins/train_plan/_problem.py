@@ -34,6 +34,7 @@ PROBLEM = tempra.Problem(
     check=check,
     solution=Solution,
     example=_generator.example,
+    small_example=_generator.small_example,
     generate=_generator.generate,
     generator_parameters=_generator.PARAMETERS,
     table=timetable,
