@@ -75,11 +75,12 @@ def test_two_processes_fill_the_compile_cache_at_once(tmp_path):
 def test_a_closed_pipe_loses_no_file_and_gives_no_traceback(tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
-    command = [*SOLVE, "--out", tmp_path / "out.json"]
+    command = [*SOLVE, "--out", tmp_path / "out.json", "--plot", tmp_path / "out.svg"]
     done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert done.stderr == b""
     assert json.loads((tmp_path / "out.json").read_text())["status"] == "optimal"
+    assert (tmp_path / "out.svg").exists()
 
 
 def test_a_narrow_terminal_without_colour():

@@ -119,3 +119,10 @@ def test_ids_stay_text(cli, tmp_path, name):
     assert "<b>" not in re.sub(r"<!--.*?-->", "", picture)
     # Read as a formula, the double subscript would have stopped the drawing.
     assert "Oblique" not in picture
+
+
+def test_gtfs_trips_of_an_unknown_service_are_not_dropped_in_silence(tmp_path):
+    for name, text in forms.FEED.items():
+        (tmp_path / name).write_text(text.replace("r,work,f,", "r,Work,f,"))
+    with pytest.warns(UserWarning, match="1 trips whose service_id is in no calendar.*'Work'"):
+        load("bus-driver", tmp_path, forms.PUBLIC_SETTINGS["feed"])

@@ -36,18 +36,21 @@ class Calendar:
     def __init__(self, feed: Feed, services: Collection[str]) -> None:
         """Only the `services` that have trips count."""
         self._path = feed.path
+        self.listed: set[str] = set()
         self._weekly: list[tuple[str, int, int, list[str]]] = []
         self._exceptions: dict[int, dict[str, str]] = {}
         if "calendar.txt" not in feed and "calendar_dates.txt" not in feed:
             raise tempra.InputError(f"{feed.path}: it has no calendar.txt or calendar_dates.txt.")
         for record in feed.records("calendar.txt", f"service_id start_date end_date {_WEEKDAYS}"):
             service, first, last, *runs = record.cells
+            self.listed.add(service)
             if not set(runs) <= {"0", "1"}:
                 raise record.fault("each weekday must be 0 or 1")
             if service in services and "1" in runs:
                 self._weekly.append((service, _day_in(record, first), _day_in(record, last), runs))
         for record in feed.records("calendar_dates.txt", "service_id date exception_type"):
             service, date, change = record.cells
+            self.listed.add(service)
             if change not in (_ADDED, _REMOVED):
                 raise record.fault("exception_type must be 1 or 2")
             if service in services:

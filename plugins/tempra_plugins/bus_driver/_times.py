@@ -1,54 +1,44 @@
 """Times as people write them, to whole minutes after midnight and back."""
 
 import datetime
-import re
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
+from tempra import toolkit
+
 DAY = 1440
-_CLOCK = re.compile(
-    r"(?:(\d) days?, )?(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:\.0*)?)?\s*([ap]m)?", re.ASCII
-)
-# A spreadsheet stores 25:10 as a moment on the second day of its calendar.
-_SPREADSHEET_EPOCHS = {
-    1899: datetime.datetime(1899, 12, 30),
-    1900: datetime.datetime(1899, 12, 31),
-    1904: datetime.datetime(1904, 1, 1),
-}
+_MINUTES: TypeAdapter[float] = TypeAdapter(toolkit.Minutes)
+# A spreadsheet stores 25:10 as a moment at the start of its calendar.
+_LAST_SPREADSHEET_EPOCH = 1904
 
 
 def is_dated(value: Any) -> bool:
     """Whether a cell holds a real date, and not merely a time past 24:00."""
-    return isinstance(value, datetime.datetime) and value.year not in _SPREADSHEET_EPOCHS
+    return isinstance(value, datetime.datetime) and value.year > _LAST_SPREADSHEET_EPOCH
+
+
+def _read(value: Any) -> float:
+    try:
+        return _MINUTES.validate_python(value)
+    except ValidationError as error:
+        raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from error
 
 
 def minutes(value: Any) -> Any:
-    """A clock time or a spreadsheet's time as minutes. Numbers are left to the schema."""
-    if isinstance(value, bool):
-        raise ValueError("give minutes, or a time such as 6:30")
-    if isinstance(value, datetime.datetime) and not is_dated(value):
-        value = value.replace(tzinfo=None) - _SPREADSHEET_EPOCHS[value.year]
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        seconds = round(value.total_seconds())
-    elif isinstance(value, str) and ":" in value:
-        seconds = clock_seconds(value)
-    else:
+    """A number, a clock time or a spreadsheet's time as whole minutes."""
+    if type(value) is int:
         return value
-    if seconds % 60:
+    if not (count := _read(value)).is_integer():
         raise ValueError("times must be whole minutes")
-    return seconds // 60
+    return int(count) if count >= 0 else value  # the schema refuses it as it was written
 
 
 def clock_seconds(text: str) -> int:
-    """The seconds after midnight of 6:30, 06:30:00, 25:10 or 6:30 pm."""
-    match = _CLOCK.fullmatch(text.strip().lower())
-    if not match or (match[5] and not 1 <= int(match[2]) <= 12):
-        raise ValueError("not a time such as 6:30, 06:30:00 or 25:10")
-    days, hours, mins, seconds = (int(part or 0) for part in match.groups()[:4])
-    if match[5]:
-        hours = hours % 12 + (12 if match[5] == "pm" else 0)
-    return ((days * 24 + hours) * 60 + mins) * 60 + seconds
+    """The seconds after midnight of a time in a feed, where a bare number means nothing."""
+    if ":" not in text:
+        raise ValueError("not a time such as 06:30:00")
+    return round(60 * _read(text))
 
 
 def clock(time: float) -> str:

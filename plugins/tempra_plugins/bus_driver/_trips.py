@@ -44,7 +44,14 @@ def trips_on(feed: Feed, date: Any, routes: Collection[str]) -> list[Trip]:
         if listed.setdefault(record.cells[0], record) is not record:
             raise record.fault(f"the trip_id '{record.cells[0]}' repeats")
     rows = [record.cells for record in listed.values() if not routes or record.cells[1] in wanted]
-    services = Calendar(feed, {row[2] for row in rows}).services_on(date)
+    calendar = Calendar(feed, {row[2] for row in rows})
+    services = calendar.services_on(date)
+    if undated := [row for row in rows if row[2] not in calendar.listed]:
+        warnings.warn(
+            f"{feed.path}: left out {len(undated)} trips whose service_id is in no calendar, such "
+            f"as '{undated[0][2]}'.",
+            stacklevel=2,
+        )
     blocks = {trip: block for trip, _, service, block in rows if service in services}
     _require_few(feed, len(blocks))
     stop_times: dict[str, list[Record]] = {trip: [] for trip in blocks}

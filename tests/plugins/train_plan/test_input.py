@@ -25,7 +25,7 @@ AB, BC = line()["sections"]
         (line(flow("A", "C", "6:00", "7:00", 1)), "row 1: .* outside the operating hours, 06:30"),
         (line(flow("A", "C", "21:00", "22:01", 1)), "outside the operating hours"),
         (line(flow("A", "C", 420, 420, 1)), "must end after it starts"),
-        (line(flow("A", "C", "7:75", 500, 1)), "row 1: start is '7:75': write a time as"),
+        (line(flow("A", "C", "7:75", 500, 1)), "row 1: start is '7:75': not a time such as"),
         (line(flow("A", "C", 400, 420, -1)), "passengers is -1"),
         (line(SOME, fare=0.001), "no route on which a train can pay"),
         (line(SOME, stations=[*ENDS, {"id": "C"}]), "cut off: the section from 'B' to 'C'"),
