@@ -5,6 +5,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 from tempra_plugins.train_plan._schema import TrainPlan
@@ -79,56 +80,58 @@ def _tick(minutes: float) -> int:
     return round(minutes * 60_000)
 
 
+class _Leg(NamedTuple):
+    """A train's run to its next station. The day's calls are numbered, train after train."""
+
+    call: int
+    leaves: int
+    arrives: int
+    here: str
+    there: str
+    stops_here: bool
+    stops_there: bool
+
+
 class _Choices:
-    """Where the passengers for one destination get on and off, as sets of (train, call)."""
+    """Where the passengers for one destination get on and off, as sets of calls."""
 
     def __init__(self) -> None:
-        self.start: set[tuple[int, int]] = set()
-        self.join: set[tuple[int, int]] = set()
-        self.leave: set[tuple[int, int]] = set()
+        self.start: set[int] = set()
+        self.join: set[int] = set()
+        self.leave: set[int] = set()
 
 
-def _choose(
-    instance: TrainPlan,
-    trains: list[list[Call]],
-    departures: list[tuple[int, int, int]],
-    goal: str,
-    toward: dict[str, str],
-) -> _Choices:
+def _choose(instance: TrainPlan, legs: list[_Leg], goal: str, toward: dict[str, str]) -> _Choices:
     """Price each departure toward the goal, from the last of the day back to the first."""
     rho, walk = round(1000 * instance.transfer_penalty), _tick(instance.transfer_walk)
     choices = _Choices()
-    aboard: dict[tuple[int, int], float] = {}
+    aboard: dict[int, float] = {}
     best_start: dict[str, float] = {}
     # For each station, the departures worth changing to: minus their times, and their prices.
     times: dict[str, list[int]] = defaultdict(list)
     prices: dict[str, list[float]] = defaultdict(list)
-    for leaves, train, place in reversed(departures):
-        here, there = trains[train][place : place + 2]
-        if toward[here.station] != there.station:
+    for call, leaves, arrives, here, there, stops_here, stops_there in reversed(legs):
+        if toward[here] != there:
             continue
-        price = aboard.get((train, place + 1), math.inf)
-        if there.stops:
-            arrives = _tick(there.arrive)
-            if there.station == goal:
+        price = aboard.get(call + 1, math.inf)
+        if stops_there:
+            if there == goal:
                 off: float = 1000 * arrives
             else:
-                catchable = bisect_left(times[there.station], 1 - arrives - walk)
-                off = (
-                    prices[there.station][catchable - 1] - rho * arrives if catchable else math.inf
-                )
+                catchable = bisect_left(times[there], 1 - arrives - walk)
+                off = prices[there][catchable - 1] - rho * arrives if catchable else math.inf
             if off < price:
                 price = off
-                choices.leave.add((train, place + 1))
-        aboard[train, place] = price
-        if here.stops and price < math.inf:
-            if price <= best_start.get(here.station, math.inf):
-                best_start[here.station] = price
-                choices.start.add((train, place))
-            if not prices[here.station] or price + rho * leaves <= prices[here.station][-1]:
-                times[here.station].append(-leaves)
-                prices[here.station].append(price + rho * leaves)
-                choices.join.add((train, place))
+                choices.leave.add(call + 1)
+        aboard[call] = price
+        if stops_here and price < math.inf:
+            if price <= best_start.get(here, math.inf):
+                best_start[here] = price
+                choices.start.add(call)
+            if not prices[here] or price + rho * leaves <= prices[here][-1]:
+                times[here].append(-leaves)
+                prices[here].append(price + rho * leaves)
+                choices.join.add(call)
     return choices
 
 
@@ -158,21 +161,28 @@ class _Simulation:
             party = Party(flow.start, flow.end, flow.passengers)
             self.platforms[flow.origin][flow.destination].append(party)
         toward = next_stations(instance)
+        self.first_calls = [0, *accumulate(map(len, trains))]
+        legs = [self._leg(*departure) for departure in self.departures]
         self.choices = {
-            goal: _choose(instance, trains, self.departures, goal, toward[goal])
+            goal: _choose(instance, legs, goal, toward[goal])
             for goal in {flow.destination for flow in instance.demand}
         }
         # Each train's passengers by destination and by whether they have changed trains before.
         self.aboard: list[dict[tuple[str, int], float]] = [defaultdict(float) for _ in trains]
         self.km = {frozenset((s.from_, s.to)): s.km for s in instance.sections}
 
+    def _leg(self, leaves: int, train: int, place: int) -> _Leg:
+        here, there = self.trains[train][place : place + 2]
+        call, arrives = self.first_calls[train] + place, _tick(there.arrive)
+        return _Leg(call, leaves, arrives, here.station, there.station, here.stops, there.stops)
+
     def board(self, train: int, place: int) -> None:
         call, aboard, day = self.trains[train][place], self.aboard[train], self.day
         platform, now = self.platforms[call.station], _tick(call.depart) / 60_000
-        wanting = []
+        number, wanting = self.first_calls[train] + place, []
         for goal, parties in platform.items():
-            starts = (train, place) in self.choices[goal].start
-            joins = (train, place) in self.choices[goal].join
+            choices = self.choices[goal]
+            starts, joins = number in choices.start, number in choices.join
             if starts or joins:
                 wanting += [
                     (goal, party)
@@ -186,7 +196,7 @@ class _Simulation:
                 continue
             platform[goal].remove(party)
             if count < party.size:
-                platform[goal].append(party._replace(first=cut, size=party.size - count))
+                platform[goal].append(Party(cut, party.last, party.size - count, *party[3:]))
             aboard[goal, party.transfers] += count
             day.exchanged[train, place] += count
             if party.alighted is None:
@@ -202,8 +212,9 @@ class _Simulation:
         day.riding += load * (there.arrive - here.depart)
         day.km += load * self.km[frozenset((here.station, there.station))]
         ready = (_tick(there.arrive) + _tick(self.instance.transfer_walk)) / 60_000
+        number = self.first_calls[train] + place + 1
         for goal, transfers in list(aboard):
-            if (train, place + 1) in self.choices[goal].leave:
+            if number in self.choices[goal].leave:
                 count = aboard.pop((goal, transfers))
                 day.exchanged[train, place + 1] += count
                 if goal == there.station:
