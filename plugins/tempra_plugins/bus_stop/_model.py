@@ -1,6 +1,5 @@
 """What a search sees: layouts, priced on common random numbers."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,24 @@ class Trials:
         self.instance = instance
         self.seed = 0
         self.flows: dict[str, list[float]] = {}
-        self.go_on: Callable[[], bool] = lambda: True
+        self._run: tempra.Run | None = None
+        self._seconds_each = 0.0
+
+    def serve(self, run: tempra.Run) -> None:
+        self._run, self.seed = run, run.seed
+
+    def go_on(self) -> bool:
+        """False once the run must stop, which leaves up to half its time for the final value."""
+        if (run := self._run) is None:
+            return True
+        needed = self._seconds_each * self.instance.replications
+        if run.seconds_left < min(needed, (run.budget.time or 0) / 2):
+            run.stop("time")
+            return False
+        return not run.halted
+
+    def _clock(self) -> float:
+        return self._run.seconds if self._run else 0.0
 
     def cost(self, layout: Layout) -> float:
         prices = (self.instance.stop_cost, self.instance.zone_cost)
@@ -31,8 +47,10 @@ class Trials:
         flows = self.flows.setdefault(f"{layout.stop_length},{layout.zone_length}", [])
         while len(flows) < count:
             traffic = Traffic(self.instance, layout, (SEARCH, self.seed, len(flows)))
+            began = self._clock()
             if (figures := traffic.measure(self.go_on)) is None:
                 return None
+            self._seconds_each = self._clock() - began
             flows.append(figures.flow)
         return [flow - self.cost(layout) for flow in flows[:count]]
 
@@ -85,8 +103,7 @@ def as_built(instance: BusStop, data: Trials, rng: Any) -> Any:
 
 def _watch_the_clock(params: Any, run: tempra.Run) -> Any:
     # Algorithms look at the clock between moves, and one move here is a whole simulation.
-    run.data.go_on = lambda: not run.halted
-    run.data.seed = run.seed
+    run.data.serve(run)
     return most_berths(run.instance)
 
 

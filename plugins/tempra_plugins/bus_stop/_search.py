@@ -16,7 +16,7 @@ _STANDARD_ERRORS = 2.0
 def _begin(run: tempra.Run, samples: int) -> tuple[Layout, list[float] | None]:
     """Offer the first layout; its values are None if the run ends before they are known."""
     trials: Trials = run.data
-    trials.seed, trials.go_on = run.seed, lambda: not run.halted
+    trials.serve(run)
     run.keep("flows", trials.flows)
     layout = as_layout(run.first_state())
     values = trials.values(layout, samples)
@@ -65,7 +65,7 @@ def _pattern_search(run: tempra.Run) -> None:
                 if not run.running():
                     return
                 values = _challenge(run.data, layout, best_values)
-                if values is None and run.halted:
+                if values is None and not run.data.go_on():
                     return
                 run.iterations = max(run.iterations, len(seen))
                 seen.add(layout)

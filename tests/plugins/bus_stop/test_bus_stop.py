@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import tempra
+from tempra_plugins.bus_stop import _traffic
 from tempra_plugins.bus_stop._check import fresh_figures
 from tempra_plugins.bus_stop._model import Trials
 from tempra_plugins.bus_stop._picture import record
@@ -155,3 +156,20 @@ def test_one_command_gives_flow_against_density(cli, tmp_path):
     lines = cli("flow-density", *OPTIONS, "--points", 2).out.splitlines()
     assert (lines[0], len(lines)) == ("rules,entry_probability,density,flow,speed", 5)
     assert cli("flow-density", "--points", 1).status == 2
+
+
+@pytest.mark.parametrize("algorithm", ["pattern-search", "sa"])
+def test_the_search_leaves_time_for_the_final_simulations(monkeypatch, algorithm):
+    clock = [0.0]
+
+    def in_one_second(traffic, go_on):
+        if not go_on():
+            return None
+        clock[0] += 1
+        return _traffic.Figures(*[0.5] * len(_traffic.Figures._fields))
+
+    monkeypatch.setattr(_traffic.Traffic, "measure", in_one_second)
+    monkeypatch.setattr(tempra.Run, "seconds", property(lambda run: clock[0]))
+    result = tempra.solve("bus-stop", {"replications": 4}, algorithm, time=10, compile=False)
+    assert result.stop_reason == "time"
+    assert 10 <= clock[0] <= 11
