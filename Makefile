@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/tempra solve two-agent
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -q -n auto --dist loadfile
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

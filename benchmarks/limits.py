@@ -1,6 +1,6 @@
 """What Tempra does at its limits: refusing large files, growing tenfold, and stopping in time.
 
-python -m benchmarks.limits [refusals] [growth] [stops] [-p PROBLEM]... [-a ALGORITHM]...
+python benchmarks/limits.py [refusals] [growth] [stops] [-p PROBLEM]... [-a ALGORITHM]...
 """
 
 import argparse
@@ -19,7 +19,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import print_table
+from common import print_table
 
 import tempra
 from tempra import toolkit

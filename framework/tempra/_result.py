@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from tempra._errors import InputError
 from tempra._files import PathLike, csv_text, jsonable, read_stored, replace_file
 from tempra._problem import Problem
-from tempra._schema import ids_of, rows_of, tables_of
+from tempra._schema import Instance, ids_of, rows_of, tables_of
 from tempra._words import number, printable
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ class Result:
         return printable("\n".join([title, *body]))
 
 
-def _row_ids(instance: Any, count: int) -> list[str] | None:
+def _row_ids(instance: Instance, count: int) -> list[str] | None:
     """The ids of the one table that has a row for each entry of a vector."""
     tables = (rows_of(instance, name) for name in tables_of(type(instance)))
     fitting = [rows for rows in tables if len(rows) == count]

@@ -54,7 +54,7 @@ def prefetched(rng: np.random.Generator) -> Iterator[Any]:
         nonlocal before, block, size
         while True:
             before, size = rng.bit_generator.state, _BLOCK
-            block = iter(rng.random(size).tolist())  # type: ignore[arg-type]
+            block = iter(rng.random(size).tolist())
             yield block
 
     draws = _Draws()
