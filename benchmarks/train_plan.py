@@ -34,7 +34,10 @@ METRO = {
     "fare": 0.15,
     "time_value": 15,
 }
-SHORT_TUNING = "--trials 16 --count 20 --holdout 0.5 --seeds 1 --seed 1 --iterations 300"
+SHORT_TUNING = (
+    "--with n=7 --with km=48 --with passengers=20000 --iterations 3000 "
+    "--trials 20 --count 200 --holdout 0.5"
+)
 HEADER = ("objective", "below greedy", "trains", "unserved", "wait", "seconds", "priced moves/s")
 
 
