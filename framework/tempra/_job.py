@@ -116,6 +116,8 @@ def _conclude(run: Run, proof: NoSolution | None) -> Result:
     solution = jsonable(run.solution())
     objective, metrics = None, dict(run.metrics)
     status, message = "unknown", "no feasible solution was found"
+    if run.stop_reason == "interrupted":
+        message = "stopped before a first solution"
     if solution is not None:
         if proof:
             raise PluginError(f"it calls the instance infeasible ({proof}) but has a solution.")

@@ -77,3 +77,12 @@ def test_every_installed_component_loads():
         names = registry.names(kind)
         assert [component.name for component in registry.all(kind)] == names
     assert registry.faults == []
+
+
+def test_a_picture_that_raises_costs_neither_the_result_nor_a_traceback(cli, tmp_path):
+    source = GOOD.format(name="mine").replace("cost)]", "cost, picture=lambda *_: 1 / 0)]")
+    (tmp_path / "good.py").write_text(source)
+    options = ["--iterations", 9, "--json", "--plot", tmp_path / "p.png"]
+    outcome = cli("solve", "mine", "--plugin", tmp_path / "good.py", *options)
+    assert (outcome.status, outcome.json["status"]) == (2, "feasible")
+    assert "ZeroDivisionError: division by zero (" in outcome.err

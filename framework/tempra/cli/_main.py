@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tempra._errors import InputError, PluginError
+from tempra._errors import InputError, PluginError, describe
 from tempra._registry import Registry
 from tempra._words import printable
 from tempra.cli._options import load_registry, report_faults
@@ -96,10 +96,12 @@ def run(arguments: list[str]) -> int:
         return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
     except KeyboardInterrupt:
         return INTERRUPTED
-    except (InputError, PluginError) as error:
+    except Exception as error:
         if os.environ.get("TEMPRA_DEBUG"):
             raise
-        print(f"error: {printable(str(error))}", file=sys.stderr)
+        is_worded = isinstance(error, InputError | PluginError)
+        cause = str(error) if is_worded else f"{describe(error)}. TEMPRA_DEBUG=1 shows more."
+        print(f"error: {printable(cause)}", file=sys.stderr)
         return BAD_INPUT
     return 0
 
