@@ -166,7 +166,7 @@ def addition(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
 
 
 @tempra.kernel(inline=False)
-def _remove(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
+def removal(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
     train = leg // data.rules.width
     gone = train, 0, 0, 0, 0, -1
     if rng.random() < 0.3:
@@ -197,7 +197,7 @@ def _add_or_remove(data: Data, plan: Plan, rng: Any) -> Move | None:
     if leg < 0 or rng.random() < 0.5:
         move = addition(data, plan, leg, rng)
     else:
-        move = _remove(data, plan, leg, rng)
+        move = removal(data, plan, leg, rng)
     if move[0] < 0:
         return None
     return move

@@ -6,25 +6,33 @@ from typing import Any
 import tempra
 from tempra_plugins.train_plan import _data as at
 from tempra_plugins.train_plan._data import Data, Plan
-from tempra_plugins.train_plan._moves import addition, any_leg
-from tempra_plugins.train_plan._picks import any_train, neighbour
+from tempra_plugins.train_plan._moves import addition, any_leg, removal
+from tempra_plugins.train_plan._picks import neighbour
 from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, screened_delta
 
 # Each placement takes a simulation, so a round must stay small.
 _MOST_REMOVED = 2
+_REMOVALS = 8
 _PLACEMENTS = 8
 _LEGS_COMPARED = 20
 
 
 @tempra.kernel(inline=False)
 def _remove_trains(data: Data, plan: Plan, count: int, rng: Any) -> int:
+    """Each is the least missed of a few: a random one often strands passengers for good."""
     wanted = 1 + int(rng.random() * min(count, _MOST_REMOVED))
     for removed in range(wanted):
-        train = any_train(plan.trains, rng)
-        if train < 0:
-            return removed
-        gone = train, 0, 0, 0, 0, -1
-        apply(data, plan, gone + NO_EDIT + NO_EDIT)
+        best: Move = NO_EDIT + NO_EDIT + NO_EDIT
+        lowest = math.inf
+        for _ in range(_REMOVALS):
+            leg = any_leg(data, plan, rng)
+            if leg < 0:
+                return removed
+            move = removal(data, plan, leg, rng)
+            change = screened_delta(data, plan, move, lowest)
+            if change < lowest:
+                best, lowest = move, change
+        apply(data, plan, best)
     return wanted
 
 

@@ -8,11 +8,13 @@ import re
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import tempra
 from plugins.train_plan.cases import flow, line, tangle, train
 from tempra import toolkit
+from tempra_plugins.train_plan._operators import OPERATORS
 from tempra_plugins.train_plan._problem import PROBLEM
 
 FEED = {
@@ -112,7 +114,8 @@ def test_the_example_needs_about_the_papers_trains_and_carries_everyone():
 
 def test_a_metro_with_a_cycle_is_served(shared_data):
     page = (Path(__file__).parents[3] / "docs" / "problems" / "train-plan.md").read_text()
-    documented = dict(re.findall(r"--with (\w+)=([\d.:]+)", page.split("## A metro")[1]))
+    section = page.split("## A metro")[1].split("\n## ")[0]
+    documented = dict(re.findall(r"--with (\w+)=([\d.:]+)", section))
     result = tempra.solve(PROBLEM, shared_data / "rail-bart", "greedy", settings=documented)
     assert result.metrics["carried"] >= 0.99 * 421_678
 
@@ -190,3 +193,15 @@ def test_the_sweep_trades_operating_cost_against_waiting(cli, tmp_path):
     assert (tmp_path / "s.png").read_bytes().startswith(b"\x89PNG")
     refused = cli("sweep-alpha", "--alphas", "0.5,2")
     assert (refused.status, "alpha = 2 is too high" in refused.err) == (2, True)
+
+
+def test_alns_removes_spare_trains_before_the_one_that_carries_the_last_passengers():
+    raw = line(flow("A", "C", 400, 520, 240))
+    trains = [train(4, ("A", t, t), ("C", t + 14, t + 14)) for t in (430, 460, 490, 520)]
+    instance = toolkit.load_instance(PROBLEM, raw)
+    data, (destroy, _) = PROBLEM.prepare(instance), OPERATORS
+    for seed in range(12):
+        plan = PROBLEM.representation.read(instance, data, {"trains": trains})
+        assert destroy.function(data, plan, 1, np.random.default_rng(seed)) == 1
+        left = tempra.verify(PROBLEM, raw, PROBLEM.representation.write(instance, data, plan))
+        assert (left.metrics["trains"], left.metrics["unserved"]) == (3, 0)
