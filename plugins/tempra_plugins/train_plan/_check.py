@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 import tempra
+from tempra_plugins.train_plan._choices import Call, next_stations
 from tempra_plugins.train_plan._clock import clock_text
-from tempra_plugins.train_plan._passengers import Call, Day, next_stations, simulate_day
+from tempra_plugins.train_plan._passengers import Day, simulate_day
 from tempra_plugins.train_plan._schema import TrainPlan
 
 _SLACK = 1e-6

@@ -1,36 +1,29 @@
-"""Algorithm 1 in plain Python, for the checker and pictures. It shares nothing with the search."""
+"""The checker's half of Algorithm 1 that carries the passengers. The search has its own."""
 
 import heapq
-import math
+import itertools
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import accumulate
-from typing import NamedTuple
 
+from tempra_plugins.train_plan._choices import JOIN, LEAVE, START, Call, choose, next_stations, tick
 from tempra_plugins.train_plan._schema import TrainPlan
 
 _SECOND = 1 / 60
 _NOBODY = 1e-7
 
 
-class Call(NamedTuple):
-    """A train at a station, in minutes after midnight."""
-
-    station: str
-    arrive: float
-    depart: float
-    stops: bool
-
-
-class Party(NamedTuple):
+@dataclass(slots=True)
+class Party:
     """Passengers for one destination who come onto a platform evenly from `first` to `last`."""
 
+    goal: int
     first: float
     last: float
     size: float
-    alighted: float | None = None  # when they left their last train
-    transfers: int = 0
+    boards_on: int = START
+    alighted: float = 0.0  # when they left their last train
 
     def by(self, time: float) -> float:
         """How many of them have come by this time."""
@@ -56,83 +49,22 @@ class Day:
     stranded: float = 0.0  # the cost, in minutes, of the unserved until closing time
 
 
-def next_stations(instance: TrainPlan) -> dict[str, dict[str, str]]:
-    """For each destination and station, the next station on the shortest way."""
-    order = {station.id: place for place, station in enumerate(instance.stations)}
-    links = defaultdict(list)
-    for section in instance.sections:
-        links[section.from_].append((section.to, round(section.km * 1e6)))
-        links[section.to].append((section.from_, round(section.km * 1e6)))
-    toward: dict[str, dict[str, str]] = {}
-    for goal in order:
-        toward[goal], frontier = {}, [(0, 0, goal, "")]
-        while frontier:
-            distance, _, station, via = heapq.heappop(frontier)
-            if station not in toward[goal]:
-                toward[goal][station] = via
-                for other, length in links[station]:
-                    heapq.heappush(frontier, (distance + length, order[station], other, station))
-    return toward
-
-
-def _tick(minutes: float) -> int:
-    """Paths are compared in whole milliseconds, so that a tie is a tie."""
-    return round(minutes * 60_000)
-
-
-class _Leg(NamedTuple):
-    """A train's run to its next station. The day's calls are numbered, train after train."""
-
-    call: int
-    leaves: int
-    arrives: int
-    here: str
-    there: str
-    stops_here: bool
-    stops_there: bool
-
-
-class _Choices:
-    """Where the passengers for one destination get on and off, as sets of calls."""
+class _Platform:
+    """Those who want to go over one section in one direction."""
 
     def __init__(self) -> None:
-        self.start: set[int] = set()
-        self.join: set[int] = set()
-        self.leave: set[int] = set()
+        self._waiting: list[Party] = []
+        self._coming: list[tuple[float, int, Party]] = []
+        self._tickets = itertools.count()
 
+    def expect(self, party: Party) -> None:
+        heapq.heappush(self._coming, (party.first, next(self._tickets), party))
 
-def _choose(instance: TrainPlan, legs: list[_Leg], goal: str, toward: dict[str, str]) -> _Choices:
-    """Price each departure toward the goal, from the last of the day back to the first."""
-    rho, walk = round(1000 * instance.transfer_penalty), _tick(instance.transfer_walk)
-    choices = _Choices()
-    aboard: dict[int, float] = {}
-    best_start: dict[str, float] = {}
-    # For each station, the departures worth changing to: minus their times, and their prices.
-    times: dict[str, list[int]] = defaultdict(list)
-    prices: dict[str, list[float]] = defaultdict(list)
-    for call, leaves, arrives, here, there, stops_here, stops_there in reversed(legs):
-        if toward[here] != there:
-            continue
-        price = aboard.get(call + 1, math.inf)
-        if stops_there:
-            if there == goal:
-                off: float = 1000 * arrives
-            else:
-                catchable = bisect_left(times[there], 1 - arrives - walk)
-                off = prices[there][catchable - 1] - rho * arrives if catchable else math.inf
-            if off < price:
-                price = off
-                choices.leave.add(call + 1)
-        aboard[call] = price
-        if stops_here and price < math.inf:
-            if price <= best_start.get(here, math.inf):
-                best_start[here] = price
-                choices.start.add(call)
-            if not prices[here] or price + rho * leaves <= prices[here][-1]:
-                times[here].append(-leaves)
-                prices[here].append(price + rho * leaves)
-                choices.join.add(call)
-    return choices
+    def waiting(self, now: float) -> list[Party]:
+        self._waiting = [party for party in self._waiting if party.size > 0]
+        while self._coming and self._coming[0][0] < now:
+            self._waiting.append(heapq.heappop(self._coming)[2])
+        return self._waiting
 
 
 def _shares(parties: list[Party], now: float, seats: float) -> tuple[float, list[float]]:
@@ -151,86 +83,80 @@ def _shares(parties: list[Party], now: float, seats: float) -> tuple[float, list
 class _Simulation:
     def __init__(self, instance: TrainPlan, trains: list[list[Call]], seats: list[int]) -> None:
         self.instance, self.trains, self.seats, self.day = instance, trains, seats, Day()
-        self.departures = sorted(
-            (_tick(call.depart), train, place)
-            for train, calls in enumerate(trains)
-            for place, call in enumerate(calls[:-1])
-        )
-        self.platforms: dict[str, dict[str, list[Party]]] = defaultdict(lambda: defaultdict(list))
-        for flow in instance.demand:
-            party = Party(flow.start, flow.end, flow.passengers)
-            self.platforms[flow.origin][flow.destination].append(party)
         toward = next_stations(instance)
-        self.first_calls = [0, *accumulate(map(len, trains))]
-        legs = [self._leg(*departure) for departure in self.departures]
-        self.choices = {
-            goal: _choose(instance, legs, goal, toward[goal])
-            for goal in {flow.destination for flow in instance.demand}
-        }
-        # Each train's passengers by destination and by whether they have changed trains before.
-        self.aboard: list[dict[tuple[str, int], float]] = [defaultdict(float) for _ in trains]
+        self.choices = choose(instance, trains, toward)
+        self.goals, self.ways = list(toward), list(toward.values())
+        self.platforms: dict[tuple[str, str], _Platform] = defaultdict(_Platform)
+        number = {goal: place for place, goal in enumerate(toward)}
+        for flow in instance.demand:
+            party = Party(number[flow.destination], flow.start, flow.end, flow.passengers)
+            self._send(party, flow.origin)
+        # Each train's passengers by destination: those on their first train, and the others.
+        self.aboard: list[dict[int, dict[int, float]]] = [
+            {START: defaultdict(float), JOIN: defaultdict(float)} for _ in trains
+        ]
+        self.loads = [0.0] * len(trains)
         self.km = {frozenset((s.from_, s.to)): s.km for s in instance.sections}
 
-    def _leg(self, leaves: int, train: int, place: int) -> _Leg:
-        here, there = self.trains[train][place : place + 2]
-        call, arrives = self.first_calls[train] + place, _tick(there.arrive)
-        return _Leg(call, leaves, arrives, here.station, there.station, here.stops, there.stops)
+    def _send(self, party: Party, station: str) -> None:
+        self.platforms[station, self.ways[party.goal][station]].expect(party)
 
-    def board(self, train: int, place: int) -> None:
-        call, aboard, day = self.trains[train][place], self.aboard[train], self.day
-        platform, now = self.platforms[call.station], _tick(call.depart) / 60_000
-        number, wanting = self.first_calls[train] + place, []
-        for goal, parties in platform.items():
-            choices = self.choices[goal]
-            starts, joins = number in choices.start, number in choices.join
-            if starts or joins:
-                wanting += [
-                    (goal, party)
-                    for party in parties
-                    if party.first < now and (joins if party.transfers else starts)
-                ]
-        free = max(0.0, self.seats[train] - sum(aboard.values()))
-        cut, counts = _shares([party for _, party in wanting], now, free)
-        for (goal, party), count in zip(wanting, counts, strict=True):
-            if count <= 0 and party.size:
+    def legs(self) -> Iterator[tuple[int, int, list[int]]]:
+        """Train, place on its way and the choices there, in order of departure."""
+        first_calls = [0, *itertools.accumulate(map(len, self.trains))]
+        for _, train, place in sorted(
+            (tick(call.depart), train, place)
+            for train, calls in enumerate(self.trains)
+            for place, call in enumerate(calls[:-1])
+        ):
+            yield train, place, self.choices[first_calls[train] + place].tolist()
+
+    def board(self, train: int, place: int, choices: list[int]) -> None:
+        here, there = self.trains[train][place : place + 2]
+        aboard, day, now = self.aboard[train], self.day, tick(here.depart) / 60_000
+        waiting = self.platforms[here.station, there.station].waiting(now)
+        wanting = [party for party in waiting if choices[party.goal] & party.boards_on]
+        cut, counts = _shares(wanting, now, max(0.0, self.seats[train] - self.loads[train]))
+        for party, count in zip(wanting, counts, strict=True):
+            if count <= 0:
                 continue
-            platform[goal].remove(party)
-            if count < party.size:
-                platform[goal].append(Party(cut, party.last, party.size - count, *party[3:]))
-            aboard[goal, party.transfers] += count
-            day.exchanged[train, place] += count
-            if party.alighted is None:
-                day.waits.append((now - min(cut, party.last), now - party.first, count))
+            if party.boards_on == START:
+                last = cut if cut < party.last else party.last
+                day.waits.append((now - last, now - party.first, count))
             else:
                 day.transfers.append((now - party.alighted, count))
+            aboard[party.boards_on][party.goal] += count
+            party.first, party.size = cut, party.size - count
+        day.exchanged[train, place] += sum(counts)
+        self.loads[train] += sum(counts)
 
-    def ride(self, train: int, place: int) -> None:
+    def ride(self, train: int, place: int, choices: list[int]) -> None:
         """Run to the next station, and set down those who get off there."""
         here, there = self.trains[train][place : place + 2]
-        aboard, day = self.aboard[train], self.day
-        load = sum(aboard.values())
-        day.riding += load * (there.arrive - here.depart)
-        day.km += load * self.km[frozenset((here.station, there.station))]
-        ready = (_tick(there.arrive) + _tick(self.instance.transfer_walk)) / 60_000
-        number = self.first_calls[train] + place + 1
-        for goal, transfers in list(aboard):
-            if number in self.choices[goal].leave:
-                count = aboard.pop((goal, transfers))
+        day, staying = self.day, 0.0
+        day.riding += self.loads[train] * (there.arrive - here.depart)
+        day.km += self.loads[train] * self.km[frozenset((here.station, there.station))]
+        for boarded_on, aboard in self.aboard[train].items():
+            for goal in [goal for goal in aboard if choices[goal] & LEAVE]:
+                count = aboard.pop(goal)
                 day.exchanged[train, place + 1] += count
-                if goal == there.station:
+                if self.goals[goal] == there.station:
                     day.carried += count
                 else:
-                    day.transferred += 0 if transfers else count
-                    party = Party(ready - _SECOND, ready, count, there.arrive, 1)
-                    self.platforms[there.station][goal].append(party)
-        day.riding += sum(aboard.values()) * (there.depart - there.arrive)
+                    day.transferred += count if boarded_on == START else 0
+                    ready = (tick(there.arrive) + tick(self.instance.transfer_walk)) / 60_000
+                    party = Party(goal, ready - _SECOND, ready, count, JOIN, there.arrive)
+                    self._send(party, there.station)
+            staying += sum(aboard.values())
+        self.loads[train] = staying
+        day.riding += staying * (there.depart - there.arrive)
 
     def close(self) -> None:
         closes, rho = self.instance.closes, self.instance.transfer_penalty
         for platform in self.platforms.values():
-            for party in (party for parties in platform.values() for party in parties):
+            for party in platform.waiting(float("inf")):
                 self.day.unserved += party.size
-                if party.alighted is None:
+                if party.boards_on == START:
                     self.day.stranded += party.size * (closes - (party.first + party.last) / 2)
                 else:
                     self.day.stranded += party.size * (closes - party.alighted) * (1 + rho)
@@ -239,8 +165,8 @@ class _Simulation:
 def simulate_day(instance: TrainPlan, trains: list[list[Call]], seats: list[int]) -> Day:
     """Run the passengers through a timetable whose trains follow the network's sections."""
     simulation = _Simulation(instance, trains, seats)
-    for _, train, place in simulation.departures:
-        simulation.board(train, place)
-        simulation.ride(train, place)
+    for leg in simulation.legs():
+        simulation.board(*leg)
+        simulation.ride(*leg)
     simulation.close()
     return simulation.day

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tempra_plugins.train_plan._check import calls_of, day_of, section_lengths
-from tempra_plugins.train_plan._passengers import Call
+from tempra_plugins.train_plan._choices import Call
 from tempra_plugins.train_plan._schema import TrainPlan
 
 _MOST_DIAGRAMS = 4
