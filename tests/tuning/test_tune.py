@@ -88,7 +88,9 @@ def test_scores_keep_their_order_around_zero_and_without_a_default_solution():
 
 def test_it_says_so_when_nothing_beats_the_defaults(cli, tmp_path, no_pages):
     command = ["tune", "low", "-a", "offset", "--trials", 5, "--plugin", TOY, "--out", tmp_path]
-    assert "Tuning did not help" in cli(*command).out
+    shown = cli(*command).out
+    assert "Tuning did not help" in shown
+    assert "--plugin" in shown.partition("Use them with")[2]
     summary = cli(*command, "--json").json
     assert (summary["parameters"], summary["trials"]) == ({"by": 0}, 5)
     assert (summary["test"]["p_value"], summary["test"]["helped"]) == (1, False)

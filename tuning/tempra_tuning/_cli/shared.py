@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,8 +33,8 @@ TargetGapOption = Annotated[
 ]
 
 
-def carry_out(work: Callable[[], Any], as_json: bool) -> None:
-    """Do the work, show its outcome and exit."""
+def carry_out(work: Callable[[], Any], as_json: bool, plugins: Iterable[str] = ()) -> None:
+    """Do the work, show its outcome and exit. Commands that it suggests load the `plugins`."""
     try:
         outcome = work()
     except KeyboardInterrupt:
@@ -46,6 +46,8 @@ def carry_out(work: Callable[[], Any], as_json: bool) -> None:
     else:
         from tempra_tuning._report import terminal
 
-        show = terminal.show_tuning if "trials" in summary else terminal.show_comparison
-        show(summary, outcome.out)
+        if "trials" in summary:
+            terminal.show_tuning(summary, outcome.out, plugins)
+        else:
+            terminal.show_comparison(summary, outcome.out)
     raise typer.Exit(int(0 < summary["runs"] == summary["failed"]))

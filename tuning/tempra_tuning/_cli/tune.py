@@ -82,6 +82,7 @@ def _tune(
             plugins=cli.load_registry(plugin),
         ),
         as_json,
+        plugin or (),
     )
 
 

@@ -1,6 +1,7 @@
 """Outcomes as tables in the terminal."""
 
-from collections.abc import Mapping
+import shlex
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,7 @@ def show_comparison(summary: Mapping[str, Any], out: Path) -> None:
     _close(console, summary, [*misfits, *summary["notes"]], out)
 
 
-def show_tuning(summary: Mapping[str, Any], out: Path) -> None:
+def show_tuning(summary: Mapping[str, Any], out: Path, plugins: Iterable[str]) -> None:
     """The tuned values, their influence and the verdict."""
     console = _console()
     _show(console, f"{summary['algorithm']} on {summary['problem']}", tables.parameters(summary))
@@ -75,7 +76,9 @@ def show_tuning(summary: Mapping[str, Any], out: Path) -> None:
     if len(factors.rows) > _MOST_FACTORS:
         title += f" (the first {_MOST_FACTORS} of {len(factors.rows)})"
     _show(console, title, factors._replace(rows=factors.rows[:_MOST_FACTORS]), drop=(2, 4, 5))
-    use = f"Use them with: tempra solve {summary['problem']} --params {out / 'parameters.json'}"
+    command = ["tempra", "solve", summary["problem"], "--params", out / "parameters.json"]
+    command += [word for plugin in plugins for word in ("--plugin", plugin)]
+    use = f"Use them with: {shlex.join(map(str, command))}"
     _close(console, summary, [*summary["notes"], use], out)
 
 
