@@ -127,6 +127,8 @@ class Result:
             if self.objective:
                 lines["bound"] += f" (gap {abs(1 - self.bound / self.objective):.2%})"
         lines |= {name: _brief(value) for name, value in self.metrics.items()}
+        if "(gap " in lines.get("bound", ""):
+            lines.pop("gap", None)  # a metric that would say it twice
         lines["search"] = (
             f"{self.iterations:,} iterations in {self.seconds:.2f} s{rate}, "
             f"{'compiled' if self.compiled else 'not compiled'}; stopped: {self.stop_reason}"
