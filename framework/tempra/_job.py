@@ -1,12 +1,13 @@
 """Carries out one run, from preparing the data to the checked result."""
 
+import contextlib
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tempra._checking import check_solution
+from tempra._checking import check_solution, without_full_collections
 from tempra._compiler.native import host
 from tempra._components import Observer
 from tempra._configuration import Configuration
@@ -51,7 +52,8 @@ def carry_out(job: Job, observers: Sequence[Listener], stop: threading.Event) ->
     token = host.set(run)
     try:
         proof = _search(run, observers, stop)
-        return _conclude(run, proof)
+        with without_full_collections():
+            return _conclude(run, proof)
     except InputError:
         raise
     except Exception as error:
@@ -84,6 +86,7 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
             raise
         # The memory may be half-way through a step, so the last checkpoint stands.
         run.stop_reason, run.checkpoint = "interrupted", None
+        _offer_unpriced_start(run)
     finally:
         for action in run._at_end:
             action()
@@ -91,6 +94,23 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
     run.stop(reason or "finished")
     run._tell("finish")
     return None
+
+
+def _offer_unpriced_start(run: Run) -> None:
+    """Stopped while it compiles, a run has priced nothing. The checker can price its start."""
+    representation = run.problem.representation
+    if run.objective is not None or run.data is None or representation is None:
+        return
+    run.compile = False
+    with contextlib.suppress(KeyboardInterrupt), searching():
+        state = run.first_state() if run._first_state is None else run._first_state
+        _offer_if_feasible(run, jsonable(representation.write(run.instance, run.data, state)))
+
+
+def _offer_if_feasible(run: Run, solution: Any) -> None:
+    verdict = check_solution(run.problem, run.instance, solution)
+    if verdict.feasible and verdict.objective is not None:
+        run.offer(verdict.objective, solution)
 
 
 def _begin(run: Run) -> None:
@@ -101,9 +121,7 @@ def _begin(run: Run) -> None:
     if problem.bound and (bound := problem.bound(run.instance, run.data)) is not None:
         run.prove(bound)
     if run.start is not None and not problem.noisy:
-        verdict = check_solution(problem, run.instance, run.start)
-        if verdict.feasible and verdict.objective is not None:
-            run.offer(verdict.objective, run.start)
+        _offer_if_feasible(run, run.start)
 
 
 def _holds_functions(data: Any) -> bool:

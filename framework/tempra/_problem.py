@@ -58,6 +58,8 @@ class Problem:
     - `check(instance, solution)` gives a `Verdict`, sharing no code with the search. By default
       the objective is run uncompiled on the solution as read back. A `solution` model checks the
       shape first. With `noisy`, the checker's estimate may differ from the search's.
+    - `check_seconds(instance)` estimates a slow checker's time. A time limit then leaves room for
+      it: all but 0.25 s of it, up to half of the limit. The default is 8 microseconds a row.
 
     Files
     - `example` is an instance, a path or a function that gives one. So is `small_example`, which
@@ -93,6 +95,7 @@ class Problem:
     check: Hook | None = None
     solution: "type[BaseModel] | None" = None
     noisy: bool = False
+    check_seconds: Hook | None = None
     example: "Mapping[str, Any] | Instance | Path | Hook | None" = None
     small_example: "Mapping[str, Any] | Instance | Path | Hook | None" = None
     generate: Hook | None = None

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tempra._checking import check_solution, tidy_solution
+from tempra._checking import check_solution, search_seconds, tidy_solution
 from tempra._components import Algorithm
 from tempra._configuration import Configuration, configure
 from tempra._engine.budget import Budget
@@ -71,10 +71,14 @@ def solve(
     budget = Budget(time, iterations, patience, target)
     if checkpoint is not None:
         require_writable(checkpoint)
+    if budget == Budget():
+        budget = _own_budget(configuration, loaded)
+    if budget.time:
+        budget = dataclasses.replace(budget, time=search_seconds(problem, loaded, budget.time))
     job = Job(
         configuration,
         loaded,
-        budget if budget != Budget() else _own_budget(configuration, loaded),
+        budget,
         _valid_seed(seed),
         None if start is None else _warm_start(problem, loaded, start),
         None if checkpoint is None else Path(checkpoint),

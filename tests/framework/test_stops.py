@@ -1,10 +1,15 @@
+import gc
+import signal
+import sys
 import threading
 
 import pytest
 
 import tempra
 from framework.toys import BEST_VALUE, course, displacement, knapsack, sorting
+from tempra._compiler import native
 from tempra._engine import run as run_module
+from tempra._engine.interrupt import catching_ctrl_c
 
 
 def solve(problem, **options):
@@ -23,6 +28,51 @@ def test_time(seconds):
     result = solve(sorting(), time=seconds, iterations=10**12)
     assert (result.status, result.stop_reason) == ("feasible", "time")
     assert result.seconds >= seconds
+
+
+@pytest.mark.parametrize(("check", "left"), [(0.2, 10), (3.25, 7), (60, 5)])
+def test_a_time_limit_leaves_room_for_a_slow_checker(check, left):
+    limits = []
+    spy = tempra.Algorithm("spy", lambda run: limits.append(run.budget.time))
+    tempra.solve(sorting(check_seconds=lambda instance: check), None, spy, time=10)
+    assert limits == [left]
+
+
+def test_the_collector_is_left_as_it_was():
+    before = gc.get_threshold()
+    solve(sorting(), iterations=1)
+    assert gc.get_threshold() == before
+
+
+@pytest.mark.parametrize("algorithm", ["sa", "tabu", "ils", "alns", "memetic"])
+def test_ctrl_c_while_compiling_gives_the_first_state(monkeypatch, algorithm):
+    def cut_short(*arguments):
+        raise KeyboardInterrupt
+
+    first = tempra.solve("weighted-tardiness", None, "sa", iterations=0, compile=False)
+    monkeypatch.setattr(native, "_loaded", {})
+    monkeypatch.setattr(native, "_obtain", cut_short)
+    result = tempra.solve("weighted-tardiness", None, algorithm, time=600)
+    assert (result.status, result.stop_reason) == ("feasible", "interrupted")
+    assert (result.objective, result.solution) == (first.objective, first.solution)
+
+
+def test_ctrl_c_that_lands_in_a_callback_prints_no_traceback(monkeypatch):
+    class Dropping:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    reported = []
+    monkeypatch.setattr(sys, "unraisablehook", reported.append)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with catching_ctrl_c(threading.Event()):
+            Dropping()
+        assert not reported
+        Dropping()
+        assert len(reported) == 1
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def test_patience_counts_from_the_last_improvement():

@@ -3,6 +3,7 @@
 import _thread
 import contextlib
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -64,10 +65,18 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
         elif time.monotonic() - first_pressed > _IMPATIENT_AFTER_SECONDS and not left.is_set():
             raise KeyboardInterrupt
 
+    report_dropped = sys.unraisablehook
+
+    def on_dropped(dropped: Any) -> None:
+        if dropped.exc_type is not KeyboardInterrupt:
+            report_dropped(dropped)
+
     signal.signal(signal.SIGINT, on_signal)
+    sys.unraisablehook = on_dropped
     try:
         yield
     finally:
+        sys.unraisablehook = report_dropped
         left.set()
         if watcher.is_alive():
             watcher.join()

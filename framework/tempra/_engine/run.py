@@ -82,6 +82,7 @@ class Run:
         self._solution: Any = None
         self._state: Any = None
         self._spare_data: Any = None
+        self._first_state: Any = None
         self.improved_at = 0
         self._began = time.perf_counter()
         self._paused_at: float | None = None
@@ -196,8 +197,12 @@ class Run:
         if self.start is not None:
             return representation.read(self.instance, self.data, self.start)
         if self.algorithm.start:
-            return self.algorithm.start(self)
-        return (self.problem.start or representation.create)(self.instance, self.data, self.rng)
+            state = self.algorithm.start(self)
+        else:
+            create = self.problem.start or representation.create
+            state = create(self.instance, self.data, self.rng)
+        self._first_state = state
+        return state
 
     def offer(self, objective: float, solution: Any, *, wins_ties: bool = False) -> bool:
         """Report a feasible solution, or a function that gives it. True if it is now the best."""

@@ -10,6 +10,8 @@ from tempra_plugins.bus_stop import _road as at
 from tempra_plugins.bus_stop._schema import BusStop, Layout, layout_faults
 from tempra_plugins.bus_stop._traffic import FRESH, Figures, Traffic
 
+_SECONDS_PER_CELL_STEP = 4e-9
+
 
 class Solution(tempra.Row):
     stop_length: int
@@ -39,6 +41,11 @@ def fresh_figures(instance: BusStop, layout: Layout, replication: int) -> Figure
     audit(traffic)
     assert figures is not None
     return figures
+
+
+def check_seconds(instance: BusStop) -> float:
+    cell_steps = instance.road_length * instance.steps * instance.replications
+    return cell_steps * _SECONDS_PER_CELL_STEP
 
 
 def check(instance: BusStop, solution: Any) -> tempra.Verdict:

@@ -20,23 +20,12 @@ class Trials:
         self.seed = 0
         self.flows: dict[str, list[float]] = {}
         self._run: tempra.Run | None = None
-        self._seconds_each = 0.0
 
     def serve(self, run: tempra.Run) -> None:
         self._run, self.seed = run, run.seed
 
     def go_on(self) -> bool:
-        """False once the run must stop, which leaves up to half its time for the final value."""
-        if (run := self._run) is None:
-            return True
-        needed = self._seconds_each * self.instance.replications
-        if run.seconds_left < min(needed, (run.budget.time or 0) / 2):
-            run.stop("time")
-            return False
-        return not run.halted
-
-    def _clock(self) -> float:
-        return self._run.seconds if self._run else 0.0
+        return self._run is None or not self._run.halted
 
     def cost(self, layout: Layout) -> float:
         prices = (self.instance.stop_cost, self.instance.zone_cost)
@@ -47,10 +36,8 @@ class Trials:
         flows = self.flows.setdefault(f"{layout.stop_length},{layout.zone_length}", [])
         while len(flows) < count:
             traffic = Traffic(self.instance, layout, (SEARCH, self.seed, len(flows)))
-            began = self._clock()
             if (figures := traffic.measure(self.go_on)) is None:
                 return None
-            self._seconds_each = self._clock() - began
             flows.append(figures.flow)
         return [flow - self.cost(layout) for flow in flows[:count]]
 

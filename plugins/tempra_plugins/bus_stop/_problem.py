@@ -4,7 +4,7 @@ from pathlib import Path
 
 import tempra
 from tempra_plugins.bus_stop import _model
-from tempra_plugins.bus_stop._check import Solution, check
+from tempra_plugins.bus_stop._check import Solution, check, check_seconds
 from tempra_plugins.bus_stop._generator import generate
 from tempra_plugins.bus_stop._picture import picture
 from tempra_plugins.bus_stop._schema import BusStop
@@ -23,6 +23,7 @@ PROBLEM = tempra.Problem(
     components=(PATTERN_SEARCH, SIMULATE, _model.RESIZE),
     auto=PATTERN_SEARCH.name,
     check=check,
+    check_seconds=check_seconds,
     solution=Solution,
     example=Path(__file__).with_name("example.json"),
     small_example={

@@ -13,6 +13,7 @@ from tempra_plugins.train_plan._passengers import Day, simulate_day
 from tempra_plugins.train_plan._schema import TrainPlan
 
 _SLACK = 1e-6
+_SECONDS_PER_SLOT = 6e-7
 Lengths = dict[tuple[str, str], float]
 
 
@@ -142,6 +143,13 @@ def day_of(instance: TrainPlan, solution: Any, trains: list[list[Call]]) -> Day:
 
 def _ratio(total: float, count: float) -> float:
     return total / count if count > _SLACK else 0.0
+
+
+def check_seconds(instance: TrainPlan) -> float:
+    """The work grows with the runs that the sections have room for, times the destinations."""
+    headway = max(instance.departure_headway, instance.arrival_headway, 2)
+    trains = min((instance.closes - instance.opens) / headway, instance.max_trains)
+    return _SECONDS_PER_SLOT * 2 * len(instance.sections) * trains * len(instance.stations)
 
 
 def check(instance: TrainPlan, solution: Any) -> tempra.Verdict:

@@ -3,7 +3,7 @@
 import tempra
 from tempra_plugins.train_plan import _generator, _moves, _paper
 from tempra_plugins.train_plan._anneal import ANNEAL, quick_start
-from tempra_plugins.train_plan._check import check, timetable
+from tempra_plugins.train_plan._check import check, check_seconds, timetable
 from tempra_plugins.train_plan._data import prepare
 from tempra_plugins.train_plan._greedy import GREEDY
 from tempra_plugins.train_plan._gtfs import feed
@@ -32,6 +32,7 @@ PROBLEM = tempra.Problem(
     ),
     auto="anneal",
     check=check,
+    check_seconds=check_seconds,
     solution=Solution,
     example=_generator.example,
     small_example=_generator.small_example,

@@ -162,14 +162,14 @@ def test_one_command_gives_flow_against_density(cli, tmp_path):
 def test_the_search_leaves_time_for_the_final_simulations(monkeypatch, algorithm):
     clock = [0.0]
 
-    def in_one_second(traffic, go_on):
+    def at_the_usual_speed(traffic, go_on):
         if not go_on():
             return None
-        clock[0] += 1
+        clock[0] += 0.16
         return _traffic.Figures(*[0.5] * len(_traffic.Figures._fields))
 
-    monkeypatch.setattr(_traffic.Traffic, "measure", in_one_second)
+    monkeypatch.setattr(_traffic.Traffic, "measure", at_the_usual_speed)
     monkeypatch.setattr(tempra.Run, "seconds", property(lambda run: clock[0]))
-    result = tempra.solve("bus-stop", {"replications": 4}, algorithm, time=10, compile=False)
+    result = tempra.solve("bus-stop", {"replications": 10}, algorithm, time=5, compile=False)
     assert result.stop_reason == "time"
-    assert 10 <= clock[0] <= 11
+    assert 5 <= clock[0] <= 5.5
