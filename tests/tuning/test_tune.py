@@ -96,6 +96,17 @@ def test_it_says_so_when_nothing_beats_the_defaults(cli, tmp_path, no_pages):
     assert (summary["test"]["p_value"], summary["test"]["helped"]) == (1, False)
 
 
+def test_a_gain_that_is_bought_with_time_is_pointed_out(tune, monkeypatch):
+    def search(run):
+        monkeypatch.setattr(tempra.Run, "seconds", 1 + 100 * run.params["effort"])
+        run.offer(2 - run.params["effort"], {"value": 2 - run.params["effort"]})
+
+    effort = tempra.Parameter("effort", 0.0, tune=(0, 1))
+    algorithm = tempra.Algorithm("toil", search, parameters=[effort], seconds=None)
+    tuning = tune("low", algorithm=algorithm, trials=5, iterations=10)
+    assert any("from the time alone" in note for note in tuning.to_dict()["notes"])
+
+
 def test_overfitting_to_noise_is_not_called_help(tune):
     def search(run):
         value = (run.rng.random() + run.params["x"]) % 1 + 1

@@ -15,6 +15,8 @@ from tempra_tuning._tune.cases import FAILED, training_cases
 from tempra_tuning._words import budget_words, counted, printable
 
 _EDGE = 0.03
+_MUCH_SLOWER = 3
+_NOISE_SECONDS = 0.05
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,6 +123,12 @@ def _notes(folder: Folder, summary: Mapping[str, Any]) -> list[str]:
         notes.append(f"Scored last for want of a solution: {counted(summary['failed'], 'run')}.")
     if errors := [record for record in folder.runs.values() if record.status == "failed"]:
         notes.append(f"An error in a run: {min(record.message for record in errors)}")
+    if test and not plan["budget"].get("time") and _is_much_slower(test):
+        notes.append(
+            f"A tuned run takes {test['tuned_seconds']:.2g} s and a default one "
+            f"{test['default_seconds']:.2g} s, so a gain may come from the time alone. "
+            "--time gives them the same."
+        )
     if test and not test["held_out"]:
         notes.append("No instance was held out, so the test cannot show overfitting to them.")
     if test and test["unit"] == "run":
@@ -128,6 +136,11 @@ def _notes(folder: Folder, summary: Mapping[str, Any]) -> list[str]:
             "With so few test instances the p-value pairs runs, and holds for these instances only."
         )
     return notes
+
+
+def _is_much_slower(test: Mapping[str, Any]) -> bool:
+    tuned, default = test["tuned_seconds"], test["default_seconds"]
+    return bool(tuned and default and tuned > max(_MUCH_SLOWER * default, _NOISE_SECONDS))
 
 
 def _edge_notes(space: Mapping[str, Any], params: Mapping[str, Any]) -> list[str]:
