@@ -101,7 +101,7 @@ def _draw_convergence(axes: Any, result: "Result") -> None:
         if ends[-1] > 100 * ends[0] > 0:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:g}")
-    if result.bound is not None:
+    if result.bound or result.status == "optimal":  # the trivial bound 0 would flatten the curve
         axes.axhline(result.bound, color="grey", linestyle="--", label="bound")
         axes.legend(frameon=False)
     axes.set(xlabel="seconds", ylabel="objective")

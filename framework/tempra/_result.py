@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
+_FEWEST_FOR_A_RATE = 100
 _MOST_SHOWN = 600
 
 
@@ -118,11 +119,12 @@ class Result:
         return figure
 
     def __repr__(self) -> str:
-        rate = f", {self.iterations / self.seconds:,.0f} a second" if self.seconds > 0.01 else ""
+        is_long = self.seconds > 0.01 and self.iterations >= _FEWEST_FOR_A_RATE
+        rate = f", {self.iterations / self.seconds:,.0f} a second" if is_long else ""
         lines = {"status": self.status + (f": {self.message}" if self.message else "")}
         if self.objective is not None:
             lines["objective"] = number(self.objective) + (" (maximised)" if self.maximize else "")
-        if self.bound is not None and self.status != "optimal":
+        if self.bound and self.status != "optimal":  # a bound of 0 is mostly the trivial one
             lines["bound"] = number(self.bound)
             if self.objective:
                 lines["bound"] += f" (gap {abs(1 - self.bound / self.objective):.2%})"
@@ -130,7 +132,8 @@ class Result:
         if "(gap " in lines.get("bound", ""):
             lines.pop("gap", None)  # a metric that would say it twice
         lines["search"] = (
-            f"{self.iterations:,} iterations in {self.seconds:.2f} s{rate}, "
+            f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'} "
+            f"in {self.seconds:.2f} s{rate}, "
             f"{'compiled' if self.compiled else 'not compiled'}; stopped: {self.stop_reason}"
         )
         for name, value in (self.solution or {}).items():

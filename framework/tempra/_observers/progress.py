@@ -14,7 +14,7 @@ def _status(event: Event) -> str:
     if event.kind == "compile":
         return "compiling, or loading compiled code"
     parts = [f"best {number(event.objective)}", f"{event.iterations:,} iterations"]
-    if event.bound is not None:
+    if event.bound:
         parts.insert(1, f"bound {number(event.bound)}")
     return "  ".join([*parts, f"{event.seconds:.1f} s"])
 
