@@ -48,7 +48,7 @@ def large(seed: int) -> Iterator[list[Any]]:
 
 
 def exact(seed: int) -> Iterator[list[Any]]:
-    for n in (8, 10, 12):
+    for n in (8, 12, 14, 16):
         instances = [generate(seed + k, n, 4, 6, 1) for k in range(3)]
         results = [tempra.solve(NAME, instance, "exact", time=20) for instance in instances]
         proven = sum(result.status == "optimal" for result in results)

@@ -9,6 +9,7 @@ from tempra_plugins.batch_delivery._given_order import offer_cheapest
 from tempra_plugins.batch_delivery._labels import Node
 from tempra_plugins.batch_delivery._model import Data, objective
 from tempra_plugins.batch_delivery._plans import Batches, given_batches
+from tempra_plugins.batch_delivery._sieves import Sieves
 from tempra_plugins.batch_delivery._starts import best_simple_plan
 
 _MOST_ORDERS = 100
@@ -70,12 +71,15 @@ def _search(run: tempra.Run) -> None:
     data: Data = run.data
     if len(data.times) > _MOST_ORDERS:
         raise tempra.InputError(
-            f"exact takes at most {_MOST_ORDERS} orders, and proves about 12. Use anneal."
+            f"exact takes at most {_MOST_ORDERS} orders, and proves about 15. Use anneal."
         )
     plan = best_simple_plan(run.instance, data, run.rng)
     run.offer_state(objective(data, plan), plan)
-    cost = offer_cheapest(run, _AnyOrder(data, given_batches(run.instance, data)))
-    if cost is not None:
+    graph, sieves = _AnyOrder(data, given_batches(run.instance, data)), Sieves(run)
+    # A narrow pass finds a good schedule, and its cost rules out most labels of the full pass.
+    if offer_cheapest(run, graph, sieves.most_promising) is None or not run.running():
+        return
+    if (cost := offer_cheapest(run, graph, sieves.not_beaten)) is not None:
         run.prove(cost)
 
 

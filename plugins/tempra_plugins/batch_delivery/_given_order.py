@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 import tempra
-from tempra_plugins.batch_delivery._labels import Graph, Node, cheapest_schedule
+from tempra_plugins.batch_delivery._labels import Graph, Node, Sieve, cheapest_schedule
 from tempra_plugins.batch_delivery._model import Data
 from tempra_plugins.batch_delivery._plans import (
     Batches,
@@ -56,14 +56,14 @@ class InSequence:
         return self._weights_left[node[1]]
 
 
-def offer_cheapest(run: tempra.Run, graph: Graph) -> float | None:
+def offer_cheapest(run: tempra.Run, graph: Graph, sieve: Sieve | None = None) -> float | None:
     """Offer a graph's best schedule and give its cost, or None if the search was cut short."""
 
     def go_on() -> bool:
         run.iterations += 1
         return run.running()
 
-    found = cheapest_schedule(run.data, graph, go_on)
+    found = cheapest_schedule(run.data, graph, go_on, sieve)
     if found is None:
         if run.stop_reason is None:
             message = f"{run.algorithm.name} stopped at its limit on labels; `anneal` has none."

@@ -17,6 +17,8 @@ from tempra_plugins.batch_delivery._plans import Batches, Trip
 Node = tuple[int, int]
 # The two sums above, machine, vehicle, cost, the step's orders, is it a trip, the label before.
 Label = tuple[float, float, float, float, float, Sequence[int], bool, Any]
+Layer = dict[Node, list[Label]]
+Sieve = Callable[[Layer], Layer | None]  # None stops the programme
 
 _MOST_OPEN_LABELS = 500_000
 _LABELS_PER_CHECK = 2_000
@@ -63,14 +65,25 @@ def _trace_back(label: Label) -> Schedule:
     return Schedule(found.cost, found.batches[::-1], found.trips[::-1])
 
 
-def cheapest_schedule(data: Data, graph: Graph, go_on: Callable[[], bool]) -> Schedule | None:
-    """The best path through the graph; None if `go_on` says no or the labels outgrow memory."""
+def cheapest_schedule(
+    data: Data, graph: Graph, go_on: Callable[[], bool], sieve: Sieve | None = None
+) -> Schedule | None:
+    """The best path through the graph; None if `go_on` says no or the labels outgrow memory.
+
+    A `sieve` gives the labels of each layer that are worth going on from.
+    """
     weights, last = data.weights.tolist(), 2 * len(data.weights)
     # A node's layer is the count of orders made plus the count delivered.
-    layers: list[dict[Node, list[Label]]] = [{} for _ in range(last + 1)]
+    layers: list[Layer] = [{} for _ in range(last + 1)]
     layers[0][0, 0] = [(0.0, 0.0, 0.0, 0.0, 0.0, (), False, None)]
     open_labels = unchecked = 0
     for depth in range(last):
+        if sieve:
+            open_labels -= sum(map(len, layers[depth].values()))
+            if (sifted := sieve(layers[depth])) is None:
+                return None
+            layers[depth] = sifted
+            open_labels += sum(map(len, sifted.values()))
         while layers[depth]:
             node, candidates = layers[depth].popitem()
             labels, left = _front(candidates), graph.weight_left(node)

@@ -1,4 +1,5 @@
 import threading
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 
 import tempra
 from plugins.batch_delivery import oracle
-from tempra_plugins.batch_delivery import _labels
+from tempra_plugins.batch_delivery import _labels, _sieves
 
 NAME = "batch-delivery"
 
@@ -39,6 +40,22 @@ def test_exact_equals_brute_force_and_no_claim_is_false(instance):
         result = tempra.solve(NAME, instance, name)
         assert result.bound <= proven.objective + 1e-9
         assert result.status == "feasible" or result.objective == least
+
+
+@settings(max_examples=60)
+@given(st.booleans().flatmap(lambda fixed: oracle.instances(8, fixed)))
+def test_the_sieves_lose_no_optimum(instance):
+    with mock.patch.object(_sieves, "_WIDTH", 1):  # a poor first pass leaves work for the second
+        sifted = tempra.solve(NAME, instance, "exact")
+    with mock.patch.object(_sieves.Sieves, "not_beaten", staticmethod(lambda layer: layer)):
+        whole = tempra.solve(NAME, instance, "exact")
+    assert (sifted.status, sifted.objective) == ("optimal", pytest.approx(whole.objective))
+
+
+def test_exact_proves_the_example():
+    proven = tempra.solve(NAME, None, "exact")
+    assert proven.status == "optimal"
+    assert proven.objective == tempra.solve(NAME, iterations=50_000).objective
 
 
 def test_a_long_light_order_may_go_before_a_short_heavier_one():
