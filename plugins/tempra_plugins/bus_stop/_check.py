@@ -1,5 +1,6 @@
 """The final value, from traffic that no search has seen, with an audit of each simulation."""
 
+import contextvars
 import functools
 import math
 import statistics
@@ -36,7 +37,8 @@ def audit(traffic: Traffic) -> bool:
 
 
 def fresh_figures(instance: BusStop, layout: Layout, replication: int) -> Figures:
-    traffic = Traffic(instance, layout, (FRESH, replication))
+    # Outside the run's context it is compiled even under --no-compile, or it would take minutes.
+    traffic = contextvars.Context().run(Traffic, instance, layout, (FRESH, replication))
     figures = traffic.measure(functools.partial(audit, traffic))
     audit(traffic)
     assert figures is not None
