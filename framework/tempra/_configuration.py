@@ -47,6 +47,12 @@ def configure(
         algorithm = problem.auto or ("sa" if _OF_ANNEALING & given.keys() else GENERAL_AUTO)
     method: Algorithm = _fitting(registry, problem, "algorithm", algorithm)
 
+    for role in registry._empty_roles(method, problem):
+        if role not in given:
+            raise InputError(
+                f"The algorithm '{method.name}' does not apply to {problem.name}: there is no "
+                f"{role} operator for it or for its representation."
+            )
     components = {
         slot: _fill(registry, problem, slot, given.get(slot, default))
         for slot, default in method.slots.items()

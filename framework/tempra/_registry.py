@@ -82,9 +82,21 @@ class Registry:
                 self.faults.append(str(error))
                 del self._entries[kind][name]
                 continue
-            if problem is None or component.misfit(problem) is None:
+            if problem is None or self._applies(component, problem):
                 found.setdefault(name, component)
         return list(found.values())
+
+    def _applies(self, component: Any, problem: "Problem") -> bool:
+        if component.misfit(problem) is not None:
+            return False
+        return component.kind != "algorithm" or not self._empty_roles(component, problem)
+
+    def _empty_roles(self, algorithm: Any, problem: "Problem") -> list[str]:
+        """The slots that default to every operator of their role, where there is none."""
+        slots = (slot for slot, default in algorithm.slots.items() if default is None)
+        roles = [slot for slot in slots if slot not in HOOK_OF_KIND]
+        present = {each.role for each in self.all("operator", problem)} if roles else ()
+        return [role for role in roles if role not in present]
 
     def _of_kind(self, kind: str) -> dict[str, _Entry]:
         if kind not in self._entries:

@@ -21,7 +21,7 @@ from tempra._algorithms.alns_loop import compose
 from tempra._algorithms.verdicts import cooling_of
 from tempra._compiler.marks import is_kernel
 from tempra._compiler.native import compiled
-from tempra._components import Algorithm, Operator
+from tempra._components import Algorithm
 from tempra._engine import calibration, states
 from tempra._engine.machine import ACCEPTED, IMPROVED, MOST_IDLE, NEW_BEST, OUTCOMES, params_of
 from tempra._engine.run import Run
@@ -153,10 +153,7 @@ def _search(run: Run) -> None:
 def _requires(problem: Problem) -> str | None:
     if not (problem.representation and problem.objective):
         return "the problem has no representation to search"
-    roles = {each.role for each in problem.components if isinstance(each, Operator)}
-    if problem.representation.name == "permutation" or roles.issuperset(_ROLES):
-        return None
-    return "it needs a permutation, or the problem's own destroy and repair operators"
+    return None
 
 
 ALNS = Algorithm(

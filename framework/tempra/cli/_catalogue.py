@@ -38,8 +38,11 @@ def _entries(registry: Registry, kind: str) -> list[dict[str, Any]]:
         return [_problem(registry, problem) for problem in problems]
     entries = [_component(component) for component in registry.all(kind)]
     if kind == "algorithm":
-        for entry, method in zip(entries, registry.all(kind), strict=True):
-            entry["runs_on"] = [p.name for p in problems if method.misfit(p) is None]
+        usable = {p.name: {method.name for method in registry.all(kind, p)} for p in problems}
+        for entry in entries:
+            entry["runs_on"] = [
+                name for name, methods in usable.items() if entry["name"] in methods
+            ]
     for problem in problems:
         own = (component for component in problem.components if component.kind == kind)
         entries += [_component(component) | {"only_for": problem.name} for component in own]

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import math
 import time
+import types
 
 import numpy as np
 import pytest
@@ -132,8 +133,27 @@ def test_an_algorithm_says_why_it_does_not_apply():
     barren = dataclasses.replace(TOUR.representation, crossover=None)
     with pytest.raises(tempra.InputError, match="no crossover"):
         solve(dataclasses.replace(TOUR, representation=barren), items(3), "memetic")
-    with pytest.raises(tempra.InputError, match="own destroy and repair"):
+    with pytest.raises(tempra.InputError, match="no destroy operator"):
         solve(KNAPSACK, items(3), "alns")
+
+
+@pytest.mark.parametrize("way", ["hook", "params"])
+def test_alns_takes_operators_for_any_representation(way):
+    def clear(data, state, count, rng):
+        state[rng.integers(len(state))] = 0
+        return 1
+
+    def fill(data, state, count, rng):
+        state[rng.integers(len(state))] = 1
+        return 1
+
+    destroy = tempra.Operator("clear", "destroy", clear, representations=["binary"])
+    repair = tempra.Operator("fill", "repair", fill, representations=["binary"])
+    plugin = types.SimpleNamespace(tempra_operators=tempra.hookimpl(lambda: [destroy, repair]))
+    how = {"plugins": [plugin]} if way == "hook" else {}
+    params = {"destroy": destroy, "repair": repair} if way == "params" else None
+    result = tempra.solve(KNAPSACK, items(6), "alns", iterations=3000, params=params, **how)
+    assert result.objective == solve(KNAPSACK, items(6), "sa", 3000).objective
 
 
 @pytest.mark.parametrize("name", ["random-removal", "segment-removal"])

@@ -45,7 +45,7 @@ def pairs(algorithms, problems):
         (name, problem.name)
         for name in algorithms
         for problem in problems
-        if registry.find("algorithm", name).misfit(problem) is None
+        if registry.find("algorithm", name) in registry.all("algorithm", problem)
     ]
 
 

@@ -81,7 +81,11 @@ def _misfit(
                 raise error
             return f"it is written for {', '.join(owners)}"
         algorithm = registry.find("algorithm", algorithm, problem)
-    return algorithm.misfit(problem) or str(error).rstrip(".")
+    return algorithm.misfit(problem) or _cause(error, problem)
+
+
+def _cause(error: tempra.InputError, problem: tempra.Problem) -> str:
+    return str(error).rpartition(f"does not apply to {problem.name}: ")[2].rstrip(".")
 
 
 def _owners(name: str, problems: Sequence[tempra.Problem]) -> list[str]:
