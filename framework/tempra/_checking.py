@@ -1,9 +1,7 @@
 """Runs a problem's checker on a solution, and finds the time for that."""
 
-import contextlib
-import gc
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +15,6 @@ from tempra._schema import Instance, prepare, rows_of, tables_of
 
 _SECONDS_PER_ROW = 8e-6
 _UNNOTICED_SECONDS = 0.25
-_NEVER = 2**30
 
 
 def search_seconds(problem: Problem, instance: Instance, limit: float) -> float:
@@ -33,20 +30,6 @@ def search_seconds(problem: Problem, instance: Instance, limit: float) -> float:
                 f"The check_seconds of '{problem.name}' raised {describe(error)}"
             ) from error
     return limit - min(max(0.0, needed - _UNNOTICED_SECONDS), limit / 2)
-
-
-@contextlib.contextmanager
-def without_full_collections() -> Iterator[None]:
-    """A large solution's many small objects make the collector scan the heap over and over."""
-    young, middle, old = gc.get_threshold()
-    if old == _NEVER:  # another thread has done it, and will undo it
-        yield
-        return
-    gc.set_threshold(young, middle, _NEVER)
-    try:
-        yield
-    finally:
-        gc.set_threshold(young, middle, old)
 
 
 def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdict:

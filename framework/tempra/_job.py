@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tempra._checking import check_solution, without_full_collections
+from tempra._checking import check_solution
+from tempra._collector import collecting_seldom
 from tempra._compiler.native import host
 from tempra._components import Observer
 from tempra._configuration import Configuration
@@ -52,7 +53,7 @@ def carry_out(job: Job, observers: Sequence[Listener], stop: threading.Event) ->
     token = host.set(run)
     try:
         proof = _search(run, observers, stop)
-        with without_full_collections():
+        with collecting_seldom():
             return _conclude(run, proof)
     except InputError:
         raise

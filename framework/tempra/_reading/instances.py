@@ -1,12 +1,11 @@
 """From whatever the user names to validated instances."""
 
-import contextlib
-import gc
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from tempra._collector import collecting_seldom
 from tempra._errors import InputError, PluginError, describe
 from tempra._files import PathLike
 from tempra._problem import Problem
@@ -32,19 +31,7 @@ def load_instances(
     return _load(problem, source, dict(settings or {}), just_one=False)
 
 
-@contextlib.contextmanager
-def _without_collection() -> Iterator[None]:
-    """Rows hold no cycles, and the collector's passes over them take a third of a long read."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collection()
+@collecting_seldom()
 def _load(problem: Problem, source: Any, given: dict[str, Any], just_one: bool) -> list[Instance]:
     if isinstance(source, problem.schema) and not given and source._name != "instance":
         return [source]

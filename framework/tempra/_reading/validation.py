@@ -108,17 +108,23 @@ def _as_table(value: Any, label: str, row_type: type[BaseModel]) -> Table:
     names: dict[Any, str] = {}
     rows = []
     for number, given in enumerate(value, 1):
-        row = given.model_dump(by_alias=True) if isinstance(given, BaseModel) else given
-        if not isinstance(row, Mapping):
-            raise InputError(f"{label}, row {number}: a row is an object of named values.")
-        for key in row:
-            if key not in names:
+        row = given if type(given) is dict else _as_dict(given, f"{label}, row {number}")
+        if not row.keys() <= names.keys():
+            for key in (key for key in row if key not in names):
                 names[key] = aliases.get(key) or (
                     plain_name(key) if plain_name(key) in expected else key
                 )
         rows.append({names[key]: cell for key, cell in row.items() if cell is not None})
     columns = list(dict.fromkeys(names.values())) if rows else list(expected)
     return Table(label, columns, rows, list(range(1, len(rows) + 1)))
+
+
+def _as_dict(row: Any, place: str) -> dict[Any, Any]:
+    if isinstance(row, BaseModel):
+        return row.model_dump(by_alias=True)
+    if not isinstance(row, Mapping):
+        raise InputError(f"{place}: a row is an object of named values.")
+    return dict(row)
 
 
 def _check_columns(table: Table, row_type: type[BaseModel]) -> None:
