@@ -56,6 +56,8 @@ SAVED = {
     "thousands commas": 'id,unit_count,length\n007,3,1.5\nMüller,"1,200","2,500.25"\n',
     "thousands spaces": "id;unit_count;length\n007;3;1,5\nMüller;1\xa0200;2 500,25\n",
     "exponents": "id,unit_count,length\n007,3.0,15e-1\nMüller,1.2E+03,2.50025e3\n",
+    "three decimals and an exponent": "id,unit_count,length\n007,3,1.5\nMüller,1.200E+03,2500.25\n",
+    "the same with commas": "id;unit_count;length\n007;3;1,500E+00\nMüller;1,200E+03;2500,25\n",
     "header in words": CLEAN.replace("id,unit_count,length", ' ID , "Unit Count",LENGTH '),
     "title and empty rows": "sep=,\nParts, March\n\n" + CLEAN.replace("\n", "\n,,\n"),
     "extra columns": "note,id,unit_count,length,\nx,007,3,1.5,\n,Müller,1200,2500.25,\n",

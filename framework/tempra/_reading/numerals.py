@@ -11,8 +11,11 @@ from tempra._reading.tables import Table
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _SEPARATED = re.compile(r"[+-]?\d*(?:[.,]\d+)+(?:[eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# Digits before an exponent are never grouped, so 1.000E+03 is not in doubt.
 _WITH_MARK = {
-    mark: re.compile(rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:\{group}\d{{3}})+)(?:\{mark}\d+)?(?:[eE].+)?")
+    mark: re.compile(
+        rf"[+-]?(?:\d*(?:\{mark}\d+)?(?:[eE].+)?|[1-9]\d{{0,2}}(?:\{group}\d{{3}})+(?:\{mark}\d+)?)"
+    )
     for mark, group in (".,", ",.")
 }
 _EXPONENT = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,20})?[eE][+-]?\d{1,2}")
