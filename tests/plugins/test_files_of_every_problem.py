@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import warnings
+import zipfile
 
 import pytest
 
@@ -42,6 +43,14 @@ def test_every_form_gives_the_same_instance(tmp_path, name):
         if len(tables) == 1:
             assert load(name, folder / f"{table}.csv", settings) == expected
     assert load(name, folder) == expected
+
+
+@pytest.mark.parametrize("name", forms.PROBLEMS)
+def test_a_spreadsheet_of_another_kind_is_named_as_one(tmp_path, name):
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("content.xml", "<document/>")
+    with pytest.raises(tempra.InputError, match=r"Save it as \.xlsx or CSV"):
+        load(name, tmp_path / "a.ods")
 
 
 # A list of times is a flow shop of one machine, and the two-agent table is resource-release's.
