@@ -102,11 +102,14 @@ def test_no_time_gives_the_start(algorithm):
     assert tempra.solve("bus-stop", SMALL, algorithm, time=0, start=layout).solution == layout
 
 
-def test_uncompiled_equals_compiled():
+def test_uncompiled_equals_compiled(monkeypatch):
     road = SMALL | {"steps": 120, "replications": 2}
     fast, slow = (tempra.solve("bus-stop", road, "simulate", compile=c) for c in (True, False))
     assert (fast.compiled, slow.compiled) == (True, False)
     assert fast.trace[-1][2] == slow.trace[-1][2]
+    # The checker is compiled in both, so it has to be made to run uncompiled.
+    monkeypatch.setattr(_traffic.toolkit, "compiled", lambda function, *examples: function)
+    assert tempra.verify("bus-stop", road, slow).metrics == fast.metrics
 
 
 @pytest.mark.parametrize(
