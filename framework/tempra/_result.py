@@ -124,13 +124,13 @@ class Result:
         lines = {"status": self.status + (f": {self.message}" if self.message else "")}
         if self.objective is not None:
             lines["objective"] = number(self.objective) + (" (maximised)" if self.maximize else "")
+        metrics = dict(self.metrics)
         if self.bound and self.status != "optimal":  # a bound of 0 is mostly the trivial one
             lines["bound"] = number(self.bound)
             if self.objective:
                 lines["bound"] += f" (gap {abs(1 - self.bound / self.objective):.2%})"
-        lines |= {name: _brief(value) for name, value in self.metrics.items()}
-        if "(gap " in lines.get("bound", ""):
-            lines.pop("gap", None)  # a metric that would say it twice
+                metrics.pop("gap", None)  # it would say the same again
+        lines |= {name: _brief(value) for name, value in metrics.items()}
         lines["search"] = (
             f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'} "
             f"in {self.seconds:.2f} s{rate}, "

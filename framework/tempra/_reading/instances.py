@@ -15,8 +15,8 @@ from tempra._reading.validation import validate
 from tempra._schema import Instance, tables_of
 
 InstanceSource = PathLike | Mapping[str, Any] | Instance | None
-# A plugin's reader might take one of these zip files for its own.
-_SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
+# Most of these are zip files, which a plugin's reader might take for its own.
+_SPREADSHEET_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
 
 
 def load_instance(
@@ -114,7 +114,7 @@ def _exists(path: Path) -> bool:
 
 
 def _by_plugin(problem: Problem, path: Path, settings: dict[str, Any]) -> Sequence[Any] | None:
-    if path.suffix.lower() in _SPREADSHEETS:
+    if path.suffix.lower() in _SPREADSHEET_SUFFIXES:
         return None
     for reader in problem.readers:
         try:

@@ -109,8 +109,8 @@ def _as_table(value: Any, label: str, row_type: type[BaseModel]) -> Table:
     rows = []
     for number, given in enumerate(value, 1):
         row = given if type(given) is dict else _as_dict(given, f"{label}, row {number}")
-        if not row.keys() <= names.keys():
-            for key in (key for key in row if key not in names):
+        for key in row:
+            if key not in names:
                 names[key] = aliases.get(key) or (
                     plain_name(key) if plain_name(key) in expected else key
                 )

@@ -127,8 +127,9 @@ class _Simulation:
                 day.transfers.append((now - party.alighted, count))
             aboard[party.boards_on][party.goal] += count
             party.first, party.size = cut, party.size - count
-        day.exchanged[train, place] += sum(counts)
-        self.loads[train] += sum(counts)
+        boarded = sum(counts)
+        day.exchanged[train, place] += boarded
+        self.loads[train] += boarded
 
     def ride(self, train: int, place: int, choices: list[int]) -> None:
         """Run to the next station, and set down those who get off there."""
