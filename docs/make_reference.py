@@ -1,17 +1,21 @@
 """Writes reference.md from the declarations: `make reference`."""
 
+import dataclasses
 import importlib
 import inspect
 import re
+import typing
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import typer
 
+import tempra
 from tempra import toolkit
-from tempra._hooks import HOOK_OF_KIND
-from tempra._words import number
+from tempra._base.words import number
+from tempra._contracts import hooks
+from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra.cli._catalogue import catalogue, describe_parameter
 from tempra.cli._main import build_app
 
@@ -70,6 +74,29 @@ def api(package: str) -> Iterator[str]:
         )
 
 
+def hook_types() -> Iterator[str]:
+    """Each component's hooks, found through the annotations of its fields."""
+    yield "## Hooks of components"
+    yield (inspect.getdoc(hooks) or "").partition("\n\n")[2]
+    for owner in (getattr(tempra, kind.title()) for kind in HOOK_OF_KIND):
+        rows = [
+            [
+                f"`{field.name}`",
+                f"`{hook_signature(found)}`",
+                " ".join(inspect.getdoc(found).split()),
+            ]
+            for field in dataclasses.fields(owner)
+            for found in (field.type, *typing.get_args(field.type))
+            if getattr(found, "__module__", "").startswith(hooks.__name__)
+        ]
+        if rows:
+            yield f"### Hooks of {owner.__name__}\n\n" + table("Argument | Gets | Does", rows)
+
+
+def hook_signature(protocol: Any) -> str:
+    return signature("", protocol.__call__).replace(", /", "")
+
+
 def sections() -> Iterator[str]:
     registry = toolkit.Registry()
     yield "# Reference\n\nGenerated from the declarations by `make reference`."
@@ -89,10 +116,13 @@ def sections() -> Iterator[str]:
     yield (
         "A plugin is a module with functions marked `@tempra.hookimpl`, named in the entry-point "
         "group `tempra` or passed to `--plugin`. Each returns a list of components, or "
-        '`{name: "module:ATTRIBUTE"}` to have them imported only when used.'
+        '`{name: "module:ATTRIBUTE"}` to have them imported only when used. '
+        "A user's or installed plugin wins over a bundled one of its name; otherwise the first "
+        "wins. pluggy's `tryfirst` and `trylast` change that order, and a wrapper gets and gives a "
+        "list of what each plugin returned."
     )
-    hooks = [[f"`{hook}()`", f"[{k.title()}](#{k})"] for k, hook in HOOK_OF_KIND.items()]
-    yield table("Hook | Gives", hooks)
+    offers = [[f"`{hook}()`", f"[{k.title()}](#{k})"] for k, hook in HOOK_OF_KIND.items()]
+    yield table("Hook | Gives", offers)
     for kind, entries in catalogue(registry).items():
         if kind not in ("problem", "command"):
             rows = [
@@ -105,6 +135,7 @@ def sections() -> Iterator[str]:
                 for entry in entries
             ]
             yield f"## {kind.title()}s\n\n" + table("Name | What it does | Own parameters", rows)
+    yield from hook_types()
     for package in PACKAGES:
         yield from api(package)
 

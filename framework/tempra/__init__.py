@@ -2,7 +2,7 @@
 
 import typing as _typing
 
-from tempra._lazy import lazy_exports as _lazy_exports
+from tempra._base.lazy import lazy_exports as _lazy_exports
 
 __all__ = [
     "INFEASIBLE",
@@ -37,8 +37,9 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
+    from tempra._base.errors import InputError, PluginError
     from tempra._compiler.marks import kernel
-    from tempra._components import (
+    from tempra._contracts.components import (
         Acceptance,
         Algorithm,
         Command,
@@ -49,24 +50,26 @@ if _typing.TYPE_CHECKING:
         Representation,
         Selector,
     )
+    from tempra._contracts.parameters import Parameter
+    from tempra._contracts.problem import INFEASIBLE, Problem
+    from tempra._contracts.schema import Instance, Row
+    from tempra._contracts.verdict import Verdict
     from tempra._engine.run import Run
-    from tempra._errors import InputError, PluginError
-    from tempra._hooks import hookimpl
-    from tempra._optimize import optimize
-    from tempra._parameters import Parameter
-    from tempra._problem import INFEASIBLE, Problem, Verdict
-    from tempra._representations.binary import binary
-    from tempra._representations.permutation import permutation
-    from tempra._representations.vector import integers, reals
-    from tempra._result import Result
-    from tempra._schema import Instance, Row
-    from tempra._solve import generate, solve, verify
+    from tempra._registry.hookspecs import hookimpl
+    from tempra._results.result import Result
+    from tempra._solving.generate import generate
+    from tempra._solving.optimize import optimize
+    from tempra._solving.solve import solve
+    from tempra._solving.verify import verify
+    from tempra._stock.representations.binary import binary
+    from tempra._stock.representations.permutation import permutation
+    from tempra._stock.representations.vector import integers, reals
 else:
     __getattr__ = _lazy_exports(
         __name__,
         {
             "_compiler.marks": ("kernel",),
-            "_components": (
+            "_contracts.components": (
                 "Acceptance",
                 "Algorithm",
                 "Command",
@@ -78,17 +81,20 @@ else:
                 "Selector",
             ),
             "_engine.run": ("Run",),
-            "_errors": ("InputError", "PluginError"),
-            "_hooks": ("hookimpl",),
-            "_optimize": ("optimize",),
-            "_parameters": ("Parameter",),
-            "_problem": ("INFEASIBLE", "Problem", "Verdict"),
-            "_representations.binary": ("binary",),
-            "_representations.permutation": ("permutation",),
-            "_representations.vector": ("integers", "reals"),
-            "_result": ("Result",),
-            "_schema": ("Instance", "Row"),
-            "_solve": ("generate", "solve", "verify"),
+            "_base.errors": ("InputError", "PluginError"),
+            "_registry.hookspecs": ("hookimpl",),
+            "_solving.optimize": ("optimize",),
+            "_contracts.parameters": ("Parameter",),
+            "_contracts.problem": ("INFEASIBLE", "Problem"),
+            "_contracts.verdict": ("Verdict",),
+            "_stock.representations.binary": ("binary",),
+            "_stock.representations.permutation": ("permutation",),
+            "_stock.representations.vector": ("integers", "reals"),
+            "_results.result": ("Result",),
+            "_contracts.schema": ("Instance", "Row"),
+            "_solving.generate": ("generate",),
+            "_solving.solve": ("solve",),
+            "_solving.verify": ("verify",),
         },
     )
     __dir__ = __all__.copy

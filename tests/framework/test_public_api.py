@@ -14,7 +14,7 @@ import typer
 
 import tempra
 from tempra import toolkit
-from tempra._hooks import HOOK_OF_KIND
+from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra.cli._catalogue import catalogue
 from tempra.cli._main import build_app
 

@@ -20,7 +20,7 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from tempra._files import replace_file
+from tempra._base.files import replace_file
 
 _DIGEST_SIZE = 32
 _MOST_FILES = 2000

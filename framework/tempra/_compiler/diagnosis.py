@@ -4,7 +4,7 @@ import linecache
 import re
 from pathlib import Path
 
-from tempra._errors import is_authors_file
+from tempra._base.errors import is_authors_file
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PLACE = re.compile(r'File "([^"]+)", line (\d+)| at (\S+\.py) \((\d+)\)')

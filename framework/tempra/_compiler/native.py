@@ -12,9 +12,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from tempra._base.errors import PluginError
 from tempra._compiler.diagnosis import explain
 from tempra._compiler.linker import Linker
-from tempra._errors import PluginError
 
 
 class Host(Protocol):

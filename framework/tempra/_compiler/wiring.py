@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from types import CodeType
 from typing import Any
 
+from tempra._base.errors import PluginError
 from tempra._compiler.marks import is_kernel, kernel
-from tempra._errors import PluginError
 
-Hook = Callable[..., Any]
+# Any function on its way to the compiler; what hooks take and give is in `_contracts`.
+Routine = Callable[..., Any]
 
 
 @functools.cache
@@ -17,16 +18,16 @@ def _code(source: str) -> CodeType:
     return compile(source, "<forwarder>", "exec")
 
 
-def _generated(source: str, **scope: Any) -> Hook:
+def _generated(source: str, **scope: Any) -> Routine:
     """numba has no keyword forwarding, so forwarders are written out. No user text gets here."""
     marked = all(is_kernel(function) for function in scope.values())
     scope["__name__"] = __name__
     exec(_code(source), scope)  # noqa: S102
-    forward: Hook = scope["forward"]
+    forward: Routine = scope["forward"]
     return kernel(forward) if marked else forward
 
 
-def optional_arguments(hook: Hook, leading: int) -> list[str]:
+def optional_arguments(hook: Routine, leading: int) -> list[str]:
     """The names of a hook's arguments after its first `leading` ones, those with no default."""
     parameters = list(inspect.signature(getattr(hook, "py_func", hook)).parameters.values())
     wanted = []
@@ -37,7 +38,7 @@ def optional_arguments(hook: Hook, leading: int) -> list[str]:
     return wanted
 
 
-def wire(hook: Hook, takes: str, passes: Sequence[str], offers: Mapping[str, str]) -> Hook:
+def wire(hook: Routine, takes: str, passes: Sequence[str], offers: Mapping[str, str]) -> Routine:
     """A function with the arguments `takes` that calls the hook with the expressions `passes`.
 
     After those, the hook gets the expression in `offers` for each name that it asks for.
@@ -54,7 +55,7 @@ def wire(hook: Hook, takes: str, passes: Sequence[str], offers: Mapping[str, str
     return _generated(f"def forward({takes}):\n return hook({passed})", hook=hook)
 
 
-def switch(hooks: Sequence[Hook], arity: int) -> Hook:
+def switch(hooks: Sequence[Routine], arity: int) -> Routine:
     """A function `(index, *arguments)` that calls `hooks[index]` with just those."""
     arguments = ", ".join(f"a{position}" for position in range(arity))
     *tests, last = (f"return hook{index}(index, {arguments})" for index in range(len(hooks)))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from tempra._parameters import Parameter
+from tempra._contracts.parameters import Parameter
 
 _LIMITS = (
     Parameter("time", None, low=0),

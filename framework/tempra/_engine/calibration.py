@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tempra._components import Cooling
+from tempra._contracts.components import Cooling
 from tempra._engine.machine import SAME_COST, params_of
 from tempra._engine.run import Run
 

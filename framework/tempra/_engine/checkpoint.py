@@ -5,10 +5,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+from tempra._base.errors import InputError
+from tempra._base.files import replace_file
+from tempra._base.plain import jsonable
+from tempra._base.stored import read_stored
+from tempra._contracts.schema import instance_digest
 from tempra._engine.run import Run
-from tempra._errors import InputError
-from tempra._files import jsonable, read_stored, replace_file
-from tempra._schema import instance_digest
 
 FORMAT_VERSION = 1
 
@@ -63,12 +65,12 @@ def restore(run: Run, path: Path) -> None:
                 "Name another file, or remove this one."
             )
     run.trace[:] = map(tuple, saved["trace"])
-    run.objective, run._solution = saved["objective"], saved["solution"]
+    run._best.record(saved["objective"], 0, solution=saved["solution"])
     run.rounding = saved["rounding"]
     # A method that keeps no memory starts again, knowing only its best solution.
     if saved["memory"]["parts"]:
         run.iterations, run.improved_at = saved["iterations"], saved["improved_at"]
-        run._began -= saved["seconds"]
+        run._clock.advance(saved["seconds"])
         run._memory.load(saved["memory"])
 
 

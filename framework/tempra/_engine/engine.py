@@ -6,19 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from tempra._acceptance.metropolis import METROPOLIS
+from tempra._base.errors import PluginError
 from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.native import compiled
-from tempra._compiler.wiring import Hook
-from tempra._components import Acceptance, Cooling, Neighbourhood, Selector
+from tempra._compiler.wiring import Routine
+from tempra._contracts.components import Acceptance, Cooling, Neighbourhood, Selector
 from tempra._engine import calibration, interpreted, states
 from tempra._engine import machine as at
 from tempra._engine.loop import compose
 from tempra._engine.machine import Machine, params_of
 from tempra._engine.moves import attempt_with, join
 from tempra._engine.run import Run
-from tempra._errors import PluginError
-from tempra._selectors.uniform import UNIFORM
 
 _AUDIT_EVERY = 2**20
 _LONGEST_STRIDE = 256
@@ -53,8 +51,8 @@ class Engine:
     ) -> None:
         self._run, problem, chosen = run, run.problem, run.components
         neighbourhoods = neighbourhoods or chosen["neighbourhood"]
-        rule: Acceptance = acceptance or chosen.get("acceptance", [METROPOLIS])[0]
-        picker: Selector = selector or chosen.get("selector", [UNIFORM])[0]
+        rule: Acceptance = acceptance or chosen.get("acceptance", [run._usual["acceptance"]])[0]
+        picker: Selector = selector or chosen.get("selector", [run._usual["selector"]])[0]
         self._cooling: Cooling = cooling or chosen.get("cooling", [NO_COOLING])[0]
 
         state = states.working_copy(problem, run.first_state() if start is None else start)
@@ -64,8 +62,8 @@ class Engine:
         self._moves = [join(problem, n, i, self._copy) for i, n in enumerate(neighbourhoods)]
         attempts, rule_params = self._judging(rule, state)
         self._loop = compose(problem, attempts, self._cooling.temperature, picker, self._copy)
-        hooks = [problem.objective, problem.guide, rule.accept, rule.tolerance, picker.choose]
-        hooks += [picker.learn, self._cooling.temperature]
+        hooks: list[Any] = [problem.objective, problem.guide, rule.accept, rule.tolerance]
+        hooks += [picker.choose, picker.learn, self._cooling.temperature]
         hooks += [hook for moves in self._moves for hook in moves.hooks]
         self.compiled = run.compile and all(is_kernel(hook) for hook in hooks if hook)
         drawing = [rule.accept, rule.tolerance, picker.choose, *(n.propose for n in neighbourhoods)]
@@ -81,17 +79,16 @@ class Engine:
             acceptance=rule_params,
             cooling=params_of(self._cooling, run.params),
             selector=run.setup(picker, arms),
-            reals=np.zeros(at.REALS),
-            integers=np.zeros(at.INTEGERS, np.int64),
+            reals=at.new_reals(),
+            integers=at.new_integers(),
             counts=np.zeros(arms * at.OUTCOMES, np.int64)
             if self.compiled
             else [0] * (arms * at.OUTCOMES),
             samples=np.zeros(calibration.SAMPLES),
             rng=run.rng,
         )
-        m.reals[[at.COST, at.LOWEST, at.BEST]] = math.inf
-        m.integers[[at.FIRST, at.ITERATION]] = run.iterations
-        m.integers[at.FORCED], m.integers[at.STRIDE] = -1, 1
+        self._reals, self._integers = m.reals[0], m.integers[0]
+        self._integers["first"] = self._integers["iteration"] = run.iterations
         self._calibrated: dict[str, float] = {}
         self._offered = math.inf
         self._walk = compiled(self._loop, m, 0) if self.compiled else self._loop
@@ -115,7 +112,7 @@ class Engine:
     @property
     def cost(self) -> float:
         """The current state's cost, minimised: the guide's, if the problem has one."""
-        return float(self._machine.reals[at.COST])
+        return float(self._reals["cost"])
 
     @property
     def best_state(self) -> Any:
@@ -129,7 +126,7 @@ class Engine:
 
     def resume(self) -> None:
         """Rebuild the problem's cache, after something else has used `run.data`."""
-        self._machine.integers[at.PENDING] = at.MEASURE
+        self._integers["pending"] = at.MEASURE
         self._step(0)
 
     def walk(self, moves: int, temperature: float, neighbourhood: int | None = None) -> None:
@@ -144,11 +141,11 @@ class Engine:
 
         Gives the length of that row, which a later call takes as `stalled` to go on.
         """
-        integers = self._machine.integers
-        integers[at.STALL], integers[at.GAINED_AT] = stall, self._run.iterations - stalled
+        integers = self._integers
+        integers["stall"], integers["gained_at"] = stall, self._run.iterations - stalled
         self.walk(moves, 0.0, neighbourhood)
-        stalled = self._run.iterations - int(integers[at.GAINED_AT])
-        integers[at.STALL] = 0
+        stalled = self._run.iterations - int(integers["gained_at"])
+        integers["stall"] = 0
         return stalled
 
     def kick(self, moves: int, strength: int) -> int:
@@ -156,16 +153,16 @@ class Engine:
 
         Gives how many were.
         """
-        integers = self._machine.integers
-        integers[at.TO_TAKE] = strength
+        integers = self._integers
+        integers["to_take"] = strength
         self.walk(moves if strength > 0 else 0, math.inf)
-        taken = strength - int(integers[at.TO_TAKE])
-        integers[at.TO_TAKE] = 0
+        taken = strength - int(integers["to_take"])
+        integers["to_take"] = 0
         return taken
 
     def anneal(self, begin: float = 0.0, end: float = 1.0) -> None:
         """Follow the cooling schedule, spread over this part of the run's budget."""
-        run, reals = self._run, self._machine.reals
+        run, reals = self._run, self._reals
         cooling = calibration.cooling_params(run, self._cooling, lambda: self.calibrate(begin, end))
         self._machine = self._machine._replace(cooling=cooling)
         for moves in run.slices(end):
@@ -173,7 +170,7 @@ class Engine:
             to_audit = _AUDIT_EVERY - run.iterations % _AUDIT_EVERY
             self._step(min(moves, to_audit))
             if run.iterations % _AUDIT_EVERY == 0:
-                reals[at.COST] = self.audit()  # sheds the rounding error of summed deltas
+                reals["cost"] = self.audit()  # sheds the rounding error of summed deltas
         self.audit()
 
     def calibrate(self, begin: float = 0.0, end: float = 1.0) -> tuple[float, float]:
@@ -187,17 +184,17 @@ class Engine:
         # Set-up may have used more of a short time limit than the first stage's whole share.
         origin = known.setdefault("origin", min(max(begin, run.progress), end))
         first_move = int(known.setdefault("first_move", run.iterations))
-        m.integers[at.SAMPLING] = 1
+        self._integers["sampling"] = 1
         for stage in range(int(known.get("stage", 0)), len(calibration.STAGES)):
             known["stage"], (share, most) = stage, calibration.STAGES[stage]
             for moves in run.slices(origin + share * (end - origin)):
                 if run.iterations >= first_move + most:
                     break
                 self.walk(min(moves, first_move + most - run.iterations), 0.0)
-            if run.stop_reason or m.integers[at.SAMPLED] >= calibration.ENOUGH_SAMPLES:
+            if run.stop_reason or self._integers["sampled"] >= calibration.ENOUGH_SAMPLES:
                 break
-        m.integers[at.SAMPLING] = 0
-        first, last = calibration.temperatures(m.samples[: m.integers[at.SAMPLED]], self.cost)
+        self._integers["sampling"] = 0
+        first, last = calibration.temperatures(m.samples[: self._integers["sampled"]], self.cost)
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
             known.update(first=first, last=last)
         return first, last
@@ -207,7 +204,7 @@ class Engine:
         if not any(moves.incremental for moves in self._moves):
             return self.cost
         self.resume()
-        fresh = float(self._machine.reals[at.FRESH])
+        fresh = float(self._reals["fresh"])
         if not self._run.agree(fresh, self.cost):
             sign = self._run.sign
             names = ", ".join(moves.name for moves in self._moves if moves.incremental)
@@ -217,24 +214,24 @@ class Engine:
             )
         return fresh
 
-    def _judging(self, rule: Acceptance, state: Any) -> tuple[list[Hook], Any]:
+    def _judging(self, rule: Acceptance, state: Any) -> tuple[list[Routine], Any]:
         """An attempt for each neighbourhood, and the params that they share."""
         return [attempt_with(moves, rule) for moves in self._moves], self._run.setup(
             rule, self._run
         )
 
     def _set_dials(self, held: float, forced: int, begin: float, share: float) -> None:
-        reals, integers = self._machine.reals, self._machine.integers
+        reals, integers = self._reals, self._integers
         origin, anchor, rate = self._run.pace()
-        if reals[at.HELD] != held or not rate:
-            integers[at.NEXT_COOLING] = 0
+        if reals["held"] != held or not rate:
+            integers["next_cooling"] = 0
         stride = min(_LONGEST_STRIDE, int(share / rate / 1000)) if rate else _LONGEST_STRIDE
-        integers[at.STRIDE] = 1 if self._cooling.every_move and held < 0 else max(stride, 1)
-        reals[at.HELD], integers[at.FORCED], integers[at.ANCHOR] = held, forced, anchor
-        reals[at.ORIGIN], reals[at.RATE] = (origin - begin) / share, rate / share
+        integers["stride"] = 1 if self._cooling.every_move and held < 0 else max(stride, 1)
+        reals["held"], integers["forced"], integers["anchor"] = held, forced, anchor
+        reals["origin"], reals["rate"] = (origin - begin) / share, rate / share
 
     def _settle(self) -> None:
-        self._machine.integers[at.PENDING] = at.SETTLE
+        self._integers["pending"] = at.SETTLE
         self._step(0)
 
     def _try_fallbacks(self) -> None:
@@ -246,27 +243,27 @@ class Engine:
 
     def _step(self, moves: int) -> None:
         run, m = self._run, self._machine
-        reals, integers = m.reals, m.integers
-        reals[at.GOAL], integers[at.ITERATION] = run.goal, run.iterations
+        reals, integers = self._reals, self._integers
+        reals["goal"], integers["iteration"] = run.goal, run.iterations
         if self._prefetches and moves >= _LEAST_TO_PREFETCH:
             with interpreted.prefetched(run.rng) as draws:
                 self._walk(m._replace(rng=draws), moves)
         else:
             self._walk(m, moves)
-        run.iterations = int(integers[at.ITERATION])
-        if integers[at.FAULT]:
-            move = self._moves[integers[at.FAULT] - 1].name
+        run.iterations = int(integers["iteration"])
+        if integers["fault"]:
+            move = self._moves[integers["fault"] - 1].name
             where = f"after a '{move}' move" if moves else "for the first state"
             raise PluginError(
                 f"the objective or a delta returned NaN {where}. "
                 "Return tempra.INFEASIBLE for a state that has no value."
             )
-        run.rounding = max(run.rounding, 1e-12 * float(reals[at.PEAK]))
-        if reals[at.BEST] < self._offered:
-            self._offered = float(reals[at.BEST])
-            found_at = int(integers[at.IMPROVED_AT])
+        run.rounding = max(run.rounding, 1e-12 * float(reals["peak"]))
+        if reals["best"] < self._offered:
+            self._offered = float(reals["best"])
+            found_at = int(integers["improved_at"])
             run.offer_state(run.sign * self._offered, m.best, iteration=found_at)
-        if integers[at.IDLE] >= at.MOST_IDLE:
+        if integers["idle"] >= at.MOST_IDLE:
             run.stop("no-moves")
 
     def _tally(self) -> None:

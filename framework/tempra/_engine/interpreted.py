@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tempra._compiler.marks import Function
-from tempra._components import Neighbourhood
+from tempra._contracts.components import Neighbourhood
 
 _BLOCK = 512
 
@@ -31,12 +31,15 @@ def for_lists(neighbourhood: Neighbourhood) -> Neighbourhood:
     return dataclasses.replace(neighbourhood, apply=quicker) if quicker else neighbourhood
 
 
+def uniform_draws(hook: Function) -> Function:
+    """Mark a hook that uses nothing of its generator but `random()`, which can be prefetched."""
+    hook.__dict__["_tempra_uniform"] = True
+    return hook
+
+
 def draws_uniformly(hook: Callable[..., Any] | None) -> bool:
     """Whether a hook is known to use nothing of its generator but `random()`."""
-    if hook is None:
-        return True
-    is_stock = getattr(hook, "__module__", "").startswith("tempra._")
-    return is_stock and hook.__module__ != "tempra._neighbourhoods.gaussian"
+    return hook is None or hasattr(hook, "_tempra_uniform")
 
 
 class _Draws:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from tempra._compiler.primitives import borrow
-from tempra._compiler.wiring import Hook, switch
-from tempra._components import Selector
+from tempra._compiler.wiring import Routine, switch
+from tempra._contracts.components import Selector
+from tempra._contracts.moments import Now
+from tempra._contracts.problem import Problem
 from tempra._engine import machine as at
 from tempra._engine.machine import (
     ACCEPTED,
@@ -19,10 +21,8 @@ from tempra._engine.machine import (
     REJECTED,
     SAME_COST,
     Machine,
-    Now,
 )
 from tempra._engine.moves import minimised, no_cache
-from tempra._problem import Problem
 
 INFINITY = math.inf
 
@@ -41,8 +41,12 @@ def reward(outcome: int, changed: bool) -> float:
 
 
 def compose(
-    problem: Problem, attempts: Sequence[Hook], temperature: Hook, selector: Selector, copy: Hook
-) -> Hook:
+    problem: Problem,
+    attempts: Sequence[Routine],
+    temperature: Routine,
+    selector: Selector,
+    copy: Routine,
+) -> Routine:
     """`walk(m, moves)`: make up to `moves` moves. How it is sliced does not change its course."""
     assert problem.objective is not None
     evaluate = minimised(problem.guide or problem.objective, problem.maximize)
@@ -51,26 +55,26 @@ def compose(
     refresh = problem.refresh or no_cache
     arms = len(attempts)
     attempt = switch(attempts, 3) if arms > 1 else attempts[0]
-    choose = selector.choose
+    choose: Routine = selector.choose
     learns = arms > 1 and selector.learn is not None
     learn = selector.learn or learn_nothing
 
     def walk(machine: Machine, moves: int) -> None:
         m = borrow(machine)
-        reals, integers, counts = m.reals, m.integers, m.counts
-        cost, lowest, best = float(reals[at.COST]), float(reals[at.LOWEST]), float(reals[at.BEST])
-        heat, progress = float(reals[at.TEMPERATURE]), float(reals[at.PROGRESS])
-        peak, goal = float(reals[at.PEAK]), float(reals[at.GOAL])
-        iteration, next_cooling = int(integers[at.ITERATION]), int(integers[at.NEXT_COOLING])
-        idle, forced = int(integers[at.IDLE]), int(integers[at.FORCED])
-        sampling = bool(integers[at.SAMPLING])
+        reals, integers, counts = m.reals[0], m.integers[0], m.counts
+        cost, lowest, best = float(reals["cost"]), float(reals["lowest"]), float(reals["best"])
+        heat, progress = float(reals["temperature"]), float(reals["progress"])
+        peak, goal = float(reals["peak"]), float(reals["goal"])
+        iteration, next_cooling = int(integers["iteration"]), int(integers["next_cooling"])
+        idle, forced = int(integers["idle"]), int(integers["forced"])
+        sampling = bool(integers["sampling"])
         end = last = iteration + moves
-        stall, to_take = int(integers[at.STALL]), int(integers[at.TO_TAKE])
+        stall, to_take = int(integers["stall"]), int(integers["to_take"])
         may_end_early = stall > 0 or to_take > 0
         if stall:
-            end = min(last, int(integers[at.GAINED_AT]) + stall)
-        pending = int(integers[at.PENDING])
-        integers[at.PENDING] = at.NOTHING
+            end = min(last, int(integers["gained_at"]) + stall)
+        pending = int(integers["pending"])
+        integers["pending"] = at.NOTHING
         arm, before = -1, cost
         outcome = ACCEPTED if pending != at.NOTHING else REJECTED
         now = Now(cost, lowest, heat, progress)
@@ -82,24 +86,24 @@ def compose(
                     refresh(m.data, m.state)
                     cost = evaluate(m.data, m.state)
                     if pending == at.MEASURE:
-                        reals[at.FRESH] = cost
+                        reals["fresh"] = cost
                         return
                     pending = at.NOTHING
                 value = score(m.data, m.state) if guided else cost
                 if value != value or cost != cost:
-                    integers[at.FAULT] = 1 + max(arm, 0)
+                    integers["fault"] = 1 + max(arm, 0)
                     break
                 if may_end_early:
                     if to_take:
-                        integers[at.TO_TAKE] = to_take = to_take - 1
+                        integers["to_take"] = to_take = to_take - 1
                         end = end if to_take else iteration
                     elif before - cost > SAME_COST * abs(cost):
-                        integers[at.GAINED_AT] = iteration
+                        integers["gained_at"] = iteration
                         end = min(last, iteration + stall)
                 if value < best or (best == INFINITY and cost < lowest):
                     best = value
                     copy(m.best, m.state)
-                    integers[at.IMPROVED_AT] = iteration
+                    integers["improved_at"] = iteration
                     outcome = NEW_BEST
                     if best <= goal:
                         end = iteration
@@ -116,13 +120,13 @@ def compose(
                 break
 
             if iteration >= next_cooling:
-                elapsed = float((iteration - integers[at.ANCHOR]) * reals[at.RATE])
-                progress = min(1.0, max(0.0, float(reals[at.ORIGIN]) + elapsed))
-                heat = float(reals[at.HELD])
+                elapsed = float((iteration - integers["anchor"]) * reals["rate"])
+                progress = min(1.0, max(0.0, float(reals["origin"]) + elapsed))
+                heat = float(reals["held"])
                 if heat < 0.0:
-                    count = iteration - int(integers[at.FIRST])
+                    count = iteration - int(integers["first"])
                     heat = float(temperature(m.cooling, progress, count))
-                next_cooling = iteration + int(integers[at.STRIDE])
+                next_cooling = iteration + int(integers["stride"])
                 now = Now(cost, lowest, heat, progress)
 
             arm = 0
@@ -135,21 +139,21 @@ def compose(
             if outcome > NO_MOVE:
                 idle = 0
                 if sampling and after != cost and max(cost, after) < INFINITY:
-                    m.samples[integers[at.SAMPLED] % len(m.samples)] = after - cost
-                    integers[at.SAMPLED] += 1
+                    m.samples[integers["sampled"] % len(m.samples)] = after - cost
+                    integers["sampled"] += 1
                 if outcome >= ACCEPTED:
                     cost = after
             elif outcome == NOT_A_NUMBER:
-                integers[at.FAULT] = 1 + arm
+                integers["fault"] = 1 + arm
                 break
             elif forced < 0:
                 idle += 1
                 if idle >= MOST_IDLE:
                     end = iteration
 
-        reals[at.COST], reals[at.LOWEST], reals[at.BEST] = cost, lowest, best
-        reals[at.TEMPERATURE], reals[at.PROGRESS], reals[at.PEAK] = heat, progress, peak
-        integers[at.ITERATION], integers[at.NEXT_COOLING] = iteration, next_cooling
-        integers[at.IDLE] = idle
+        reals["cost"], reals["lowest"], reals["best"] = cost, lowest, best
+        reals["temperature"], reals["progress"], reals["peak"] = heat, progress, peak
+        integers["iteration"], integers["next_cooling"] = iteration, next_cooling
+        integers["idle"] = idle
 
     return walk

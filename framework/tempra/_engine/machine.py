@@ -1,61 +1,61 @@
 """What the loop works on. It is all arrays, so Python can read, set and save it between slices."""
 
-import functools
 import math
-from collections import namedtuple
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from tempra._components import Component
+import numpy as np
 
-# Entries of `Machine.reals`. Costs are minimised: a maximised objective has its sign turned.
-COST = 0  # of the current state: the guide, if there is one
-LOWEST = 1  # the lowest COST so far
-BEST = 2  # the objective of `Machine.best`
-PEAK = 3  # the largest magnitude of COST, which bounds the rounding error of summed deltas
-FRESH = 4  # the result of MEASURE
-TEMPERATURE = 5
-HELD = 6  # a temperature to use in place of the cooling's; negative for none
-PROGRESS = 7
-ORIGIN = 8  # progress = ORIGIN + (iteration - ANCHOR) * RATE
-RATE = 9
-GOAL = 10  # stop once BEST is this low
-REALS = 11
-
-# Entries of `Machine.integers`.
-ITERATION = 0
-FIRST = 1  # the iteration at which this engine began
-ANCHOR = 2
-STRIDE = 3  # moves between two calls of the cooling
-NEXT_COOLING = 4
-IMPROVED_AT = 5
-IDLE = 6  # proposals in a row that had no move
-PENDING = 7  # NOTHING, MEASURE or SETTLE, done before the first move
-FORCED = 8  # a neighbourhood to use in place of the selector's; negative for none
-SAMPLING = 9
-SAMPLED = 10
-FAULT = 11  # 1 + the neighbourhood whose move gave NaN
-TO_TAKE = 12  # stop after taking this many moves; 0 for no such stop
-STALL = 13  # stop after this many moves without a gain; 0 for no such stop
-GAINED_AT = 14  # the iteration from which STALL counts
-INTEGERS = 15
+from tempra._base.records import cells, record_type
+from tempra._contracts.components import Component
 
 NOTHING, MEASURE, SETTLE = 0, 1, 2
 
-# Outcomes of a move: the columns of `Machine.counts`.
+# What became of a move, from worst to best. `Machine.counts` is a histogram of these for each arm.
 NO_MOVE, BLOCKED, REJECTED, ACCEPTED, IMPROVED, NEW_BEST, OUTCOMES = range(7)
 NOT_A_NUMBER = -1
 MOST_IDLE = 20_000
 SAME_COST = 1e-14  # a smaller relative change may be only the rounding error of a delta
 
 
-class Now(NamedTuple):
-    """Where the search stands. `cost` and `best` are minimised, also for a maximised objective."""
+def new_reals() -> Any:
+    """Costs are minimised: a maximised objective has its sign turned."""
+    return cells(
+        np.float64,
+        cost=math.inf,  # of the current state: the guide, if there is one
+        lowest=math.inf,  # the lowest `cost` so far
+        best=math.inf,  # the objective of `Machine.best`
+        peak=0.0,  # the largest magnitude of `cost`: it bounds the rounding of summed deltas
+        fresh=0.0,  # the result of MEASURE
+        temperature=0.0,
+        held=0.0,  # a temperature to use in place of the cooling's; negative for none
+        progress=0.0,
+        origin=0.0,  # progress = `origin` + (iteration - `anchor`) * `rate`
+        rate=0.0,
+        goal=0.0,  # stop once `best` is this low
+    )
 
-    cost: float
-    best: float
-    temperature: float
-    progress: float
+
+def new_integers() -> Any:
+    """Counters and switches."""
+    return cells(
+        np.int64,
+        iteration=0,
+        first=0,  # the iteration at which this engine began
+        anchor=0,
+        stride=1,  # moves between two calls of the cooling
+        next_cooling=0,
+        improved_at=0,
+        idle=0,  # proposals in a row that had no move
+        pending=0,  # NOTHING, MEASURE or SETTLE, done before the first move
+        forced=-1,  # a neighbourhood to use in place of the selector's; negative for none
+        sampling=0,
+        sampled=0,
+        fault=0,  # 1 + the neighbourhood whose move gave NaN
+        to_take=0,  # stop after taking this many moves; 0 for no such stop
+        stall=0,  # stop after this many moves without a gain; 0 for no such stop
+        gained_at=0,  # the iteration from which `stall` counts
+    )
 
 
 class Machine(NamedTuple):
@@ -74,12 +74,6 @@ class Machine(NamedTuple):
     counts: Any
     samples: Any
     rng: Any
-
-
-@functools.cache
-def record_type(name: str, fields: tuple[str, ...]) -> Any:
-    """One named tuple class for each list of fields, so that numba sees one type."""
-    return namedtuple(name, fields, rename=True)
 
 
 def params_of(component: Component, values: Mapping[str, Any]) -> Any:

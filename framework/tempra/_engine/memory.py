@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tempra._errors import InputError, PluginError
+from tempra._base.errors import InputError, PluginError
 
 
 class Memory:
@@ -46,7 +46,19 @@ class Memory:
         return {"rng": self._rng.bit_generator.state, "parts": _plain(self._kept)}
 
 
+def _unnamed(array: Any) -> Any:
+    """Records whose fields are all of one type are stored as a flat list of their numbers."""
+    kinds = {field[0].base for field in (array.dtype.fields or {}).values()}
+    return (
+        array.view(kinds.pop())
+        if len(kinds) == 1 and array.ndim and array.flags.c_contiguous
+        else array
+    )
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value = _unnamed(value)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, int | float | str | None):
@@ -63,10 +75,20 @@ def _plain(value: Any) -> Any:
     )
 
 
+def _as_records(saved: Any, target: Any, depth: int = 0) -> Any:
+    """numpy reads a record from a tuple only, and JSON has made lists of them."""
+    if not target.dtype.names:
+        return saved
+    if depth == target.ndim:
+        return tuple(saved)
+    return [_as_records(item, target, depth + 1) for item in saved]
+
+
 def _restored(target: Any, saved: Any) -> Any:
     """The saved value in the target's types, and in the target's own storage where it has any."""
     if isinstance(target, np.ndarray):
-        target[...] = np.array(saved, dtype=target.dtype).reshape(target.shape)
+        flat = _unnamed(target)
+        flat[...] = np.array(_as_records(saved, flat), dtype=flat.dtype).reshape(flat.shape)
     elif isinstance(target, tuple):
         parts = [_restored(part, item) for part, item in zip(target, saved, strict=True)]
         return type(target)(*parts) if hasattr(target, "_fields") else tuple(parts)

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.primitives import present
-from tempra._compiler.wiring import Hook, optional_arguments, wire
-from tempra._components import Acceptance, Neighbourhood
+from tempra._compiler.wiring import Routine, optional_arguments, wire
+from tempra._contracts.components import Acceptance, Neighbourhood
+from tempra._contracts.moments import Now
+from tempra._contracts.problem import Problem
 from tempra._engine.machine import (
     ACCEPTED,
     BLOCKED,
@@ -15,9 +17,7 @@ from tempra._engine.machine import (
     NOT_A_NUMBER,
     REJECTED,
     Machine,
-    Now,
 )
-from tempra._problem import Problem
 
 INFINITY, MINUS_INFINITY = math.inf, -math.inf
 
@@ -31,13 +31,13 @@ class Moves(NamedTuple):
     """
 
     name: str
-    propose: Hook
-    price: Hook
-    preview: Hook
-    commit: Hook
+    propose: Routine
+    price: Routine
+    preview: Routine
+    commit: Routine
     incremental: bool
     wants_limit: bool
-    hooks: tuple[Hook, ...]
+    hooks: tuple[Routine, ...]
 
 
 @kernel
@@ -45,7 +45,7 @@ def no_cache(data: Any, state: Any) -> None:
     """The `refresh` of a problem that has no cache."""
 
 
-def minimised(function: Hook, maximize: bool) -> Hook:
+def minimised(function: Routine, maximize: bool) -> Routine:
     """`function(data, state)` as a cost to minimise: a float, infinite if infeasible."""
     sign = -1.0 if maximize else 1.0
 
@@ -60,7 +60,7 @@ def _previewed_already(m: Machine, move: Any) -> None:
     pass
 
 
-def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook) -> Moves:
+def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routine) -> Moves:
     """The moves of the neighbourhood whose params are `m.moves[index]`."""
     own_delta = problem.deltas.get(neighbourhood.name, neighbourhood.delta)
     own_update = problem.updates.get(neighbourhood.name, neighbourhood.update)
@@ -70,10 +70,10 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Hook)
     apply_to_trial = wire(neighbourhood.apply, "m, move", ("m.data", "m.trial", "move"), params)
     refresh = problem.refresh or no_cache
     sign = -1.0 if problem.maximize else 1.0
-    hooks: tuple[Hook, ...] = (propose, neighbourhood.apply, refresh, copy)
+    hooks: tuple[Routine, ...] = (propose, neighbourhood.apply, refresh, copy)
 
     if own_delta is None:
-        evaluate = problem.guide or problem.objective
+        evaluate: Routine | None = problem.guide or problem.objective
         assert evaluate is not None
         plain_apply = neighbourhood.apply
         takes_params = bool(optional_arguments(plain_apply, 3))
@@ -131,12 +131,14 @@ def _no_verdict(params: Any, now: Now, delta: float, rng: Any) -> bool:
     return False
 
 
-def attempt_with(moves: Moves, acceptance: Acceptance) -> Hook:
+def attempt_with(moves: Moves, acceptance: Acceptance) -> Routine:
     """`attempt(arm, m, now, sampling)`: try a move; gives its outcome and the cost it leads to."""
     propose, price, commit = moves.propose, moves.price, moves.commit
     by_limit = acceptance.accept is None or (moves.wants_limit and bool(acceptance.tolerance))
-    tolerance = acceptance.tolerance if by_limit and acceptance.tolerance else _no_tolerance
-    accept = acceptance.accept if not by_limit and acceptance.accept else _no_verdict
+    tolerance: Routine = (
+        acceptance.tolerance if by_limit and acceptance.tolerance else _no_tolerance
+    )
+    accept: Routine = acceptance.accept if not by_limit and acceptance.accept else _no_verdict
     hopeless = float(acceptance.hopeless)
 
     def judge(m: Machine, now: Now, proposal: Any, sampling: bool) -> tuple[int, float]:

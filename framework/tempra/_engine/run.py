@@ -1,37 +1,38 @@
-"""One run of one algorithm: its clock, its stops, its best solution and its observers."""
+"""What an algorithm sees of its run: one face for the clock, the stops and the incumbent."""
 
 import contextlib
 import math
-import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from tempra._components import Component
-from tempra._configuration import Configuration
-from tempra._engine import states
+from tempra._contracts.components import Component
+from tempra._contracts.moments import Event
+from tempra._engine import states, stops
 from tempra._engine.budget import Budget
+from tempra._engine.clock import Clock
+from tempra._engine.data import prepare
+from tempra._engine.incumbent import Incumbent
 from tempra._engine.machine import params_of
 from tempra._engine.memory import Memory
-from tempra._schema import prepare
+from tempra._registry.configuration import Configuration
 
-_SLICE_SECONDS = 0.02
-_SHORTEST_SLICE = 0.0005
+Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
-class Event:
-    """`kind` is start, compile, improve, tick (between slices) or finish."""
+class _OfIncumbent(Generic[Value]):
+    """An attribute of the run that its incumbent holds."""
 
-    kind: str
-    iterations: int
-    seconds: float
-    progress: float
-    objective: float | None
-    bound: float | None
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, run: Any, owner: type | None = None) -> Value:
+        return getattr(run._best, self._name) if run is not None else self  # type: ignore[return-value]
+
+    def __set__(self, run: Any, value: Value) -> None:
+        setattr(run._best, self._name, value)
 
 
 class Run:
@@ -40,6 +41,10 @@ class Run:
     Read `problem`, `instance`, `data`, `params`, `components` (by slot), `rng`, `budget` and
     `start` (a solution to begin from, or None). Add to `iterations`, `statistics` and `metrics`.
     """
+
+    objective = _OfIncumbent[float | None]()
+    bound = _OfIncumbent[float | None]()
+    improved_at = _OfIncumbent[int]()
 
     def __init__(
         self,
@@ -68,31 +73,27 @@ class Run:
         self.sign = -1 if self.problem.maximize else 1
         self.data: Any = None
         self.iterations = 0
-        self.objective: float | None = None
-        self.bound: float | None = None
         self.stop_reason: str | None = None
         self.statistics: dict[str, Any] = {}
         self.metrics: dict[str, Any] = {}
         self.trace: list[tuple[float, int, float]] = []
         self.rounding = 0.0
         self._stop_requested = stop_requested
-        self._listeners: list[Callable[[Event], None]] = []
+        self._listeners: list[Callable[[Event], object]] = []
         self._at_end: list[Callable[[], None]] = []
         self._memory = Memory(self.rng)
-        self._solution: Any = None
-        self._state: Any = None
         self._spare_data: Any = None
         self._first_state: Any = None
-        self.improved_at = 0
-        self._began = time.perf_counter()
-        self._paused_at: float | None = None
+        self._usual = configuration._usual
+        self._best = Incumbent(self.sign)
+        self._clock = Clock()
 
     # The clock and the stops
 
     @property
     def seconds(self) -> float:
         """Search time so far, compilation excluded."""
-        return (self._paused_at or time.perf_counter()) - self._began
+        return self._clock.seconds
 
     @property
     def seconds_left(self) -> float:
@@ -138,18 +139,9 @@ class Run:
         self.stop_reason = self.stop_reason or reason
 
     def _reason_to_stop(self) -> str | None:
-        budget = self.budget
         if self._stop_requested():
             return "interrupted"
-        if self.objective is not None:
-            for reason, mark in (("bound", self.bound), ("target", budget.target)):
-                if mark is not None and self.sign * self.objective <= self.sign * mark:
-                    return reason
-        if budget.iterations is not None and self.iterations >= budget.iterations:
-            return "iterations"
-        if budget.patience and self.iterations - self.improved_at >= budget.patience:
-            return "no-improvement"
-        return "time" if self.seconds_left == 0 else None
+        return stops.reason_to_stop(self.budget, self._best, self.iterations, self.seconds)
 
     def slices(self, end: float = 1.0) -> Iterator[int]:
         """Counts of iterations that take some milliseconds each, until progress reaches `end`.
@@ -157,18 +149,10 @@ class Run:
         Do at most that many, add them to `iterations`, and come back for more.
         """
         size = 1.0
-        aim = min(_SLICE_SECONDS, max(_SHORTEST_SLICE, (self.budget.time or math.inf) / 100))
+        aim = stops.slice_seconds(self.budget)
         while self.running():
             began, before = self.seconds, self.iterations
-            most = int(size)
-            if self.budget.iterations is not None:
-                most = min(most, self.budget.iterations - before)
-            if self.budget.patience:
-                most = min(most, self.improved_at + self.budget.patience - before)
-            if span := self.budget.span(before, began):
-                most = min(most, span[0] + math.ceil(end * span[1]) - before)
-            elif self.budget.clock(began) >= end and end < 1:
-                return
+            most = int(min(size, stops.room(self.budget, self._best, before, began, end)))
             if most <= 0:
                 return
             yield most
@@ -178,15 +162,8 @@ class Run:
     @contextlib.contextmanager
     def off_the_clock(self) -> Iterator[None]:
         """Do not count the time inside. It is for loading code, not for work on the instance."""
-        if self._paused_at is not None:
+        with self._clock.paused():
             yield
-            return
-        self._paused_at = paused_at = time.perf_counter()
-        try:
-            yield
-        finally:
-            self._began += time.perf_counter() - paused_at
-            self._paused_at = None
 
     # Solutions and bounds
 
@@ -206,45 +183,44 @@ class Run:
 
     def offer(self, objective: float, solution: Any, *, wins_ties: bool = False) -> bool:
         """Report a feasible solution, or a function that gives it. True if it is now the best."""
-        if not (self._beats_best(objective) or (wins_ties and objective == self.objective)):
+        if not (self._best.is_beaten_by(objective) or (wins_ties and objective == self.objective)):
             return False
-        self._record(objective, solution, None, self.iterations)
+        self._best.record(objective, self.iterations, solution=solution)
+        self._tell("improve")
         return True
 
     def offer_state(self, objective: float, state: Any, *, iteration: int | None = None) -> bool:
         """As `offer`, for a state of the problem's representation. The state is copied."""
-        if not self._beats_best(objective):
+        if not self._best.is_beaten_by(objective):
             return False
         found_at = self.iterations if iteration is None else iteration
-        self._record(objective, None, states.clone(state), found_at)
-        return True
-
-    def _beats_best(self, objective: float) -> bool:
-        best = math.inf if self.objective is None else self.sign * self.objective
-        return not math.isinf(objective) and self.sign * objective < best
-
-    def _record(self, objective: float, solution: Any, state: Any, iteration: int) -> None:
-        self.objective, self._solution, self._state = objective, solution, state
-        self.improved_at = iteration
+        self._best.record(objective, found_at, state=states.clone(state))
         self._tell("improve")
+        return True
 
     def prove(self, bound: float) -> None:
         """Report that no solution is better than `bound`. Meeting it makes a result optimal."""
-        if self.bound is None or self.sign * bound > self.sign * self.bound:
-            self.bound = bound
+        self._best.prove(bound)
 
     def solution(self) -> Any:
         """The best solution so far, or None."""
-        if self._solution is None and self._state is not None:
-            assert self.problem.representation is not None
-            data = self.data
-            if self.stop_reason is None:
-                # Writing may decode into the data's arrays, which the search is still using.
-                data = self._spare_data = self._spare_data or prepare(self.problem, self.instance)
-            self._solution = self.problem.representation.write(self.instance, data, self._state)
-        elif callable(self._solution):
-            self._solution = self._solution()
-        return self._solution
+        return None if self.objective is None else self._best.solution(self._write)
+
+    def _offer_broken(self, state: Any, iteration: int) -> None:
+        """Keep a model's least broken state, for as long as there is no feasible one."""
+        if self.objective is None:
+            self._best.record(None, iteration, state=states.clone(state))
+
+    def _least_broken(self) -> Any:
+        return self._best.solution(self._write) if self.objective is None else None
+
+    def _write(self, state: Any) -> Any:
+        assert self.problem.representation is not None
+        data = self.data
+        if self.stop_reason is None:
+            # Writing may decode into the data's arrays, which the search is still using.
+            data = self._spare_data = self._spare_data or prepare(self.problem, self.instance)
+        return self.problem.representation.write(self.instance, data, state)
 
     def agree(self, first: float, second: float) -> bool:
         """Whether two costs differ by no more than this run's rounding error."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from tempra._compiler.marks import is_kernel
 from tempra._compiler.primitives import copy_state
-from tempra._compiler.wiring import Hook
-from tempra._problem import Problem
+from tempra._compiler.wiring import Routine
+from tempra._contracts.problem import Problem
 
 
 def wants_lists(problem: Problem) -> bool:
@@ -44,7 +44,7 @@ def _copy_list(target: list[Any], source: list[Any]) -> None:
     target[:] = source
 
 
-def copier(problem: Problem, state: Any) -> Hook:
+def copier(problem: Problem, state: Any) -> Routine:
     """The quickest `copy(target, source)` that is right for this state."""
     if problem.representation and problem.representation.copy:
         return problem.representation.copy

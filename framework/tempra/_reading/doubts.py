@@ -6,8 +6,8 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping
 
+from tempra._contracts.schema import Instance, tables_of
 from tempra._reading.tables import Table, plain_name
-from tempra._schema import Instance, tables_of
 
 _REMARK = re.compile(r"(?i)note|remark|comment|description|name")
 _UNSEEN = re.compile(r"[\s\u200b]+|\.$")

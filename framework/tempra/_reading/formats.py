@@ -7,13 +7,13 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from tempra._errors import InputError
+from tempra._base.errors import InputError
+from tempra._base.text import read_text
+from tempra._contracts.schema import Instance, tables_of
 from tempra._reading.doubts import warn_of_lookalike_part
 from tempra._reading.tables import MOST_ROWS, Table, from_grid, parse_csv, plain_name
-from tempra._reading.text import read_text
 from tempra._reading.validation import columns_of, most_rows
 from tempra._reading.workbook import Grid, Workbook
-from tempra._schema import Instance, tables_of
 
 _MOST_JSON_VALUES = 3_000_000
 _MOST_TOML_CHARACTERS = 2**20

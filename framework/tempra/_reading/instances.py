@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tempra._collector import collecting_seldom
-from tempra._errors import InputError, PluginError, describe
-from tempra._files import PathLike
-from tempra._problem import Problem
+from tempra._base.collector import collecting_seldom
+from tempra._base.errors import InputError, PluginError, describe
+from tempra._base.files import PathLike
+from tempra._base.text import rereadable
+from tempra._contracts.problem import Problem
+from tempra._contracts.schema import Instance, tables_of
 from tempra._reading.formats import read_standard
-from tempra._reading.text import rereadable
 from tempra._reading.validation import validate
-from tempra._schema import Instance, tables_of
 
 InstanceSource = PathLike | Mapping[str, Any] | Instance | None
 # Most of these are zip files, which a plugin's reader might take for its own.

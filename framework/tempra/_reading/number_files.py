@@ -5,8 +5,8 @@ import re
 import warnings
 from pathlib import Path
 
-from tempra._errors import InputError
-from tempra._reading.text import read_text
+from tempra._base.errors import InputError
+from tempra._base.text import read_text
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,30}")
 _MOST_CHARACTERS = 8 * 2**20

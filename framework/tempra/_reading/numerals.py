@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 
-from tempra._errors import InputError
+from tempra._base.errors import InputError
 from tempra._reading.tables import Table
 
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")

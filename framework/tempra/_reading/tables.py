@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tempra._errors import InputError
+from tempra._base.errors import InputError
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 30

@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from tempra._errors import InputError, suggest
+from tempra._base.errors import InputError, suggest
+from tempra._contracts.schema import Instance, tables_of
 from tempra._reading.doubts import warn_of_ignored_columns, warn_of_lookalike_names
 from tempra._reading.numerals import plain_numbers
 from tempra._reading.tables import MOST_ROWS, Table, drop_totals, plain_name
-from tempra._schema import Instance, tables_of
 
 
 def columns_of(row_type: type[BaseModel]) -> dict[str, bool]:

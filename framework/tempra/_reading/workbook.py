@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from tempra._errors import InputError
+from tempra._base.errors import InputError
+from tempra._base.text import read_bytes
 from tempra._reading.tables import MOST_CELLS, refuse_rows
-from tempra._reading.text import read_bytes
 
 MOST_UNPACKED_BYTES = 64 * 2**20
 _VALUE = re.compile(rb"v>[^<]|is>")

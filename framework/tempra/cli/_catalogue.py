@@ -5,16 +5,16 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from tempra._configuration import GENERAL_AUTO, configure
-from tempra._errors import InputError, suggest
-from tempra._files import jsonable
-from tempra._hooks import HOOK_OF_KIND
-from tempra._parameters import Parameter
-from tempra._problem import Problem
+from tempra._base.errors import InputError, suggest
+from tempra._base.plain import jsonable
+from tempra._base.words import number, printable
+from tempra._contracts.parameters import Parameter
+from tempra._contracts.problem import Problem
+from tempra._contracts.schema import tables_of
 from tempra._reading.validation import columns_of
-from tempra._registry import Registry
-from tempra._schema import tables_of
-from tempra._words import number, printable
+from tempra._registry.configuration import GENERAL_AUTO, configure
+from tempra._registry.hookspecs import HOOK_OF_KIND
+from tempra._registry.registry import Registry
 
 Listing = dict[str, list[dict[str, Any]]]
 

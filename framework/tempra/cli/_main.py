@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from tempra._errors import InputError, PluginError, describe
-from tempra._registry import Registry
-from tempra._words import printable
+from tempra._base.errors import InputError, PluginError, describe
+from tempra._base.words import printable
+from tempra._registry.registry import Registry
 from tempra.cli._options import load_registry, report_faults
 
 BAD_INPUT = 2

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tempra._errors import InputError
-from tempra._registry import Registry, registry_for
-from tempra._words import printable
+from tempra._base.errors import InputError
+from tempra._base.words import printable
+from tempra._registry.registry import Registry, registry_for
 
 ProblemArgument = Annotated[
     str, Argument(metavar="PROBLEM", help="A name from `tempra list problems`.")
@@ -59,8 +59,9 @@ def load_registry(plugins: Iterable[str] | None) -> Registry:
 
 
 def report_faults(registry: Registry) -> None:
-    """Warn of each fault, once."""
-    for fault in registry.faults:
-        if fault not in _reported:
-            _reported.add(fault)
-            print(f"warning: {printable(fault)}", file=sys.stderr)
+    """Tell of each fault, and each bundled component that is replaced, once."""
+    lines = [f"warning: {fault}" for fault in registry.faults]
+    for line in [*lines, *(f"note: {note}" for note in registry._notes)]:
+        if line not in _reported:
+            _reported.add(line)
+            print(printable(line), file=sys.stderr)

@@ -9,19 +9,19 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from tempra._base.errors import InputError, NoSolution, suggest
 from tempra._compiler.native import host
-from tempra._components import Component, Neighbourhood
-from tempra._configuration import configure
+from tempra._contracts.components import Component, Neighbourhood
+from tempra._contracts.problem import Problem
+from tempra._contracts.schema import Instance, tables_of
 from tempra._engine.budget import Budget
 from tempra._engine.machine import params_of
 from tempra._engine.run import Run
-from tempra._errors import InputError, NoSolution, suggest
-from tempra._hooks import HOOK_OF_KIND
-from tempra._problem import Problem
 from tempra._reading.instances import InstanceSource, load_instance
-from tempra._registry import PluginSource, Registry
-from tempra._schema import Instance, tables_of
-from tempra._solve import generate
+from tempra._registry.configuration import configure
+from tempra._registry.hookspecs import HOOK_OF_KIND
+from tempra._registry.registry import PluginSource, Registry
+from tempra._solving.generate import generate
 from tempra.testing._probe import Probe
 from tempra.testing._report import FaultError, Finding, Report, calling, recording
 from tempra.testing._runs import Trial
@@ -214,7 +214,7 @@ class _Checker:
         Probe(run)
         with calling("bound", self.seed):
             try:
-                bound = problem.bound(instance, run.data)
+                bound: Any = problem.bound(instance, run.data)
             except NoSolution:
                 bound = run.sign * math.inf
         if bound is not None and run.sign * bound > run.sign * best and not run.agree(bound, best):

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from tempra._checking import check_solution
-from tempra._compiler.wiring import Hook, optional_arguments
-from tempra._components import Neighbourhood
+from tempra._base.plain import jsonable
+from tempra._compiler.wiring import Routine, optional_arguments
+from tempra._contracts.components import Neighbourhood
+from tempra._contracts.moments import Now
 from tempra._engine import states
-from tempra._engine.machine import Now
+from tempra._engine.data import prepare
 from tempra._engine.run import Run
-from tempra._files import jsonable
-from tempra._schema import prepare
+from tempra._solving.checking import check_solution
 from tempra.testing._report import FaultError, Finding, calling
 
 _ENOUGH_TRIES = 200
@@ -66,7 +66,7 @@ def _global_randomness() -> Any:
     return random.getstate(), legacy[1].tobytes(), legacy[2]
 
 
-def _call(hook: Hook, *leading: Any, **offered: Any) -> Any:
+def _call(hook: Routine, *leading: Any, **offered: Any) -> Any:
     plain = getattr(hook, "py_func", hook)
     return plain(*leading, *(offered[name] for name in optional_arguments(hook, len(leading))))
 
@@ -88,7 +88,7 @@ class Probe:
     def _fault(self, hook: str, fault: str, fix: str, *details: Any) -> FaultError:
         return FaultError(Finding(hook, fault, fix, self.run.seed, *details))
 
-    def repeatable(self, name: str, draw: Hook) -> Any:
+    def repeatable(self, name: str, draw: Routine) -> Any:
         """What `draw(rng)` gives, if it gives the same again from the same generator."""
         rng = self.run.rng
         before, others = rng.bit_generator.state, _global_randomness()
@@ -244,7 +244,14 @@ class Probe:
                 _call(self.problem.refresh, self.run.data, state)
 
     def _check_delta(
-        self, name: str, delta: Hook, state: Any, move: Any, params: Any, cost: float, after: float
+        self,
+        name: str,
+        delta: Routine,
+        state: Any,
+        move: Any,
+        params: Any,
+        cost: float,
+        after: float,
     ) -> None:
         run = self.run
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from tempra._errors import InputError, PluginError, describe
-from tempra._words import printable
+from tempra._base.errors import InputError, PluginError, describe
+from tempra._base.words import printable
 
 _LONGEST_VALUE = 200
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from tempra._compiler.marks import is_kernel
 from tempra._compiler.native import checking_bounds
-from tempra._configuration import configure
-from tempra._problem import Problem
-from tempra._registry import Registry
-from tempra._result import Result
-from tempra._solve import solve
+from tempra._contracts.problem import Problem
+from tempra._registry.configuration import configure
+from tempra._registry.registry import Registry
+from tempra._results.result import Result
+from tempra._solving.solve import solve
 from tempra.testing._report import FaultError, Finding, Report, calling
 
 _TRIAL_SECONDS = 0.3
@@ -95,7 +95,7 @@ class Trial:
         if not is_kernel(problem.objective):
             return "mark the objective with @tempra.kernel, and the whole loop compiles."
         if not result.compiled:
-            hooks = {"guide": problem.guide, "refresh": problem.refresh}
+            hooks: dict[str, Any] = {"guide": problem.guide, "refresh": problem.refresh}
             hooks |= {f"the delta of {name}": hook for name, hook in problem.deltas.items()}
             hooks |= {f"the update of {name}": hook for name, hook in problem.updates.items()}
             for part in (part for filled in components.values() for part in filled):

@@ -3,11 +3,11 @@
 from typing import Any
 
 from tempra._compiler.marks import kernel
-from tempra._problem import Problem
-from tempra._representations.binary import binary
-from tempra._representations.permutation import permutation
-from tempra._representations.vector import integers, reals
-from tempra._schema import Instance
+from tempra._contracts.problem import Problem
+from tempra._contracts.schema import Instance
+from tempra._stock.representations.binary import binary
+from tempra._stock.representations.permutation import permutation
+from tempra._stock.representations.vector import integers, reals
 
 _SIZE = 12
 

@@ -2,7 +2,7 @@
 
 import typing as _typing
 
-from tempra._lazy import lazy_exports as _lazy_exports
+from tempra._base.lazy import lazy_exports as _lazy_exports
 
 __all__ = [
     "Bar",
@@ -47,54 +47,58 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
+    from tempra._base.errors import NoSolution, suggest
+    from tempra._base.files import replace_file, require_writable
+    from tempra._base.plain import csv_text
+    from tempra._base.stored import read_stored
+    from tempra._base.text import decode, read_text
+    from tempra._base.workers import worker_pool
     from tempra._compiler.native import compiled
     from tempra._compiler.primitives import borrow, copy_state
-    from tempra._configuration import Configuration, configure, slot_choices
+    from tempra._contracts.moments import Event, Now
+    from tempra._contracts.schema import instance_digest, instance_name, require_exact
+    from tempra._contracts.sequencing import SequenceSolution, sequence_violations
     from tempra._engine.chooser import Chooser
     from tempra._engine.engine import Engine
-    from tempra._engine.machine import Now
-    from tempra._engine.run import Event
-    from tempra._errors import NoSolution, suggest
-    from tempra._files import csv_text, read_stored, replace_file, require_writable
-    from tempra._neighbourhoods.draws import random_index, random_pair
-    from tempra._parameter_files import read_parameters, write_parameters
-    from tempra._pictures import Bar, gantt, save_figure
     from tempra._reading.clock import Minutes
     from tempra._reading.formats import read_toml
     from tempra._reading.instances import load_instance, load_instances
     from tempra._reading.number_files import read_numbers
     from tempra._reading.tables import Table, parse_csv
-    from tempra._reading.text import decode, read_text
-    from tempra._registry import Registry
-    from tempra._schema import instance_digest, instance_name, require_exact
-    from tempra._sequencing import SequenceSolution, sequence_violations
-    from tempra._workers import worker_pool
+    from tempra._registry.configuration import Configuration, configure, slot_choices
+    from tempra._registry.registry import Registry
+    from tempra._results.figures import save_figure
+    from tempra._results.gantt import Bar, gantt
+    from tempra._results.parameter_files import read_parameters, write_parameters
+    from tempra._stock.neighbourhoods.draws import random_index, random_pair
 else:
     __getattr__ = _lazy_exports(
         __name__,
         {
             "_compiler.native": ("compiled",),
             "_compiler.primitives": ("borrow", "copy_state"),
-            "_configuration": ("Configuration", "configure", "slot_choices"),
+            "_registry.configuration": ("Configuration", "configure", "slot_choices"),
             "_engine.chooser": ("Chooser",),
             "_engine.engine": ("Engine",),
-            "_engine.machine": ("Now",),
-            "_engine.run": ("Event",),
-            "_errors": ("NoSolution", "suggest"),
-            "_files": ("csv_text", "read_stored", "replace_file", "require_writable"),
-            "_neighbourhoods.draws": ("random_index", "random_pair"),
-            "_parameter_files": ("read_parameters", "write_parameters"),
-            "_pictures": ("Bar", "gantt", "save_figure"),
+            "_contracts.moments": ("Event", "Now"),
+            "_base.errors": ("NoSolution", "suggest"),
+            "_base.files": ("replace_file", "require_writable"),
+            "_base.plain": ("csv_text",),
+            "_base.stored": ("read_stored",),
+            "_stock.neighbourhoods.draws": ("random_index", "random_pair"),
+            "_results.parameter_files": ("read_parameters", "write_parameters"),
+            "_results.gantt": ("Bar", "gantt"),
+            "_results.figures": ("save_figure",),
             "_reading.clock": ("Minutes",),
             "_reading.formats": ("read_toml",),
             "_reading.instances": ("load_instance", "load_instances"),
             "_reading.number_files": ("read_numbers",),
             "_reading.tables": ("Table", "parse_csv"),
-            "_reading.text": ("decode", "read_text"),
-            "_registry": ("Registry",),
-            "_schema": ("instance_digest", "instance_name", "require_exact"),
-            "_workers": ("worker_pool",),
-            "_sequencing": ("SequenceSolution", "sequence_violations"),
+            "_base.text": ("decode", "read_text"),
+            "_registry.registry": ("Registry",),
+            "_contracts.schema": ("instance_digest", "instance_name", "require_exact"),
+            "_base.workers": ("worker_pool",),
+            "_contracts.sequencing": ("SequenceSolution", "sequence_violations"),
         },
     )
     __dir__ = __all__.copy

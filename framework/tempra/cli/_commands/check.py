@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import tempra
 from tempra import cli
-from tempra._files import jsonable
+from tempra._base.plain import jsonable
 
 
 def _check(

@@ -8,7 +8,7 @@ from typer import Option
 
 import tempra
 from tempra import cli, toolkit
-from tempra._errors import InputError
+from tempra._base.errors import InputError
 
 
 def _generate(
@@ -23,7 +23,7 @@ def _generate(
     plugin: cli.PluginOption = None,
 ) -> None:
     """Write random instances as JSON files."""
-    from tempra._schema import instance_json
+    from tempra._contracts.schema import instance_json
 
     registry = cli.load_registry(plugin)
     made = tempra.generate(problem, cli.pairs(with_), count=count, seed=seed, plugins=registry)

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import tempra
 from tempra import cli, toolkit
-from tempra._errors import InputError, suggest
+from tempra._base.errors import InputError, suggest
 
 _TEMPLATES = Path(__file__).parents[1] / "_templates"
 # How to put each kind to work once it is installed.

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import tempra
 from tempra import cli, toolkit
-from tempra._errors import InputError
+from tempra._base.errors import InputError
 
 
 def _solve(

@@ -10,7 +10,7 @@ from typer import Argument
 
 import tempra
 from tempra import cli
-from tempra._words import number, printable
+from tempra._base.words import number, printable
 
 _MOST_SHOWN = 20
 

@@ -1,7 +1,0 @@
-"""Simulated annealing: the engine with its usual components."""
-
-from tempra._components import Algorithm
-
-SA = Algorithm(
-    "sa", help="Simulated annealing with calibrated temperatures.", defaults={"heat": 3.0}
-)

@@ -1,0 +1,1 @@
+"""Errors, files, words and numbers: what every other room stands on."""

@@ -1,0 +1,1 @@
+"""What a plugin declares, with the type of each hook."""

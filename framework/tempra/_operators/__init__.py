@@ -1,1 +1,0 @@
-"""The stock destroy and repair operators. `tempra._algorithms.alns` gives their signatures."""

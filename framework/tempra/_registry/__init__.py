@@ -1,0 +1,1 @@
+"""Finds components and configures an algorithm from them."""

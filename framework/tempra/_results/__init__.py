@@ -1,0 +1,1 @@
+"""What goes out: results, stored formats and pictures."""

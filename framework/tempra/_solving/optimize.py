@@ -1,0 +1,63 @@
+"""One call for a notebook: no schema, no plugin."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tempra._base.errors import InputError, suggest
+from tempra._compiler.wiring import wire
+from tempra._contracts.components import Algorithm, Representation
+from tempra._contracts.problem import Problem
+from tempra._contracts.schema import Instance
+from tempra._contracts.signatures import require_shape
+from tempra._results.result import Result
+from tempra._solving.solve import solve
+
+_OPTIONS = [
+    p.name for p in inspect.signature(solve).parameters.values() if p.kind is p.KEYWORD_ONLY
+]
+
+
+def optimize(
+    representation: Representation,
+    objective: Callable[..., Any],
+    algorithm: str | Algorithm = "auto",
+    *,
+    data: Any = None,
+    maximize: bool = False,
+    arrays: bool | None = None,
+    **options: Any,
+) -> Result:
+    """Search a representation of a given size, such as `permutation(20)`, for the best objective.
+
+    The objective is `objective(state)` or, given `data`, `objective(data, state)`. The state is an
+    array for a kernel, for `reals` and with `arrays=True`; otherwise a list, which is quicker.
+    `options` are those of `solve`: `time`, `iterations`, `seed`, `params` and the rest. `start` may
+    also be a state.
+    """
+    if not isinstance(representation, Representation) or not callable(objective):
+        raise InputError("Give a representation and a function: optimize(permutation(20), cost).")
+    for name in options.keys() - set(_OPTIONS):
+        advice = suggest(name, [*_OPTIONS, "data", "maximize", "arrays"])
+        raise InputError(f"Unknown option '{name}'; an algorithm's own go in params={{}}. {advice}")
+    if data is None:
+        require_shape("optimize() without data=", "objective", objective, ("state", "", "a number"))
+    problem = Problem(
+        getattr(objective, "__name__", "objective").strip("<>"),
+        Instance,
+        representation,
+        wire(objective, "data, state", ["state"], {}) if data is None else objective,
+        maximize=maximize,
+        arrays=representation.name == "real-vector" if arrays is None else arrays,
+        prepare=lambda instance: 0 if data is None else data,
+    )
+    if isinstance(options.get("start"), list | tuple | np.ndarray):
+        try:
+            options["start"] = representation.write(Instance(), data, options["start"])
+        except (IndexError, TypeError, ValueError) as error:
+            raise InputError(
+                f"start is no state of this {representation.name}: {error}."
+            ) from error
+    return solve(problem, {}, algorithm, **options)
