@@ -14,7 +14,7 @@ from tempra._contracts.components import Acceptance, Cooling, Neighbourhood, Sel
 from tempra._engine import calibration, interpreted, states
 from tempra._engine import machine as at
 from tempra._engine.loop import compose
-from tempra._engine.machine import Machine, params_of
+from tempra._engine.machine import Machine, params_of, reprice
 from tempra._engine.moves import attempt_with, join
 from tempra._engine.run import Run
 
@@ -90,13 +90,15 @@ class Engine:
         self._reals, self._integers = m.reals[0], m.integers[0]
         self._integers["first"] = self._integers["iteration"] = run.iterations
         self._calibrated: dict[str, float] = {}
-        self._offered = math.inf
+        self._offered, self._offered_at = math.inf, -1
         self._walk = compiled(self._loop, m, 0) if self.compiled else self._loop
         run.at_end(self._tally)
 
         memory = m._asdict() | {"calibrated": self._calibrated}
         for transient in ("data", "trial", "cooling", "rng"):
             del memory[transient]
+        if problem._penalties:
+            problem._penalties.begin(run)
         if run.keep(name, memory):
             self.resume()
         else:
@@ -245,6 +247,10 @@ class Engine:
         run, m = self._run, self._machine
         reals, integers = self._reals, self._integers
         reals["goal"], integers["iteration"] = run.goal, run.iterations
+        penalties, before = run.problem._penalties, run.iterations
+        period = penalties.period(run.data) if penalties else 0
+        if period:
+            moves = min(moves, period - before % period)
         if self._prefetches and moves >= _LEAST_TO_PREFETCH:
             with interpreted.prefetched(run.rng) as draws:
                 self._walk(m._replace(rng=draws), moves)
@@ -263,6 +269,11 @@ class Engine:
             self._offered = float(reals["best"])
             found_at = int(integers["improved_at"])
             run.offer_state(run.sign * self._offered, m.best, iteration=found_at)
+        elif penalties and self._offered == math.inf and integers["improved_at"] > self._offered_at:
+            self._offered_at = int(integers["improved_at"])
+            run._offer_broken(m.best, self._offered_at)
+        if penalties and period and run.iterations > before and run.iterations % period == 0:
+            reprice(reals, penalties.reweigh(run.data))
         if integers["idle"] >= at.MOST_IDLE:
             run.stop("no-moves")
 

@@ -40,6 +40,15 @@ def reward(outcome: int, changed: bool) -> float:
     return 0.1 if outcome == ACCEPTED and changed else 0.0
 
 
+def _by_cost(data: Any, is_cheapest: bool) -> bool:
+    return is_cheapest
+
+
+def nearest_to_feasible(problem: Problem) -> Routine:
+    """`is_nearest(data, is_cheapest)`: whether to keep this state, while none is feasible."""
+    return problem._penalties.is_least_broken if problem._penalties else _by_cost
+
+
 def compose(
     problem: Problem,
     attempts: Sequence[Routine],
@@ -58,6 +67,7 @@ def compose(
     choose: Routine = selector.choose
     learns = arms > 1 and selector.learn is not None
     learn = selector.learn or learn_nothing
+    is_nearest = nearest_to_feasible(problem)
 
     def walk(machine: Machine, moves: int) -> None:
         m = borrow(machine)
@@ -100,7 +110,7 @@ def compose(
                     elif before - cost > SAME_COST * abs(cost):
                         integers["gained_at"] = iteration
                         end = min(last, iteration + stall)
-                if value < best or (best == INFINITY and cost < lowest):
+                if value < best or (best == INFINITY and is_nearest(m.data, cost < lowest)):
                     best = value
                     copy(m.best, m.state)
                     integers["improved_at"] = iteration

@@ -90,3 +90,9 @@ def params_of(component: Component, values: Mapping[str, Any]) -> Any:
             value = -1 if parameter.type is int else math.nan
         packed[parameter.name] = float(value) if parameter.type is float else value
     return record_type("Params", tuple(packed))(*packed.values())
+
+
+def reprice(reals: Any, cost: float) -> None:
+    """The current state has a new cost, as the weights of its penalties have changed."""
+    reals["lowest"] = min(cost, reals["lowest"] + max(0.0, cost - reals["cost"]))
+    reals["cost"] = cost

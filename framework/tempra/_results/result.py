@@ -67,7 +67,7 @@ class Result:
 
     @property
     def feasible(self) -> bool:
-        """Whether there is a solution."""
+        """Whether there is a solution that breaks no constraint."""
         return self.status in ("optimal", "feasible")
 
     def to_dict(self) -> dict[str, Any]:
@@ -132,6 +132,8 @@ class Result:
             if self.objective:
                 lines["bound"] += f" (gap {abs(1 - self.bound / self.objective):.2%})"
                 metrics.pop("gap", None)  # it would say the same again
+        violations = metrics.pop("violations", []) if not self.feasible else []
+        lines |= {f"broken {n}": _brief(text) for n, text in enumerate(violations[:10], 1)}
         lines |= {name: _brief(value) for name, value in metrics.items()}
         lines["search"] = (
             f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'} "

@@ -24,6 +24,14 @@ def conclude(run: Run, proof: NoSolution | None) -> Result:
         objective, checked = _confirm(run, solution)
         metrics = {**checked, **metrics}
         status, message = "optimal" if _meets_bound(run, objective) else "feasible", ""
+    elif not proof and (solution := jsonable(run._least_broken())) is not None:
+        verdict = check_solution(run.problem, run.instance, solution)
+        metrics = {**metrics, **verdict.metrics}
+        if verdict.feasible:
+            objective, status, message = verdict.objective, "feasible", ""
+        else:
+            metrics["violations"] = verdict.violations
+            message += "; this one is the least broken"
     elif proof:
         status, message, metrics = "infeasible", str(proof), metrics | proof.metrics
     return Result(

@@ -24,9 +24,17 @@ from tempra._contracts.components import Algorithm
 from tempra._contracts.parameters import Parameter
 from tempra._contracts.problem import Problem
 from tempra._engine import calibration, states
-from tempra._engine.machine import ACCEPTED, IMPROVED, MOST_IDLE, NEW_BEST, OUTCOMES, params_of
+from tempra._engine.machine import (
+    ACCEPTED,
+    IMPROVED,
+    MOST_IDLE,
+    NEW_BEST,
+    OUTCOMES,
+    params_of,
+    reprice,
+)
 from tempra._engine.run import Run
-from tempra._stock.algorithms.alns_loop import compose
+from tempra._stock.algorithms.alns_loop import compose, is_due
 from tempra._stock.algorithms.verdicts import cooling_of
 from tempra._stock.neighbourhoods.insert import INSERT
 from tempra._stock.operators import workshop as at
@@ -45,13 +53,15 @@ class _Search:
         self._removed = sorted(run.params[name] for name in ("min_removed", "max_removed"))
         self._m = m = self._workshop(state)
         loop = compose(run, self._copy)
-        self._rebuild = compiled(loop, m, 0, 0, 0) if is_kernel(loop) else loop
+        self._rebuild = compiled(loop, m, 0, 0, 0, 0) if is_kernel(loop) else loop
         run.at_end(self._tally)
 
         self._calibrated: dict[str, float] = {}
         memory = m._asdict() | {"calibrated": self._calibrated}
         for transient in ("data", "trial", "cooling", "rng"):
             del memory[transient]
+        if problem._penalties:
+            problem._penalties.begin(run)
         if run.keep("alns", memory):
             m.integers[0]["stale"] = 1
             return
@@ -113,7 +123,9 @@ class _Search:
         reals, integers = m.reals[0], m.integers[0]
         reals["origin"], integers["anchor"], reals["rate"] = run.pace()
         reals["goal"], integers["iteration"] = run.goal, run.iterations
-        self._rebuild(m, moves, *self._removed)
+        penalties = run.problem._penalties
+        period = penalties.period(run.data) if penalties else 0
+        self._rebuild(m, moves, period, *self._removed)
         # A problem's own repair may run past the limit, but then its result is never looked at.
         run.iterations = int(integers["iteration"])
         if run.budget.iterations is not None:
@@ -125,6 +137,13 @@ class _Search:
             )
         best, found_at = float(reals["best"]), int(integers["improved_at"])
         run.offer_state(run.sign * best, m.best, iteration=found_at)
+        if penalties and best == math.inf:
+            run._offer_broken(m.best, found_at)
+        if penalties and period and is_due(integers, period):
+            assert run.problem.refresh is not None
+            run.problem.refresh(run.data, m.current)
+            reprice(reals, penalties.reweigh(run.data))
+            integers["began_at"] = integers["iteration"]
         if integers["idle"] >= MOST_IDLE:
             run.stop("no-moves")
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.primitives import borrow
@@ -9,7 +10,7 @@ from tempra._compiler.wiring import Routine, switch, wire
 from tempra._contracts.components import Operator
 from tempra._contracts.moments import Now
 from tempra._engine.calibration import ENOUGH_SAMPLES, STAGES
-from tempra._engine.loop import learn_nothing, reward
+from tempra._engine.loop import learn_nothing, nearest_to_feasible, reward
 from tempra._engine.machine import ACCEPTED, IMPROVED, MOST_IDLE, NEW_BEST, OUTCOMES, REJECTED
 from tempra._engine.moves import minimised, no_cache
 from tempra._engine.run import Run
@@ -53,6 +54,7 @@ def _judge(run: Run, copy: Routine) -> Routine:
     score = minimised(problem.objective, problem.maximize)
     guided = problem.guide is not None
     refresh = problem.refresh or no_cache
+    is_nearest = nearest_to_feasible(problem)
     takes = verdict_of(run.components["acceptance"][0])
     temperature = cooling_of(run).temperature
 
@@ -88,7 +90,7 @@ def _judge(run: Run, copy: Routine) -> Routine:
             value = score(m.data, m.state)
             if value != value:
                 integers["fault"] = 1
-        if value < reals["best"]:
+        if value < reals["best"] or (reals["best"] == INFINITY and is_nearest(m.data, False)):
             copy(m.best, m.state)
             reals["best"], integers["improved_at"] = value, iteration
             return NEW_BEST
@@ -97,10 +99,17 @@ def _judge(run: Run, copy: Routine) -> Routine:
     return _marked_like(judge, evaluate, score, refresh, takes, temperature, copy)
 
 
-def compose(run: Run, copy: Routine) -> Routine:
-    """`rebuild(m, moves, fewest, most)`: go on for `moves` priced moves; a kernel if all hooks are.
+def is_due(integers: Any, period: int) -> bool:
+    """Whether a round has just ended in which the penalties' period did."""
+    is_between = integers["destroyer"] == at.BETWEEN_ROUNDS
+    return is_between and integers["began_at"] // period != integers["iteration"] // period
 
-    Its course does not depend on how it is sliced. It returns early when sampling ends.
+
+def compose(run: Run, copy: Routine) -> Routine:
+    """`rebuild(m, moves, period, fewest, most)`: price `moves` moves; a kernel if all hooks are.
+
+    Its course does not depend on how it is sliced. It returns early when sampling ends, and
+    when penalties are due to be weighed again.
     """
     destroyers: Sequence[Operator] = run.components["destroy"]
     repairers: Sequence[Operator] = run.components["repair"]
@@ -111,7 +120,7 @@ def compose(run: Run, copy: Routine) -> Routine:
     selector = run.components["selector"][0]
     choose, learn = selector.choose, selector.learn or learn_nothing
 
-    def rebuild(workshop: Workshop, moves: int, fewest: int, most: int) -> None:
+    def rebuild(workshop: Workshop, moves: int, period: int, fewest: int, most: int) -> None:
         m = borrow(workshop)
         reals, integers = m.reals[0], m.integers[0]
         iteration = int(integers["iteration"])
@@ -143,7 +152,12 @@ def compose(run: Run, copy: Routine) -> Routine:
                 learn(m.selectors[0], first, gain, effort)
                 learn(m.selectors[1], second, gain, effort)
                 is_done = reals["best"] <= reals["goal"] or integers["idle"] >= MOST_IDLE
-                if is_done or integers["sampling"] != sampling:
+                integers["iteration"] = iteration
+                if (
+                    is_done
+                    or integers["sampling"] != sampling
+                    or (period and is_due(integers, period))
+                ):
                     break
         integers["iteration"] = iteration
 

@@ -86,6 +86,8 @@ class Itinerary:
 
     def _go_to(self, moves: int, place: int, otherwise: int | None) -> None:
         self._jump(self.places[place])
+        if self._run.problem._penalties:  # their weights have changed since
+            self.costs[place] = self.engine.cost
         if otherwise is not None and self.engine.cost == INFEASIBLE:
             self._legs[:0] = [["go_to", otherwise, None], _kick_leg(_SMALL_KICK)]
 

@@ -85,7 +85,7 @@ def _solve(
     # Saved first, as a closed pipe must not lose the files; shown even if saving fails.
     try:
         for path in out or ():
-            if result.feasible or path.suffix.lower() not in (".csv", *chosen.writers):
+            if result.solution is not None or path.suffix.lower() not in (".csv", *chosen.writers):
                 result.save(path)
     finally:
         try:
