@@ -6,32 +6,15 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.bus_stop._lane_changes import change_lanes
 from tempra_plugins.bus_stop._road import (
-    BOARDING,
-    BUSES_SERVED,
     CAR_LENGTH,
-    CHANGED_AT,
-    COLUMNS,
-    COVERED,
     DUE,
-    DWELL,
     DWELLING,
-    ENTERED,
-    ENTRY,
-    HEAD,
-    KIND,
     LANES,
-    LEFT,
-    LENGTH,
     LONG_LENGTH,
-    MOVED,
-    NUMBER,
     OPEN_ROAD,
     PRIVATE,
     SERVED,
-    SLOWDOWN,
-    SPEED,
-    STAGE,
-    STOOD,
+    Keys,
     Road,
     chance,
     scramble,
@@ -40,17 +23,17 @@ from tempra_plugins.bus_stop._road import (
 
 
 @tempra.kernel
-def make_vehicle(road: Road, keys: Any, number: int, me: Any) -> None:
+def make_vehicle(road: Road, keys: Keys, number: int, me: Any) -> None:
     """Fill in all but the head and the speed of the `number`-th vehicle."""
-    kind = chance(keys[KIND], number)
+    kind = chance(keys.kind, number)
     is_long = kind < road.bus_share + (1 - road.bus_share) * road.coach_share
     dwells = road.longest_dwell - road.shortest_dwell + 1
-    me[LENGTH] = LONG_LENGTH if is_long else CAR_LENGTH
-    me[STAGE] = DUE if kind < road.bus_share else PRIVATE
-    me[NUMBER] = number
-    me[DWELL] = road.shortest_dwell + int(chance(keys[BOARDING], number) * dwells)
-    me[STOOD] = 0
-    me[CHANGED_AT] = -1
+    me["length"] = LONG_LENGTH if is_long else CAR_LENGTH
+    me["stage"] = DUE if kind < road.bus_share else PRIVATE
+    me["number"] = number
+    me["dwell"] = road.shortest_dwell + int(chance(keys.boarding, number) * dwells)
+    me["stood"] = 0
+    me["changed_at"] = -1
 
 
 @tempra.kernel
@@ -62,68 +45,68 @@ def _drive(road: Road, lane: Any, count: int, number: int, tally: Any, key: int)
     covered = moved = 0
     for index in range(count):
         me = lane[index]
-        head, length, stage = me[HEAD], me[LENGTH], me[STAGE]
-        speed = min(me[SPEED] + 1, top_speed(length), free_until - head)
+        head, length, stage = me["head"], me["length"], me["stage"]
+        speed = min(me["speed"] + 1, top_speed(length), free_until - head)
         free_until = head - length
         if stage == DUE:
             speed = min(speed, stop_line - head)
         elif stage == DWELLING:
             speed = 0
-        if speed > 0 and chance(key, me[NUMBER]) < road.slowdown:
+        if speed > 0 and chance(key, me["number"]) < road.slowdown:
             speed -= 1
-        me[HEAD], me[SPEED] = head + speed, speed
+        me["head"], me["speed"] = head + speed, speed
         covered += length
         moved += length * speed
         if speed == 0 and number == 0 and road.stop_start + length <= head <= road.stop_end:
             _stand_at_stop(me, tally)
-    tally[COVERED] += covered
-    tally[MOVED] += moved
+    tally["covered"] += covered
+    tally["moved"] += moved
 
 
 @tempra.kernel
 def _stand_at_stop(me: Any, tally: Any) -> None:
-    if me[STAGE] == DUE:
-        me[STAGE] = DWELLING
-    elif me[STAGE] != PRIVATE:
-        me[STOOD] += 1
-        if me[STAGE] == DWELLING and me[STOOD] >= me[DWELL]:
-            me[STAGE] = SERVED
-            tally[BUSES_SERVED] += 1
+    if me["stage"] == DUE:
+        me["stage"] = DWELLING
+    elif me["stage"] != PRIVATE:
+        me["stood"] += 1
+        if me["stage"] == DWELLING and me["stood"] >= me["dwell"]:
+            me["stage"] = SERVED
+            tally["buses_served"] += 1
 
 
 @tempra.kernel
 def _leave(road: Road, lane: Any, count: int, tally: Any) -> int:
     """The new count. Only the first can pass the end: the second stops short of where it was."""
-    if count == 0 or lane[0, HEAD] <= road.length:
+    if count == 0 or lane[0]["head"] <= road.length:
         return count
     for index in range(count - 1):
-        for column in range(COLUMNS):
-            lane[index, column] = lane[index + 1, column]
-    tally[LEFT] += 1
+        lane[index] = lane[index + 1]
+    tally["left"] += 1
     return count - 1
 
 
 @tempra.kernel
-def _enter(road: Road, lane: Any, count: int, tally: Any, keys: Any) -> int:
+def _enter(road: Road, lane: Any, count: int, tally: Any, keys: Keys) -> int:
     """The new count. A newcomer has its head on cell 1 and its tail still off the road."""
-    room = lane[count - 1, HEAD] - lane[count - 1, LENGTH] - 1 if count else OPEN_ROAD
+    room = lane[count - 1]["head"] - lane[count - 1]["length"] - 1 if count else OPEN_ROAD
     if room <= 0:
         return count
     me = lane[count]
-    make_vehicle(road, keys, tally[ENTERED], me)
-    me[HEAD], me[SPEED] = 1, min(room, top_speed(me[LENGTH]))
-    tally[ENTERED] += 1
+    make_vehicle(road, keys, tally["entered"], me)
+    me["head"], me["speed"] = 1, min(room, top_speed(me["length"]))
+    tally["entered"] += 1
     return count + 1
 
 
 @tempra.kernel
-def advance(road: Road, memory: tuple[Any, Any, Any, Any], first: int, last: int) -> None:
+def advance(road: Road, memory: tuple[Any, Any, Any, Keys], first: int, last: int) -> None:
     """Carry out the steps from `first` up to `last`."""
-    fleet, counts, tally, keys = toolkit.borrow(memory)
+    fleet, counts, tallies, keys = toolkit.borrow(memory)
+    tally = tallies[0]
     for step in range(first, last):
         for number in range(LANES - 1, -1, -1):
             change_lanes(road, fleet, counts, tally, keys, step, number)
-        slowdown, entry = scramble(keys[SLOWDOWN], step), scramble(keys[ENTRY], step)
+        slowdown, entry = scramble(keys.slowdown, step), scramble(keys.entry, step)
         for number in range(LANES):
             lane = fleet[number]
             _drive(road, lane, counts[number], number, tally, slowdown)

@@ -22,14 +22,14 @@ class Solution(tempra.Row):
 def audit(traffic: Traffic) -> bool:
     """Raise if vehicles overlap, one is lost or doubled, or a bus has passed the stop unserved."""
     lanes = [traffic.vehicles(lane) for lane in range(at.LANES)]
-    numbers = [number for lane in lanes for number in lane[:, at.NUMBER].tolist()]
-    expected = traffic.tally[at.ENTERED] - traffic.tally[at.LEFT]
+    numbers = [number for lane in lanes for number in lane["number"].tolist()]
+    expected = traffic.tally["entered"] - traffic.tally["left"]
     faults = [] if len(set(numbers)) == len(numbers) == expected else ["a vehicle is lost"]
     for lane in lanes:
-        heads = lane[:, at.HEAD]
-        if (heads[1:] > (heads - lane[:, at.LENGTH])[:-1]).any():
+        heads = lane["head"]
+        if (heads[1:] > (heads - lane["length"])[:-1]).any():
             faults.append("two vehicles overlap")
-        if (heads[lane[:, at.STAGE] == at.DUE] > traffic.road.stop_end).any():
+        if (heads[lane["stage"] == at.DUE] > traffic.road.stop_end).any():
             faults.append("a bus has missed the stop")
     if faults:
         raise tempra.PluginError(f"the simulation is wrong at step {traffic.step}: {faults[0]}.")

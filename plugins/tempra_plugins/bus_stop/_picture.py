@@ -22,8 +22,8 @@ def _cells(traffic: Traffic) -> Any:
     edges = np.zeros((at.LANES, traffic.road.length + 1), np.int8)
     for lane in range(at.LANES):
         vehicles = traffic.vehicles(lane)
-        heads, marks = vehicles[:, at.HEAD], (vehicles[:, at.STAGE] + 1).astype(np.int8)
-        edges[lane, np.maximum(heads - vehicles[:, at.LENGTH], 0)] += marks
+        heads, marks = vehicles["head"], (vehicles["stage"] + 1).astype(np.int8)
+        edges[lane, np.maximum(heads - vehicles["length"], 0)] += marks
         edges[lane, heads] -= marks
     return np.cumsum(edges[:, :-1], axis=1, dtype=np.int8)
 

@@ -4,23 +4,25 @@ from pathlib import Path
 
 import tempra
 from tempra_plugins.bus_stop import _model
+from tempra_plugins.bus_stop._auto import PATTERN_SEARCH, SIMULATE
 from tempra_plugins.bus_stop._check import Solution, check, check_seconds
 from tempra_plugins.bus_stop._generator import generate
+from tempra_plugins.bus_stop._moves import RESIZE
 from tempra_plugins.bus_stop._picture import picture
+from tempra_plugins.bus_stop._representation import REPRESENTATION
 from tempra_plugins.bus_stop._schema import BusStop
-from tempra_plugins.bus_stop._search import PATTERN_SEARCH, SIMULATE
 
 PROBLEM = tempra.Problem(
     "bus-stop",
     BusStop,
-    _model.REPRESENTATION,
+    REPRESENTATION,
     _model.objective,
     help="Size a bus stop on a simulated three-lane road: the most flow less a cost per cell.",
     maximize=True,
     noisy=True,
     prepare=_model.Trials,
     start=_model.as_built,
-    components=(PATTERN_SEARCH, SIMULATE, _model.RESIZE),
+    components=(PATTERN_SEARCH, SIMULATE, RESIZE),
     auto=PATTERN_SEARCH.name,
     check=check,
     check_seconds=check_seconds,

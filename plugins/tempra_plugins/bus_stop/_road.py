@@ -1,10 +1,12 @@
-"""What the automaton's kernels share: the road's constants, the vehicles' columns and chance.
+"""What the automaton's kernels share: the road's constants, the vehicles' fields and chance.
 
 `fleet[lane, i]` is the i-th vehicle of a lane, counted from the front, and `counts[lane]` is how
-many there are. Lane 0 is at the kerb. A vehicle covers the cells from HEAD - LENGTH + 1 to HEAD.
+many there are. Lane 0 is at the kerb. A vehicle covers the cells from head - length + 1 to head.
 """
 
 from typing import NamedTuple
+
+import numpy as np
 
 import tempra
 
@@ -13,16 +15,39 @@ CAR_LENGTH, LONG_LENGTH = 5, 10
 CAR_SPEED, LONG_SPEED = 25, 15
 OPEN_ROAD = 1 << 30  # the gap where there is no other vehicle
 
-HEAD, SPEED, LENGTH, STAGE, NUMBER, DWELL, STOOD, CHANGED_AT = range(8)
-COLUMNS = 8
+VEHICLE = np.dtype(
+    [
+        (name, "i8")
+        for name in ("head", "speed", "length", "stage", "number", "dwell", "stood", "changed_at")
+    ],
+    align=True,
+)
 # Stages: a car or a coach, and the paper's k = 0, 1 and 2 for a bus.
 PRIVATE, DUE, DWELLING, SERVED = range(4)
-# The tally. COVERED sums the vehicles' lengths over the steps, and MOVED their length x speed.
-ENTERED, LEFT, COVERED, MOVED, BUSES_SERVED, YIELDS, SIDE_ENTRIES, PULL_OUTS = range(8)
-TALLIES = 8
-# What chance decides, each with a stream of its own.
-ENTRY, SLOWDOWN, COURTESY, IMPATIENCE, KIND, BOARDING = range(6)
-STREAMS = 6
+TALLY = np.dtype(
+    [
+        ("entered", "i8"),
+        ("left", "i8"),
+        ("covered", "i8"),  # the vehicles' lengths, summed over the steps
+        ("moved", "i8"),  # the same for length x speed
+        ("buses_served", "i8"),
+        ("yields", "i8"),
+        ("side_entries", "i8"),
+        ("pull_outs", "i8"),
+    ],
+    align=True,
+)
+
+
+class Keys(NamedTuple):
+    """What chance decides, each with a stream of its own."""
+
+    entry: int
+    slowdown: int
+    courtesy: int
+    impatience: int
+    kind: int
+    boarding: int
 
 
 class Road(NamedTuple):

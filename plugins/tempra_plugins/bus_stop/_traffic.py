@@ -49,35 +49,36 @@ class Traffic:
             instance.longest_wait,
         )
         rng = np.random.default_rng(np.random.SeedSequence(instance.traffic_seed, spawn_key=seed))
-        self.keys = rng.integers(2**32, size=at.STREAMS)
+        self.keys = at.Keys(*rng.integers(2**32, size=len(at.Keys._fields)).tolist())
         most = instance.road_length // at.CAR_LENGTH + 2
-        self.fleet = np.zeros((at.LANES, most, at.COLUMNS), np.int64)
+        self.fleet = np.zeros((at.LANES, most), at.VEHICLE)
         self.counts = np.zeros(at.LANES, np.int64)
-        self.tally = np.zeros(at.TALLIES, np.int64)
+        tallies = np.zeros(1, at.TALLY)
+        self.tally = tallies[0]
         self.step = 0
         for lane in range(at.LANES):
             self._scatter(lane, rng)
-        self._memory = (self.fleet, self.counts, self.tally, self.keys)
+        self._memory = (self.fleet, self.counts, tallies, self.keys)
         self._advance = toolkit.compiled(advance, self.road, self._memory, 0, 0)
 
     def _scatter(self, lane: int, rng: np.random.Generator) -> None:
         """Standing vehicles with random gaps. A bus that is past the stop's entrance is served."""
         road, count, covered = self.road, 0, 0
         while covered + at.LONG_LENGTH <= self._instance.initial_density * road.length:
-            make_vehicle(road, self.keys, int(self.tally[at.ENTERED]), self.fleet[lane, count])
-            covered += int(self.fleet[lane, count, at.LENGTH])
+            make_vehicle(road, self.keys, int(self.tally["entered"]), self.fleet[lane, count])
+            covered += int(self.fleet[lane, count]["length"])
             count += 1
-            self.tally[at.ENTERED] += 1
+            self.tally["entered"] += 1
         self.counts[lane] = count
         placed = self.vehicles(lane)
         empty_ahead = np.sort(rng.integers(road.length - covered, size=count, endpoint=True))
-        lengths = placed[:, at.LENGTH]
-        placed[:, at.HEAD] = road.length - empty_ahead - (np.cumsum(lengths) - lengths)
-        too_late = (placed[:, at.STAGE] == at.DUE) & (placed[:, at.HEAD] > road.stop_start)
-        placed[too_late, at.STAGE] = at.SERVED
+        lengths = placed["length"]
+        placed["head"] = road.length - empty_ahead - (np.cumsum(lengths) - lengths)
+        too_late = (placed["stage"] == at.DUE) & (placed["head"] > road.stop_start)
+        placed["stage"][too_late] = at.SERVED
 
     def vehicles(self, lane: int) -> Any:
-        """A lane's vehicles from the front: a view, with the columns of `_road`."""
+        """A lane's vehicles from the front: a view, with the fields of `VEHICLE`."""
         return self.fleet[lane, : self.counts[lane]]
 
     def run_to(self, step: int, go_on: Callable[[], bool] = lambda: True) -> bool:
@@ -100,16 +101,16 @@ class Traffic:
         before = self.tally.copy()
         if not self.run_to(steps, go_on):
             return None
-        totals = (self.tally - before).tolist()
+        totals = {name: int(self.tally[name] - before[name]) for name in before.dtype.names}
         measured = steps - warm_up
         cell_steps = at.LANES * self.road.length * measured
         return Figures(
-            totals[at.MOVED] / cell_steps,
-            totals[at.COVERED] / cell_steps,
-            totals[at.MOVED] / max(totals[at.COVERED], 1),
-            totals[at.LEFT] / measured,
-            totals[at.BUSES_SERVED] / measured,
-            totals[at.YIELDS],
-            totals[at.SIDE_ENTRIES],
-            totals[at.PULL_OUTS],
+            totals["moved"] / cell_steps,
+            totals["covered"] / cell_steps,
+            totals["moved"] / max(totals["covered"], 1),
+            totals["left"] / measured,
+            totals["buses_served"] / measured,
+            totals["yields"],
+            totals["side_entries"],
+            totals["pull_outs"],
         )

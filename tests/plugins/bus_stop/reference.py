@@ -1,7 +1,8 @@
 """The automaton once more, slowly, on a grid of cells. It shares only the random numbers."""
 
 import math
-from dataclasses import dataclass
+from collections import namedtuple
+from dataclasses import dataclass, fields
 
 from tempra_plugins.bus_stop import _road as at
 
@@ -26,15 +27,16 @@ class Vehicle:
         return range(self.head - self.length + 1, self.head + 1)
 
 
+Seen = namedtuple("Seen", [field.name for field in fields(Vehicle)])
+
+
 def snapshot(traffic):
-    return [
-        (lane, *row[: at.STOOD + 1]) for lane in range(3) for row in traffic.vehicles(lane).tolist()
-    ]
+    return [Seen(lane, *row[:-1]) for lane in range(3) for row in traffic.vehicles(lane).tolist()]
 
 
 class Reference:
     def __init__(self, instance, traffic):
-        self.given, self.keys = instance, traffic.keys.tolist()
+        self.given, self.keys = instance, traffic.keys
         self.vehicles = [Vehicle(*row) for row in snapshot(traffic)]
         self.entered, self.time = len(self.vehicles), 0
         self.front = instance.stop_position
@@ -47,7 +49,7 @@ class Reference:
         return vehicle.lane, -vehicle.head
 
     def luck(self, stream, who):
-        return at.chance(at.scramble(self.keys[stream], self.time), who)
+        return at.chance(at.scramble(stream, self.time), who)
 
     def paint(self):
         self.grid = {}
@@ -89,12 +91,13 @@ class Reference:
                 return int(self.may_force(me, 1))
             gap, _, back, follower = self.around(me, 1)
             wants = flexible and me.stage == at.SERVED and ahead.stage == at.DWELLING
-            dares = self.luck(at.IMPATIENCE, me.number) * given.longest_wait < me.stood
+            dares = self.luck(self.keys.impatience, me.number) * given.longest_wait < me.stood
             return int(wants and dares and gap >= 0 and back > follower.speed)
         if in_zone and me.stage == at.DUE:
             _, _, back, follower = self.around(me, me.lane - 1)
             kind = (
-                self.luck(at.COURTESY, me.number) < 1 - (self.front - me.head) / given.zone_length
+                self.luck(self.keys.courtesy, me.number)
+                < 1 - (self.front - me.head) / given.zone_length
             )
             if flexible and kind and 0 <= back < follower.speed - me.speed:
                 follower.speed = back
@@ -113,7 +116,7 @@ class Reference:
         if me.stage == at.DUE:
             line = entrance if given.rules == "fifo" and me.lane else self.front
             speed = min(speed, line - me.head)
-        if self.luck(at.SLOWDOWN, me.number) < given.slowdown_probability:
+        if self.luck(self.keys.slowdown, me.number) < given.slowdown_probability:
             speed = max(speed - 1, 0)
         me.speed = 0 if me.stage == at.DWELLING else speed
         me.head += me.speed
@@ -127,11 +130,11 @@ class Reference:
     def enter(self, lane):
         given, number = self.given, self.entered
         room = min((v.cells[0] - 2 for v in self.vehicles if v.lane == lane), default=99)
-        if room > 0 and self.luck(at.ENTRY, lane) < given.entry_probability:
-            kind = at.chance(self.keys[at.KIND], number)
+        if room > 0 and self.luck(self.keys.entry, lane) < given.entry_probability:
+            kind = at.chance(self.keys.kind, number)
             is_car = 1 - kind <= (1 - given.bus_share) * (1 - given.coach_share)
             dwells = range(given.shortest_dwell, given.longest_dwell + 1)
-            dwell = dwells[int(at.chance(self.keys[at.BOARDING], number) * len(dwells))]
+            dwell = dwells[int(at.chance(self.keys.boarding, number) * len(dwells))]
             stage = at.DUE if kind < given.bus_share else at.PRIVATE
             new = Vehicle(lane, 1, 0, 5 if is_car else 10, stage, number, dwell)
             new.speed = min(room, new.top)

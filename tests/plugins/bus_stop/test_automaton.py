@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -31,12 +33,12 @@ def staged(*vehicles, **settings):
 
 def places(traffic):
     """Lane, head and speed by the vehicle's number."""
-    return {row[1 + at.NUMBER]: row[:3] for row in snapshot(traffic)}
+    return {row.number: row[:3] for row in snapshot(traffic)}
 
 
 @pytest.mark.parametrize("rules", ["flexible", "fifo"])
 def test_every_step_equals_that_of_a_grid_of_cells(rules):
-    seen = np.zeros(at.TALLIES, int)
+    seen = Counter()
     for entry, share in [(0.1, 0.6), (0.2, 0.3), (0.9, 0.1)]:
         instance, traffic = start(
             rules=rules, entry_probability=entry, bus_share=share, longest_wait=40
@@ -46,9 +48,9 @@ def test_every_step_equals_that_of_a_grid_of_cells(rules):
             traffic.run_to(step)
             reference.step()
             assert snapshot(traffic) == reference.snapshot(), step
-        seen += traffic.tally
-    assert seen[at.BUSES_SERVED] > 50
-    special = seen[[at.YIELDS, at.SIDE_ENTRIES, at.PULL_OUTS]]
+        seen.update({name: traffic.tally[name] for name in at.TALLY.names})
+    assert seen["buses_served"] > 50
+    special = np.array([seen["yields"], seen["side_entries"], seen["pull_outs"]])
     assert (special > 0).tolist() == [rules == "flexible"] * 3
 
 
@@ -70,10 +72,8 @@ def test_no_vehicle_overlaps_vanishes_jumps_or_skips_its_stop(berths, approach, 
     before = {}
     for step in range(150):
         traffic.run_to(step)
-        now = {row[1 + at.NUMBER]: row for row in snapshot(traffic)}
-        assert (
-            len(now) == traffic.counts.sum() == traffic.tally[at.ENTERED] - traffic.tally[at.LEFT]
-        )
+        now = {row.number: row for row in snapshot(traffic)}
+        assert len(now) == traffic.counts.sum() == traffic.tally["entered"] - traffic.tally["left"]
         cells = [(r[0], cell) for r in now.values() for cell in range(r[1] - r[3], r[1])]
         assert len(cells) == len(set(cells))
         for number, (lane, head, speed, _, stage, *_) in before.items():
@@ -89,10 +89,10 @@ def test_no_vehicle_overlaps_vanishes_jumps_or_skips_its_stop(berths, approach, 
 @pytest.mark.parametrize("rules", ["flexible", "fifo"])
 def test_a_packed_road_empties(rules):
     traffic = start(rules=rules, initial_density=1, bus_share=0.6, entry_probability=0)[1]
-    buses = sum(row[1 + at.STAGE] == at.DUE for row in snapshot(traffic))
+    buses = sum(row.stage == at.DUE for row in snapshot(traffic))
     traffic.run_to(5000)
     assert traffic.counts.sum() == 0
-    assert traffic.tally[at.BUSES_SERVED] == buses > 20
+    assert traffic.tally["buses_served"] == buses > 20
 
 
 @pytest.mark.parametrize(("rules", "in_order"), [("flexible", False), ("fifo", True)])
@@ -167,12 +167,12 @@ def test_chance_is_uniform_and_uncorrelated():
 
 
 @pytest.mark.parametrize(
-    ("column", "value", "cause"),
-    [(at.HEAD, 300, "overlap"), (at.NUMBER, 0, "lost"), (at.STAGE, at.DUE, "missed the stop")],
+    ("field", "value", "cause"),
+    [("head", 300, "overlap"), ("number", 0, "lost"), ("stage", at.DUE, "missed the stop")],
 )
-def test_the_audit_notices_damage(column, value, cause):
+def test_the_audit_notices_damage(field, value, cause):
     traffic = start(initial_density=0.9, bus_share=0)[1]
     assert audit(traffic)
-    traffic.fleet[0, 1, column] = value
+    traffic.fleet[0, 1][field] = value
     with pytest.raises(tempra.PluginError, match=cause):
         audit(traffic)
