@@ -8,19 +8,12 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.ship_blocks._beam import BeamSearch, progress
-from tempra_plugins.ship_blocks._blf import first_plan
-from tempra_plugins.ship_blocks._decoder import ORDER, Data, decoded, effort
-from tempra_plugins.ship_blocks._states import free_state, pinned_state
-from tempra_plugins.ship_blocks._yard import (
-    NEVER,
-    PLAN_ROWS,
-    SOLID,
-    as_solution,
-    as_time,
-    makespan,
-    mirrored,
-    reversed_in_time,
-)
+from tempra_plugins.ship_blocks._decoder import decoded
+from tempra_plugins.ship_blocks._model import Data, effort
+from tempra_plugins.ship_blocks._plans import SPOT, SPOT_FIELDS, as_solution, makespan, mirrored
+from tempra_plugins.ship_blocks._starts import first_plan
+from tempra_plugins.ship_blocks._states import free_state, pinned_state, rows_of
+from tempra_plugins.ship_blocks._yard import NEVER, as_time, reversed_in_time
 
 # Where each pass ends, as a share of the beam search's budget. The first is merely greedy. The
 # next four go backward and forward in turn, and the wide ones go the way that did better.
@@ -40,8 +33,8 @@ def forward_backward(data: Data, plan: Any, is_halted: Callable[[], bool] = bool
     Gives None once `is_halted`.
     """
     for side in (data._replace(yard=reversed_in_time(data.yard)), data):
-        order = pinned_state(side.yard, mirrored(reversed_in_time(side.yard), plan))[ORDER]
-        plan = decoded(side, free_state(order), is_halted)
+        pinned = pinned_state(side.yard, mirrored(reversed_in_time(side.yard), plan))
+        plan = decoded(side, free_state(rows_of(pinned).order), is_halted)
         if is_halted():
             return None
     return plan
@@ -55,9 +48,9 @@ class _Search:
 
     def __init__(self, run: tempra.Run) -> None:
         self._run, self._yard = run, run.data.yard
-        self._best = np.zeros((PLAN_ROWS, len(run.instance.blocks)), np.int64)
+        self._best = np.zeros(len(run.instance.blocks), SPOT)
         self._memory: dict[str, Any] = {"makespan": NEVER, "passes": 0, "by_way": [NEVER, NEVER]}
-        run.keep("beam-sa", (self._best, self._memory))
+        run.keep("beam-sa", (tuple(self._best[field] for field in SPOT_FIELDS), self._memory))
 
     def search(self) -> None:
         run, memory = self._run, self._memory
@@ -71,7 +64,7 @@ class _Search:
         if "unfinished" in memory and not run.halted:
             run.iterations, run.improved_at, run.rng.bit_generator.state = memory["unfinished"]
         if "annealing_from" not in memory:
-            has_beam = run.params["beam_share"] and self._yard.blocks[SOLID].any()
+            has_beam = run.params["beam_share"] and self._yard.blocks["solid"].any()
             if has_beam and run.running():
                 self._build_plans()
             if not run.running() or (has_beam and not memory["anneals"]):

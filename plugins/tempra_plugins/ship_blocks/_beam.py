@@ -7,28 +7,21 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks import _best_fit as at
-from tempra_plugins.ship_blocks._best_fit import Beam
+from tempra_plugins.ship_blocks._best_fit import POINT
+from tempra_plugins.ship_blocks._nodes import (
+    COUNTS,
+    DIALS,
+    PLACES_PER_ROW,
+    STEP,
+    WAITING_ROWS,
+    Beam,
+    waiting_list,
+)
+from tempra_plugins.ship_blocks._plans import SPOT
 from tempra_plugins.ship_blocks._rollouts import BEGIN, LONGEST_ROLLOUT, expand
 from tempra_plugins.ship_blocks._schema import MILLIONTHS
 from tempra_plugins.ship_blocks._space import empty_floors
-from tempra_plugins.ship_blocks._yard import (
-    BEFORE,
-    BEFORE_END,
-    DURATION,
-    HEAD,
-    IS_TURNED,
-    LENGTH,
-    NEVER,
-    PLACE,
-    PLAN_ROWS,
-    SOLID,
-    START,
-    TAIL,
-    TURNED,
-    WIDTH,
-    Yard,
-)
+from tempra_plugins.ship_blocks._yard import NEVER, TURNED, Yard
 
 _MOST_BYTES = 96 * 2**20
 _WIDEST = 2048
@@ -60,33 +53,36 @@ class BeamSearch:
 
     def __init__(self, run: tempra.Run) -> None:
         self._run, yard = run, run.data.yard
-        solid = yard.blocks[:, yard.blocks[SOLID] > 0].astype(float)
-        self._levels, count = solid.shape[1], yard.blocks.shape[1]
-        abreast = yard.places.astype(float).prod(axis=1) / (solid[LENGTH] * solid[WIDTH]).mean()
+        solid = yard.blocks[yard.blocks["solid"] > 0]
+        self._levels, count = len(solid), len(yard.blocks)
+        areas = solid["length"].astype(float) * solid["width"]
+        abreast = yard.places.astype(float).prod(axis=1) / areas.mean()
         capacity = min(run.data.floors.shape[2] - 1, 64 + 8 * int(min(abreast.max(), count)))
         self._floors = empty_floors(yard, capacity)
-        rows = at.PLACES + math.ceil(len(yard.places) / at.PLACES_PER_ROW)
-        node_bytes = self._floors.nbytes + 8 * rows * count
+        rows = WAITING_ROWS + math.ceil(len(yard.places) / PLACES_PER_ROW)
+        node_bytes = self._floors.nbytes + (SPOT.itemsize + 8 + 8 * rows) * count
         self._widest = max(1, min(_WIDEST, _MOST_BYTES // (2 * node_bytes)))
         # Two generations of nodes, and one for rollouts.
         nodes = 2 * self._widest + 1
         self._beam = Beam(
             yard,
-            round(solid[DURATION].mean()),
+            round(solid["duration"].astype(float).mean()),
             columns=np.zeros((rows, count), np.int64),
             worth=np.zeros(count),
+            plans=np.zeros((nodes, count), SPOT),
+            pending=np.zeros((nodes, count), np.int64),
             tables=np.zeros((nodes, rows, count), np.int64),
             floors=np.zeros((nodes, *self._floors.shape), np.int64),
-            counts=np.zeros((nodes, 4), np.int64),
-            dials=np.zeros(5, np.int64),
+            counts=np.zeros(nodes, COUNTS),
+            dials=np.zeros(1, DIALS),
             scores=np.zeros((2, count), np.int64),
             scratch=run.data.scratch,
-            best_plan=np.zeros((PLAN_ROWS, count), np.int64),
+            best_plan=np.zeros(count, SPOT),
         )
         lookahead = run.params["lookahead"]
         self._window = math.ceil(lookahead * self._beam.typical_stay)
         self._rollout = min(lookahead * abreast.sum(), LONGEST_ROLLOUT)
-        self._children = np.zeros((self._widest * _MOST_BRANCHES, 4), np.int64)
+        self._children = np.zeros(self._widest * _MOST_BRANCHES, STEP)
         self._values = np.zeros(len(self._children))
         examples = (self._beam, self._children, 0, 0, 0, self._children, self._values)
         self._expand = toolkit.compiled(expand, *examples)
@@ -94,8 +90,8 @@ class BeamSearch:
     def build(self, yard: Yard, target: int, end: float) -> Any:
         """A plan that aims at a makespan, by the time progress reaches `end`; None if cut short."""
         run, beam = self._run, self._blank(yard)
-        dials, usual = beam.dials, run.params["branches"]
-        steps, now = np.array([[self._widest, 0, 0, BEGIN]], np.int64), 0
+        dials, usual = beam.dials[0], run.params["branches"]
+        steps, now = np.array([(self._widest, 0, 0, BEGIN)], STEP), 0
         most = min(_MOST_BRANCHES, max(usual, _MOST_WORK // self._levels))
         levels, first_node, spent, rollouts = self._levels, 0, 0.0, 0.0
         while len(steps) and run.running():
@@ -107,18 +103,18 @@ class BeamSearch:
             branches = int(min(max(allowed / len(parents), usual), most)) if share else 1
             skip = int(min(usual / max(allowed, 1e-9), _LONGEST_SKIP) - 1) if allowed < usual else 0
 
-            dials[at.TARGET] = min(target, max(dials[at.BEST] - 1, run.data.bound))
+            dials["target"] = min(target, max(dials["best"] - 1, run.data.bound))
             horizon = now + self._window * (1 + int(skip / self._rollout))
-            dials[at.HORIZON] = horizon if horizon < dials[at.TARGET] else NEVER
+            dials["horizon"] = horizon if horizon < dials["target"] else NEVER
             filled = self._expand_level(parents, first_node, skip, branches)
             # Equal values nearly always mean the same plan, reached in another order.
             steps = self._children[np.unique(-self._values[:filled], return_index=True)[1]]
-            now = int(beam.counts[steps[0, 0], at.NOW]) if filled else 0
+            now = int(beam.counts[steps[0]["node"]]["now"]) if filled else 0
             levels, first_node = levels - 1 - skip, self._widest - first_node
             spent, rollouts = 0.8 * spent + max(progress(run) - began, 0), 0.8 * rollouts + filled
-            if dials[at.BEST] <= self._good_enough(yard):
+            if dials["best"] <= self._good_enough(yard):
                 break
-        return beam.best_plan.copy() if dials[at.BEST] < NEVER else None
+        return beam.best_plan.copy() if dials["best"] < NEVER else None
 
     def _good_enough(self, yard: Yard) -> float:
         return self._run.goal * MILLIONTHS / yard.tick
@@ -138,36 +134,39 @@ class BeamSearch:
     def _blank(self, yard: Yard) -> Beam:
         """Set up for a pass, with the blank node where the second generation begins."""
         beam = self._beam = self._beam._replace(yard=yard)
-        table, blocks = beam.tables[self._widest], yard.blocks
+        plan, blocks = beam.plans[self._widest], yard.blocks
         # The spots of blocks that are not solid stay as they are set here.
-        table[:], table[PLACE] = 0, np.argmax(yard.fits > 0, axis=1)
-        table[IS_TURNED] = yard.fits[np.arange(len(yard.fits)), table[PLACE]] == TURNED
-        table[START], table[at.PENDING] = blocks[HEAD], blocks[BEFORE_END] - blocks[BEFORE]
+        plan[:], plan["place"] = 0, np.argmax(yard.fits > 0, axis=1)
+        plan["turned"] = yard.fits[np.arange(len(yard.fits)), plan["place"]] == TURNED
+        plan["start"] = blocks["head"]
+        beam.pending[self._widest] = blocks["before_end"] - blocks["before"]
         beam.floors[self._widest], beam.counts[self._widest] = self._floors, 0
-        beam.counts[self._widest, at.TO_COME], beam.dials[at.BEST] = self._levels, NEVER
+        beam.counts[self._widest]["to_come"], beam.dials[0]["best"] = self._levels, NEVER
         self._describe_blocks(yard)
         return beam
 
     def _describe_blocks(self, yard: Yard) -> None:
-        blocks, columns = yard.blocks, self._beam.columns
+        blocks, columns = yard.blocks, waiting_list(self._beam.columns)
         may_turn = (yard.fits & TURNED).any(axis=1)
-        columns[at.WAITING] = np.arange(len(may_turn))
-        columns[[at.ALONG, at.ACROSS, at.STAY]] = blocks[[LENGTH, WIDTH, DURATION]]
-        columns[at.TURNED_ALONG] = np.where(may_turn, blocks[WIDTH], NEVER)
-        columns[at.SPAN] = blocks[DURATION] + blocks[TAIL]
-        for word, first in enumerate(range(0, len(yard.places), at.PLACES_PER_ROW)):
-            allowed = yard.fits[:, first : first + at.PLACES_PER_ROW] > 0
-            columns[at.PLACES + word] = allowed @ (1 << np.arange(allowed.shape[1]))
+        columns.block[:] = np.arange(len(may_turn))
+        columns.along[:], columns.across[:] = blocks["length"], blocks["width"]
+        columns.stay[:] = blocks["duration"]
+        columns.turned_along[:] = np.where(may_turn, blocks["width"], NEVER)
+        columns.span[:] = blocks["duration"] + blocks["tail"]
+        for word, first in enumerate(range(0, len(yard.places), PLACES_PER_ROW)):
+            allowed = yard.fits[:, first : first + PLACES_PER_ROW] > 0
+            columns.places[word] = allowed @ (1 << np.arange(allowed.shape[1]))
 
         # Noise makes each pass differ. Blocks that are alike share it, and so still tie.
-        traits = np.vstack([columns[at.ALONG : at.PRIORITY], columns[at.PLACES :]])
+        sizes = columns.along, columns.across, columns.turned_along, columns.stay, columns.span
+        traits = np.vstack([*sizes, columns.places])
         mixed = self._run.rng.integers(NEVER, size=len(traits)) @ traits
         kinds = np.unique(mixed, return_inverse=True)[1]
         noise = self._run.rng.random(len(kinds))[kinds]
-        area = np.maximum(blocks[LENGTH].astype(float) * blocks[WIDTH], 1.0)
-        span = np.maximum(columns[at.SPAN], 1.0)
+        area = np.maximum(blocks["length"].astype(float) * blocks["width"], 1.0)
+        span = np.maximum(columns.span, 1.0)
         freedom = np.count_nonzero(yard.fits, axis=1)
         priority = 0.7 * np.log(area * span) - 0.3 * np.log(freedom) + 0.05 * noise
         # The offset keeps scores above 0, and the clip within 63 bits.
-        columns[at.PRIORITY] = (np.maximum(priority - priority.max(), -40) + 50) * at.POINT
-        self._beam.worth[:] = blocks[SOLID] * area * (area * span) ** 0.1 * (1 + 1e-6 * noise)
+        columns.priority[:] = (np.maximum(priority - priority.max(), -40) + 50) * POINT
+        self._beam.worth[:] = blocks["solid"] * area * (area * span) ** 0.1 * (1 + 1e-6 * noise)

@@ -1,47 +1,23 @@
-"""A greedy rule that builds along time: take the earliest free box, and the block that suits it.
+"""A greedy rule that builds along time: take the earliest free box, and the block that suits it."""
 
-A partial plan is a node: a table, a floor per place, and a few counts. The table's first rows are
-the plan. From `WAITING` on, its columns list the blocks whose predecessors are all placed.
-"""
-
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._decoder import footprint
-from tempra_plugins.ship_blocks._space import T0, box_at, occupy, store
-from tempra_plugins.ship_blocks._yard import (
-    AFTER,
-    AFTER_END,
-    DURATION,
-    IS_TURNED,
-    NEVER,
-    PLACE,
-    PLAN_ROWS,
-    SOLID,
-    START,
-    TAIL,
-    X,
-    Y,
-    Yard,
+from tempra_plugins.ship_blocks._nodes import (
+    CHOICE,
+    CHOICE_BITS,
+    PLACED,
+    PLACES_PER_ROW,
+    Beam,
+    waiting_list,
 )
+from tempra_plugins.ship_blocks._space import T0, box_at, occupy, store
+from tempra_plugins.ship_blocks._yard import NEVER, footprint
 
-# Until a block is placed, START is when it could start and PENDING counts its open predecessors.
-PENDING = PLAN_ROWS
-PLACED = -1
-WAITING, READY, ALONG, ACROSS, TURNED_ALONG, STAY, SPAN, PRIORITY, PLACES = range(6, 15)
-PLACES_PER_ROW = 62
-# A node's counts: the blocks that wait, the solid ones that do not yet, the time of its last
-# choice, and the least makespan that it can lead to.
-COUNT, TO_COME, NOW, REACH = range(4)
 _FAIR_SAMPLE = 12
-# Entries of `Beam.dials`. The first two are the box of the last `choose`.
-AT_PLACE, AT_ROW, TARGET, HORIZON, BEST = range(5)
-# A score ends in its choice: twice the waiting column, plus 1 if the block is turned.
-CHOICE_BITS = 16
-CHOICE = (1 << CHOICE_BITS) - 1
 
 # The terms of a score, tuned on generated yards. They are fixed-point, so that the scan vectorises.
 POINT = 1 << 40
@@ -50,22 +26,6 @@ _LOST_STRIP = 3 * POINT // 2
 _ENDS_TOGETHER = 2 * POINT // 5
 _URGENT = 4 * POINT // 5
 _TOO_LATE = POINT
-
-
-class Beam(NamedTuple):
-    """`columns` holds each block's column for the waiting list, and `worth` its value per tick."""
-
-    yard: Yard
-    typical_stay: int
-    columns: Any
-    worth: Any
-    tables: Any
-    floors: Any
-    counts: Any
-    dials: Any
-    scores: Any
-    scratch: Any
-    best_plan: Any
 
 
 @tempra.kernel
@@ -107,32 +67,32 @@ def _snugness(spare: int, narrowest: int, loss: int) -> int:
 @tempra.kernel
 def _score_all(beam: Beam, node: int, place: int, row: int) -> tuple[int, int]:
     """Fill `scores` for a box. Gives the best, and when the first block that fits is ready."""
-    table, floor, scores = beam.tables[node], beam.floors[node, place], beam.scores
+    waiting, floor, scores = waiting_list(beam.tables[node]), beam.floors[node, place], beam.scores
     x0, x1, y0, y1, now, _ = box_at(floor, row)
     length, width, narrowest = x1 - x0, y1 - y0, beam.yard.least[0]
     loss_x, loss_y = _LOST_STRIP // length, _LOST_STRIP // width
     first, second = _merging_times(floor, row)
-    target, typical = beam.dials[TARGET], beam.typical_stay
+    target, typical = beam.dials[0]["target"], beam.typical_stay
     near, calm = typical // 4 + 1, 2 * typical // 3 + 1
     per_near, per_calm = _ENDS_TOGETHER // near, _URGENT // calm
-    masks, bit = table[PLACES + place // PLACES_PER_ROW], 1 << place % PLACES_PER_ROW
+    masks, bit = waiting.places[place // PLACES_PER_ROW], 1 << place % PLACES_PER_ROW
 
     best, soonest = -1, NEVER
-    for column in range(beam.counts[node, COUNT]):
-        end = now + table[STAY, column]
+    for column in range(beam.counts[node]["count"]):
+        end = now + waiting.stay[column]
         off = min(abs(end - first), abs(end - second), abs(end - target), near)
-        slack = min(max(target - now - table[SPAN, column], 0), calm)
-        score = table[PRIORITY, column] - off * per_near - slack * per_calm
+        slack = min(max(target - now - waiting.span[column], 0), calm)
+        score = waiting.priority[column] - off * per_near - slack * per_calm
         score -= _TOO_LATE if end > target else 0
 
-        spare_x, spare_y = length - table[ALONG, column], width - table[ACROSS, column]
+        spare_x, spare_y = length - waiting.along[column], width - waiting.across[column]
         fit = _snugness(spare_x, narrowest, loss_x) + _snugness(spare_y, narrowest, loss_y)
         straight = (score + fit) << CHOICE_BITS | 2 * column if spare_x | spare_y >= 0 else -1
-        spare_x, spare_y = length - table[TURNED_ALONG, column], width - table[ALONG, column]
+        spare_x, spare_y = length - waiting.turned_along[column], width - waiting.along[column]
         fit = _snugness(spare_x, narrowest, loss_x) + _snugness(spare_y, narrowest, loss_y)
         turned = (score + fit) << CHOICE_BITS | 2 * column + 1 if spare_x | spare_y >= 0 else -1
 
-        ready = table[READY, column]
+        ready = waiting.ready[column]
         ready = ready if (masks[column] & bit != 0) & (max(straight, turned) >= 0) else NEVER
         straight, turned = straight if ready <= now else -1, turned if ready <= now else -1
         scores[0, column], scores[1, column] = straight, turned
@@ -143,14 +103,15 @@ def _score_all(beam: Beam, node: int, place: int, row: int) -> tuple[int, int]:
 @tempra.kernel
 def _postpone(beam: Beam, node: int, place: int, row: int, soonest: int) -> None:
     """Close a box until a block for it could be ready, or drop it if a larger one opens by then."""
-    table, counts, floor = beam.tables[node], beam.counts[node], beam.floors[node, place]
+    counts, floor = beam.counts[node], beam.floors[node, place]
+    waiting = waiting_list(beam.tables[node])
     x0, x1, y0, y1, now, _ = box_at(floor, row)
     is_whole = x1 - x0 + y1 - y0 == beam.yard.places[place, 0] + beam.yard.places[place, 1]
     # A box that fits none of many waiting blocks will hardly fit one of a few still to come.
-    if is_whole or soonest < NEVER or counts[COUNT] < _FAIR_SAMPLE + counts[TO_COME]:
-        for column in range(counts[COUNT]):
-            end = max(table[READY, column], now) + table[STAY, column]
-            soonest = min(soonest, end if table[SPAN, column] > table[STAY, column] else NEVER)
+    if is_whole or soonest < NEVER or counts["count"] < _FAIR_SAMPLE + counts["to_come"]:
+        for column in range(counts["count"]):
+            end = max(waiting.ready[column], now) + waiting.stay[column]
+            soonest = min(soonest, end if waiting.span[column] > waiting.stay[column] else NEVER)
     if is_whole or soonest < _merging_times(floor, row)[0]:
         floor[row, T0] = soonest
     else:
@@ -166,12 +127,12 @@ def choose(beam: Beam, node: int, horizon: int) -> int:
     while True:
         place, row = _earliest_box(floors, places)
         floor = floors[place]
-        now = beam.counts[node, NOW] = floor[row, T0]
+        now = beam.counts[node]["now"] = floor[row, T0]
         if now >= horizon:
             return -1
         best, soonest = _score_all(beam, node, place, row)
         if best >= 0:
-            beam.dials[AT_PLACE], beam.dials[AT_ROW] = place, row
+            beam.dials[0]["at_place"], beam.dials[0]["at_row"] = place, row
             return best & CHOICE
         _postpone(beam, node, place, row, soonest)
 
@@ -181,26 +142,27 @@ def admit(beam: Beam, node: int, block: int) -> None:
     """Let a block wait, or finish it if it is placed or needs no room; and so with successors."""
     beam = toolkit.borrow(beam)
     table, counts, blocks = beam.tables[node], beam.counts[node], beam.yard.blocks
+    plan, pending, waiting = beam.plans[node], beam.pending[node], waiting_list(table)
     stack, depth = beam.scores[0], 1
     stack[0] = block
     while depth:
         depth -= 1
         block = stack[depth]
-        if blocks[SOLID, block] and table[PENDING, block] != PLACED:
-            for row in range(WAITING, len(table)):
-                table[row, counts[COUNT]] = beam.columns[row, block]
-            table[READY, counts[COUNT]] = table[START, block]
-            counts[COUNT] += 1
-            counts[TO_COME] -= 1
+        if blocks[block]["solid"] and pending[block] != PLACED:
+            for row in range(len(table)):
+                table[row, counts["count"]] = beam.columns[row, block]
+            waiting.ready[counts["count"]] = plan[block]["start"]
+            counts["count"] += 1
+            counts["to_come"] -= 1
             continue
-        table[PENDING, block] = PLACED
-        end = table[START, block] + blocks[DURATION, block]
-        counts[REACH] = max(counts[REACH], end + blocks[TAIL, block])
-        for link in range(blocks[AFTER, block], blocks[AFTER_END, block]):
+        pending[block] = PLACED
+        end = plan[block]["start"] + blocks[block]["duration"]
+        counts["reach"] = max(counts["reach"], end + blocks[block]["tail"])
+        for link in range(blocks[block]["after"], blocks[block]["after_end"]):
             later = beam.yard.links[link]
-            table[START, later] = max(table[START, later], end)
-            table[PENDING, later] -= 1
-            if table[PENDING, later] == 0:
+            plan[later]["start"] = max(plan[later]["start"], end)
+            pending[later] -= 1
+            if pending[later] == 0:
                 stack[depth] = later
                 depth += 1
 
@@ -210,17 +172,18 @@ def put(beam: Beam, node: int, place: int, row: int, choice: int) -> None:
     """Put a waiting block in a box, on the side nearest to the place's edge."""
     beam = toolkit.borrow(beam)
     yard, table, floor = beam.yard, beam.tables[node], beam.floors[node, place]
-    column, turned = choice >> 1, choice & 1
-    block = table[WAITING, column]
+    waiting, column, turned = waiting_list(table), choice >> 1, choice & 1
+    block = waiting.block[column]
     length, width = footprint(yard.blocks, block, turned)
     x0, x1, y0, y1, start, _ = box_at(floor, row)
     x = x0 if x0 <= yard.places[place, 0] - x1 else x1 - length
     y = y0 if y0 <= yard.places[place, 1] - y1 else y1 - width
-    taken = (x, x + length, y, y + width, start, start + table[STAY, column])
+    taken = (x, x + length, y, y + width, start, start + waiting.stay[column])
     occupy(floor, beam.scratch, taken, yard.least, np.int64(5))  # type: ignore[arg-type]
-    table[PLACE, block], table[X, block], table[Y, block] = place, x, y
-    table[IS_TURNED, block], table[START, block], table[PENDING, block] = turned, start, PLACED
-    beam.counts[node, COUNT] -= 1
-    for line in range(WAITING, len(table)):
-        table[line, column] = table[line, beam.counts[node, COUNT]]
+    spot = beam.plans[node, block]
+    spot["place"], spot["x"], spot["y"], spot["turned"], spot["start"] = place, x, y, turned, start
+    beam.pending[node, block] = PLACED
+    beam.counts[node]["count"] -= 1
+    for line in range(len(table)):
+        table[line, column] = table[line, beam.counts[node]["count"]]
     admit(beam, node, block)

@@ -8,19 +8,7 @@ from typing import Any
 import numpy as np
 
 from tempra_plugins.ship_blocks._schema import ShipBlocks
-from tempra_plugins.ship_blocks._yard import (
-    DURATION,
-    HEAD,
-    LENGTH,
-    SOLID,
-    STRAIGHT,
-    TAIL,
-    TURNED,
-    WIDTH,
-    Yard,
-    as_time,
-    build_yard,
-)
+from tempra_plugins.ship_blocks._yard import STRAIGHT, TURNED, Yard, as_time, build_yard
 
 # Any choice of groups, roundings and rivals gives a valid bound; these keep the work small.
 _MOST_WORK = 400_000
@@ -31,18 +19,18 @@ _ROUNDINGS = ((1, 1), (0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1), (2, 2))
 
 def lower_bounds(yard: Yard) -> dict[str, int]:
     """By the longest chain, by floor area, and by blocks that cannot stand side by side."""
-    path = int(yard.blocks[[HEAD, DURATION, TAIL]].sum(axis=0).max(initial=0))
-    solid = yard.blocks[SOLID] > 0
-    blocks, fits = yard.blocks[:, solid], yard.fits[solid]
+    path = int((yard.blocks["head"] + yard.blocks["duration"] + yard.blocks["tail"]).max(initial=0))
+    solid = yard.blocks["solid"] > 0
+    blocks, fits = yard.blocks[solid], yard.fits[solid]
     areas = yard.places.astype(float).prod(axis=1)
     groups = list(_groups(fits))
 
     def spread(demands: Any, capacities: Any) -> int:
-        loads = (_load(blocks[:, on], demands[on] / capacities[at].sum()) for at, on in groups)
+        loads = (_load(blocks[on], demands[on] / capacities[at].sum()) for at, on in groups)
         return max(loads, default=0)
 
-    by_area = spread(blocks[LENGTH].astype(float) * blocks[WIDTH], areas)
-    conflicts = [_load(blocks[:, clique], 1.0) for clique in _cliques(blocks, fits, yard.places)]
+    by_area = spread(blocks["length"].astype(float) * blocks["width"], areas)
+    conflicts = [_load(blocks[clique], 1.0) for clique in _cliques(blocks, fits, yard.places)]
     work = max(fits.size, len(fits) * len(groups), 1)
     for steps in _ROUNDINGS[: 2 * _MOST_WORK // work]:
         capacities = areas if 0 in steps else np.ones_like(areas)
@@ -81,12 +69,12 @@ def _groups(fits: Any) -> Iterator[tuple[Any, Any]]:
 
 def _load(blocks: Any, shares: Any) -> int:
     """For blocks that each take a share of one resource: none starts before the least head."""
-    work, bound = blocks[DURATION] * shares, 0
-    blocks, work = blocks[:, work > 0], work[work > 0]
-    for first, last in ((HEAD, TAIL), (TAIL, HEAD)):
+    work, bound = blocks["duration"] * shares, 0
+    blocks, work = blocks[work > 0], work[work > 0]
+    for first, last in (("head", "tail"), ("tail", "head")):
         order = np.argsort(-blocks[first])
         busy = np.ceil(np.cumsum(work[order]) * (1 - 1e-11)).astype(np.int64)
-        spans = blocks[first, order] + busy + np.minimum.accumulate(blocks[last, order])
+        spans = blocks[first][order] + busy + np.minimum.accumulate(blocks[last][order])
         bound = max(bound, int(spans.max(initial=0)))
     return bound
 
@@ -103,9 +91,9 @@ def _least_demands(
     blocks: Any, fits: Any, places: Any, steps: tuple[int, int], capacities: Any
 ) -> Any:
     demands = np.full(len(fits), math.inf)
-    for turn, along, across in ((STRAIGHT, LENGTH, WIDTH), (TURNED, WIDTH, LENGTH)):
-        shares = _rounded(blocks[along, :, None], places[:, 0], steps[0])
-        shares *= _rounded(blocks[across, :, None], places[:, 1], steps[1])
+    for turn, along, across in ((STRAIGHT, "length", "width"), (TURNED, "width", "length")):
+        shares = _rounded(blocks[along][:, None], places[:, 0], steps[0])
+        shares *= _rounded(blocks[across][:, None], places[:, 1], steps[1])
         demands = np.minimum(demands, np.where(fits & turn, shares * capacities, math.inf).min(1))
     return demands
 
@@ -113,16 +101,19 @@ def _least_demands(
 def _cliques(blocks: Any, fits: Any, places: Any) -> Iterator[list[int]]:
     """Sets of blocks that are bound to one place, and of which no two fit there together."""
     is_bound = np.count_nonzero(fits, axis=1) == 1
-    areas = blocks[LENGTH].astype(float) * blocks[WIDTH]
+    areas = blocks["length"].astype(float) * blocks["width"]
     for place, (length, width) in enumerate(places):
         rivals = np.flatnonzero(is_bound & (fits[:, place] > 0))
         rivals = rivals[np.argsort(-areas[rivals], kind="stable")[:_MOST_RIVALS]]
-        sides, turns = blocks[:, rivals][[LENGTH, WIDTH]], fits[rivals, place]
+        sides, turns = (
+            np.array([blocks["length"][rivals], blocks["width"][rivals]]),
+            fits[rivals, place],
+        )
         shortest = np.where(turns == STRAIGHT, sides, sides[::-1])
         along, across = np.where(turns == STRAIGHT | TURNED, sides.min(axis=0), shortest)
         clash = (along[:, None] + along > length) & (across[:, None] + across > width)
         np.fill_diagonal(clash, False)
-        for merit in (areas[rivals], blocks[DURATION, rivals] * clash.sum(axis=1)):
+        for merit in (areas[rivals], blocks[rivals]["duration"] * clash.sum(axis=1)):
             clique, is_open = [], clash.any(axis=1)
             while is_open.any():
                 member = np.argmax(np.where(is_open, merit, -1))

@@ -1,112 +1,40 @@
-"""Bottom-Left-Fill: each block of an order goes to its earliest time, then least y, then least x.
-
-A state has a column per block and these rows. ORDER lists the blocks, predecessors first, and
-POSITION is its inverse. The others narrow a block's choice: TURNS, ONLY_PLACE, the CORNER of the
-place that it is pushed to, and a pinned spot, with which a state can stand for any schedule.
-"""
+"""Bottom-Left-Fill: each block of an order goes to its earliest time, then least y, then x."""
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._bounds import bounds_of
-from tempra_plugins.ship_blocks._schema import MILLIONTHS, ShipBlocks, millionths
-from tempra_plugins.ship_blocks._space import (
-    box_at,
-    copy_floors,
-    empty_floors,
-    occupy,
-    scratch_for,
-    thinned,
-)
-from tempra_plugins.ship_blocks._yard import (
-    BEFORE,
-    BEFORE_END,
-    DURATION,
-    HEAD,
-    IS_TURNED,
-    LENGTH,
-    NEVER,
-    PLACE,
-    PLAN_ROWS,
-    SOLID,
-    START,
-    TAIL,
-    WIDTH,
-    X,
-    Y,
-    Yard,
-    build_yard,
-)
+from tempra_plugins.ship_blocks._model import CURRENT, SNAPSHOTS, TRIAL, Data
+from tempra_plugins.ship_blocks._schema import MILLIONTHS
+from tempra_plugins.ship_blocks._space import box_at, copy_floors, occupy, thinned
+from tempra_plugins.ship_blocks._states import FREE, rows_of
+from tempra_plugins.ship_blocks._yard import NEVER, Yard, footprint
 
-ORDER, POSITION, TURNS, ONLY_PLACE, CORNER, PIN_X, PIN_Y = range(7)
-STATE_ROWS = 7
-FREE = -1
-# Entries of `Data.reals`. COST and MAKESPAN belong to the cache.
-SMOOTHING, FLOOR_AREA, COST, MAKESPAN = range(4)
-CURRENT, TRIAL = 0, 1
 # Blocks placed between two looks at the clock.
 BETWEEN_STOPS = 128
-_SNAPSHOTS = 16
-_MOST_BOXES = 2048
-_MOST_BOXES_IN_ALL = 2**15
 _HASTY_BOXES_IN_ALL = 128
-
-
-class Data(NamedTuple):
-    """The cache is `plans[CURRENT]`, with `floors` and `marks` before every `stride`-th position.
-
-    The last of `floors`, `plans[TRIAL]`, `trial` and `scratch` are work space.
-    """
-
-    yard: Yard
-    bound: int
-    stride: int
-    floors: Any
-    marks: Any
-    plans: Any
-    reals: Any
-    trial: Any
-    scratch: Any
-
-
-def prepare(instance: ShipBlocks) -> Data:
-    yard, count = build_yard(instance), len(instance.blocks)
-    capacity = min(64 + 16 * count, _MOST_BOXES, _MOST_BOXES_IN_ALL // len(yard.places))
-    return Data(
-        yard,
-        bound=millionths(max(bounds_of(instance, yard).values())) // yard.tick,
-        stride=max(3, count // _SNAPSHOTS + 1),
-        floors=np.stack([empty_floors(yard, capacity)] * (_SNAPSHOTS + 1)),
-        marks=np.zeros((_SNAPSHOTS, 2)),
-        plans=np.zeros((2, PLAN_ROWS, count), np.int64),
-        reals=np.array([1.0, yard.places.astype(float).prod(axis=1).sum(), 0.0, 0.0]),
-        trial=np.zeros((STATE_ROWS, count), np.int64),
-        scratch=scratch_for(capacity),
-    )
-
-
-@tempra.kernel
-def footprint(blocks: Any, block: int, turned: int) -> tuple[int, int]:
-    return blocks[LENGTH + turned, block], blocks[WIDTH - turned, block]
 
 
 @tempra.kernel(inline=False)
 def _settle(yard: Yard, floors: Any, scratch: Any, state: Any, plan: Any, block: int) -> None:
     """Find a block's spot, write it in the plan and take it out of the free space."""
     yard, floors, scratch, state, plan = toolkit.borrow((yard, floors, scratch, state, plan))
-    blocks = yard.blocks
-    ready, duration, solid = blocks[HEAD, block], blocks[DURATION, block], blocks[SOLID, block]
-    for link in range(blocks[BEFORE, block], blocks[BEFORE_END, block]):
+    blocks, rows = yard.blocks, rows_of(state)
+    ready, duration, solid = (
+        blocks[block]["head"],
+        blocks[block]["duration"],
+        blocks[block]["solid"],
+    )
+    for link in range(blocks[block]["before"], blocks[block]["before_end"]):
         earlier = yard.links[link]
-        ready = max(ready, plan[START, earlier] + blocks[DURATION, earlier])
-    only, corner = state[ONLY_PLACE, block], state[CORNER, block]
-    pin_x, pin_y = state[PIN_X, block], state[PIN_Y, block]
-    lengthwise = int(blocks[LENGTH, block] < blocks[WIDTH, block])
+        ready = max(ready, plan[earlier]["start"] + blocks[earlier]["duration"])
+    only, corner = rows.only_place[block], rows.corner[block]
+    pin_x, pin_y = rows.pin_x[block], rows.pin_y[block]
+    lengthwise = int(blocks[block]["length"] < blocks[block]["width"])
 
     best_start = best_up = best_across = NEVER
     best = (0, 0, 0, 0)
@@ -114,7 +42,7 @@ def _settle(yard: Yard, floors: Any, scratch: Any, state: Any, plan: Any, block:
         floor = floors[place]
         for attempt in range(2):
             turned = attempt ^ lengthwise
-            if not yard.fits[block, place] & state[TURNS, block] & (1 + turned):
+            if not yard.fits[block, place] & rows.turns[block] & (1 + turned):
                 continue
             length, width = footprint(blocks, block, turned)
             if not solid:
@@ -138,8 +66,9 @@ def _settle(yard: Yard, floors: Any, scratch: Any, state: Any, plan: Any, block:
                     best = (place, x, y, turned)
 
     place, x, y, turned = best
-    plan[PLACE, block], plan[X, block], plan[Y, block], plan[IS_TURNED, block] = best
-    plan[START, block] = best_start
+    spot = plan[block]
+    spot["place"], spot["x"], spot["y"], spot["turned"] = best
+    spot["start"] = best_start
     if solid:
         length, width = footprint(blocks, block, turned)
         taken = (x, x + length, y, y + width, best_start, best_start + duration)
@@ -149,11 +78,11 @@ def _settle(yard: Yard, floors: Any, scratch: Any, state: Any, plan: Any, block:
 @tempra.kernel
 def lay_out(data: Data, state: Any, begin: int, end: int) -> None:
     """Decode some positions into the trial plan, going on from the call before."""
-    floors = data.floors[_SNAPSHOTS]
+    floors, rows = data.floors[SNAPSHOTS], rows_of(state)
     if begin == 0:
         copy_floors(floors, data.floors[0])
     for position in range(begin, end):
-        _settle(data.yard, floors, data.scratch, state, data.plans[TRIAL], state[ORDER, position])
+        _settle(data.yard, floors, data.scratch, state, data.plans[TRIAL], rows.order[position])
 
 
 @tempra.kernel(inline=False)
@@ -164,15 +93,15 @@ def _decode(data: Data, state: Any, first: int, limit: float, keep: bool) -> flo
     With `keep`, the state becomes the current one.
     """
     data, state = toolkit.borrow((data, state))
-    blocks, marks, floors = data.yard.blocks, data.marks, data.floors[_SNAPSHOTS]
-    plan = data.plans[CURRENT if keep else TRIAL]
+    blocks, marks, floors = data.yard.blocks, data.marks, data.floors[SNAPSHOTS]
+    plan, rows = data.plans[CURRENT if keep else TRIAL], rows_of(state)
     snapshot = first // data.stride
     copy_floors(floors, data.floors[snapshot])
     for position in range(snapshot * data.stride):
-        block = state[ORDER, position]
-        plan[START, block] = data.plans[CURRENT, START, block]
-    reach, excess = marks[snapshot, 0], marks[snapshot, 1]
-    weight = data.reals[SMOOTHING] / data.reals[FLOOR_AREA]
+        block = rows.order[position]
+        plan[block]["start"] = data.plans[CURRENT, block]["start"]
+    reach, excess = marks[snapshot]["reach"], marks[snapshot]["excess"]
+    weight = data.reals[0]["smoothing"] / data.reals[0]["floor_area"]
     slope = 5.0 / max(data.bound, 1)
 
     cost = 0.0
@@ -180,20 +109,20 @@ def _decode(data: Data, state: Any, first: int, limit: float, keep: bool) -> flo
         if keep and position == (snapshot + 1) * data.stride:
             snapshot += 1
             copy_floors(data.floors[snapshot], floors)
-            marks[snapshot, 0], marks[snapshot, 1] = reach, excess
-        block = state[ORDER, position]
+            marks[snapshot]["reach"], marks[snapshot]["excess"] = reach, excess
+        block = rows.order[position]
         _settle(data.yard, floors, data.scratch, state, plan, block)
-        end = plan[START, block] + blocks[DURATION, block]
-        reach = max(reach, float(end + blocks[TAIL, block]))
-        if end > data.bound and blocks[SOLID, block]:
-            low, high = max(plan[START, block] - data.bound, 0), end - data.bound
-            area = float(blocks[LENGTH, block]) * float(blocks[WIDTH, block])
+        end = plan[block]["start"] + blocks[block]["duration"]
+        reach = max(reach, float(end + blocks[block]["tail"]))
+        if end > data.bound and blocks[block]["solid"]:
+            low, high = max(plan[block]["start"] - data.bound, 0), end - data.bound
+            area = float(blocks[block]["length"]) * float(blocks[block]["width"])
             excess += area * (high - low) * (1.0 + slope * (high + low))
         cost = (reach + weight * excess) * data.yard.tick / MILLIONTHS
         if cost > limit:
             return cost
     if keep:
-        data.reals[COST], data.reals[MAKESPAN] = cost, reach * data.yard.tick / MILLIONTHS
+        data.reals[0]["cost"], data.reals[0]["makespan"] = cost, reach * data.yard.tick / MILLIONTHS
     return cost
 
 
@@ -210,11 +139,6 @@ def guide(data: Data, state: Any) -> float:
 
 
 @tempra.kernel
-def objective(data: Data, state: Any) -> float:
-    return data.reals[MAKESPAN]
-
-
-@tempra.kernel
 def refresh(data: Data, state: Any) -> None:
     _decode_from(data, state, 0, math.inf, True)
 
@@ -227,21 +151,16 @@ def refresh_from(data: Data, state: Any, first: int) -> None:
 @tempra.kernel
 def price_trial(data: Data, first: int, limit: float) -> float:
     """The change in the guide if `data.trial`, changed from position `first` on, were taken."""
-    cost = data.reals[COST]
+    cost = data.reals[0]["cost"]
     # The margin keeps rounding from passing off a decoding that was cut short as a whole one.
     return _decode_from(data, data.trial, first, (cost + limit) * (1 + 1e-9), False) - cost
 
 
 def finish_in_haste(data: Data, state: Any, begin: int) -> None:
     """As `lay_out` up to the end, but with only a few free boxes: the plan is valid and poor."""
-    floors = thinned(data.floors[_SNAPSHOTS], max(2, _HASTY_BOXES_IN_ALL // len(data.yard.places)))
-    data = data._replace(floors=np.stack([floors] * (_SNAPSHOTS + 1)))
+    floors = thinned(data.floors[SNAPSHOTS], max(2, _HASTY_BOXES_IN_ALL // len(data.yard.places)))
+    data = data._replace(floors=np.stack([floors] * (SNAPSHOTS + 1)))
     toolkit.compiled(lay_out, data, state, 0, 0)(data, state, begin, state.shape[1])
-
-
-def effort(data: Data) -> int:
-    """Blocks times free boxes after the last decoding, which its cost follows."""
-    return int(data.floors[_SNAPSHOTS, :, 0, 0].sum() * data.plans.shape[2])
 
 
 def decoded(data: Data, state: Any, is_halted: Callable[[], bool] = bool) -> Any:

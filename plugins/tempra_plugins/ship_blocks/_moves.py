@@ -5,21 +5,10 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._decoder import (
-    CORNER,
-    FREE,
-    ONLY_PLACE,
-    ORDER,
-    PIN_X,
-    POSITION,
-    SMOOTHING,
-    TURNS,
-    Data,
-    price_trial,
-    refresh_from,
-)
-from tempra_plugins.ship_blocks._states import set_free
-from tempra_plugins.ship_blocks._yard import AFTER, AFTER_END, BEFORE, BEFORE_END, EITHER
+from tempra_plugins.ship_blocks._decoder import price_trial, refresh_from
+from tempra_plugins.ship_blocks._model import Data
+from tempra_plugins.ship_blocks._states import FREE, rows_of, set_free
+from tempra_plugins.ship_blocks._yard import EITHER
 
 _DRAWS = 8
 
@@ -27,11 +16,12 @@ _DRAWS = 8
 @tempra.kernel(inline=False)
 def leeway(blocks: Any, links: Any, state: Any, position: int) -> tuple[int, int]:
     """The first and last position to which a block could move."""
-    block, low, high = state[ORDER, position], 0, state.shape[1] - 1
-    for link in range(blocks[BEFORE, block], blocks[BEFORE_END, block]):
-        low = max(low, state[POSITION, links[link]] + 1)
-    for link in range(blocks[AFTER, block], blocks[AFTER_END, block]):
-        high = min(high, state[POSITION, links[link]] - 1)
+    rows = rows_of(state)
+    block, low, high = rows.order[position], 0, state.shape[1] - 1
+    for link in range(blocks[block]["before"], blocks[block]["before_end"]):
+        low = max(low, rows.position[links[link]] + 1)
+    for link in range(blocks[block]["after"], blocks[block]["after_end"]):
+        high = min(high, rows.position[links[link]] - 1)
     return low, high
 
 
@@ -65,37 +55,41 @@ def _propose_shift(data: Data, state: Any, rng: Any) -> tuple[int, int] | None:
 
 @tempra.kernel
 def _put(state: Any, position: int, block: int) -> None:
-    state[ORDER, position], state[POSITION, block] = block, position
-    if state[PIN_X, block] != FREE:
+    rows = rows_of(state)
+    rows.order[position], rows.position[block] = block, position
+    if rows.pin_x[block] != FREE:
         set_free(state, block)
 
 
 @tempra.kernel
 def _swap(data: Data, state: Any, move: tuple[int, int]) -> None:
-    first, second = state[ORDER, move[0]], state[ORDER, move[1]]
+    rows = rows_of(state)
+    first, second = rows.order[move[0]], rows.order[move[1]]
     _put(state, move[0], second)
     _put(state, move[1], first)
 
 
 @tempra.kernel
 def shift(data: Data, state: Any, move: tuple[int, int]) -> None:
+    rows = rows_of(state)
     source, target = move
-    block, step = state[ORDER, source], 1 if source < target else -1
+    block, step = rows.order[source], 1 if source < target else -1
     for position in range(source, target, step):
-        passed = state[ORDER, position + step]
-        state[ORDER, position], state[POSITION, passed] = passed, position
+        passed = rows.order[position + step]
+        rows.order[position], rows.position[passed] = passed, position
     _put(state, target, block)
 
 
 @tempra.kernel
 def _propose_steer(data: Data, state: Any, rng: Any) -> tuple[int, int, int, int, int] | None:
     """The position (twice, like the other moves), then the block's turns, place and corner."""
+    rows = rows_of(state)
     if not state.shape[1]:
         return None
     position = toolkit.random_index(rng, state.shape[1])
     place = toolkit.random_index(rng, len(data.yard.places))
     turns = min(1 + toolkit.random_index(rng, 4), EITHER)
-    if not data.yard.fits[state[ORDER, position], place] & turns:
+    if not data.yard.fits[rows.order[position], place] & turns:
         place, turns = FREE, EITHER
     elif rng.random() < 0.7:
         place = FREE
@@ -104,9 +98,10 @@ def _propose_steer(data: Data, state: Any, rng: Any) -> tuple[int, int, int, int
 
 @tempra.kernel
 def _steer(data: Data, state: Any, move: tuple[int, int, int, int, int]) -> None:
-    block = state[ORDER, move[0]]
+    rows = rows_of(state)
+    block = rows.order[move[0]]
     set_free(state, block)
-    state[TURNS, block], state[ONLY_PLACE, block], state[CORNER, block] = move[2], move[3], move[4]
+    rows.turns[block], rows.only_place[block], rows.corner[block] = move[2], move[3], move[4]
 
 
 @tempra.kernel
@@ -115,7 +110,7 @@ def _update(data: Data, state: Any, move: Any) -> None:
 
 
 def _set_smoothing(params: Any, run: tempra.Run) -> Any:
-    run.data.reals[SMOOTHING] = params.smoothing
+    run.data.reals[0]["smoothing"] = params.smoothing
     return params
 
 

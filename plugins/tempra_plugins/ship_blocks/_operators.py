@@ -5,9 +5,10 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._decoder import CORNER, POSITION, Data, guide
+from tempra_plugins.ship_blocks._decoder import guide
+from tempra_plugins.ship_blocks._model import Data
 from tempra_plugins.ship_blocks._moves import leeway, shift
-from tempra_plugins.ship_blocks._states import set_free
+from tempra_plugins.ship_blocks._states import rows_of, set_free
 
 _OUT = -1
 _TRIES = 4
@@ -17,31 +18,33 @@ _MOST_PLACEMENTS = 10_000
 
 @tempra.kernel
 def _remove(data: Data, state: Any, count: int, rng: Any) -> int:
+    rows = rows_of(state)
     removed = 0
     for _ in range(min(count, state.shape[1])):
         block = toolkit.random_index(rng, state.shape[1])
-        removed += int(state[CORNER, block] != _OUT)
-        state[CORNER, block] = _OUT
+        removed += int(rows.corner[block] != _OUT)
+        rows.corner[block] = _OUT
     return removed
 
 
 @tempra.kernel
 def _reinsert(data: Data, state: Any, count: int, rng: Any) -> int:
+    rows = rows_of(state)
     tries, priced = min(_TRIES, _MOST_PLACEMENTS // max(count * state.shape[1], 1)), 0
     for block in range(state.shape[1]):
-        if state[CORNER, block] != _OUT:
+        if rows.corner[block] != _OUT:
             continue
         set_free(state, block)
-        low, high = leeway(data.yard.blocks, data.yard.links, state, state[POSITION, block])
+        low, high = leeway(data.yard.blocks, data.yard.links, state, rows.position[block])
         best, least = low + toolkit.random_index(rng, high - low + 1), math.inf
         for _ in range(tries):
             position = low + toolkit.random_index(rng, high - low + 1)
-            shift(data, state, (state[POSITION, block], position))
+            shift(data, state, (rows.position[block], position))
             cost = guide(data, state)
             priced += 1
             if cost < least:
                 best, least = position, cost
-        shift(data, state, (state[POSITION, block], best))
+        shift(data, state, (rows.position[block], best))
     return max(priced, 1)
 
 

@@ -5,17 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import tempra
-from tempra_plugins.ship_blocks import _decoder, _generator
+from tempra_plugins.ship_blocks import _decoder, _generator, _model
+from tempra_plugins.ship_blocks._annealing import BLF_SA, SCALED_METROPOLIS
 from tempra_plugins.ship_blocks._auto import BEAM_SA
-from tempra_plugins.ship_blocks._blf import BLF, BLF_SA, SCALED_METROPOLIS, first_order
 from tempra_plugins.ship_blocks._bounds import bounds_of
 from tempra_plugins.ship_blocks._check import check, schedule
 from tempra_plugins.ship_blocks._moves import NEIGHBOURHOODS
 from tempra_plugins.ship_blocks._operators import OPERATORS
 from tempra_plugins.ship_blocks._picture import picture
 from tempra_plugins.ship_blocks._reader import read_strip_packing
+from tempra_plugins.ship_blocks._representation import BLOCK_ORDER
 from tempra_plugins.ship_blocks._schema import Schedule, ShipBlocks
-from tempra_plugins.ship_blocks._states import BLOCK_ORDER
+from tempra_plugins.ship_blocks._starts import BLF, first_order
 from tempra_plugins.ship_blocks._yard import as_time
 
 
@@ -33,9 +34,9 @@ PROBLEM = tempra.Problem(
     "ship-blocks",
     ShipBlocks,
     BLOCK_ORDER,
-    _decoder.objective,
+    _model.objective,
     help="Place rectangular blocks in a yard over time, for the least makespan.",
-    prepare=_decoder.prepare,
+    prepare=_model.prepare,
     start=first_order,
     refresh=_decoder.refresh,
     guide=_decoder.guide,

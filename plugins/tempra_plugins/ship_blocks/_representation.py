@@ -1,4 +1,4 @@
-"""The representation: states made at random, from plans, from solutions and from two parents."""
+"""The representation: states made at random, from solutions and from two parents."""
 
 from typing import Any
 
@@ -6,57 +6,12 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._decoder import (
-    CORNER,
-    FREE,
-    ONLY_PLACE,
-    ORDER,
-    PIN_X,
-    PIN_Y,
-    POSITION,
-    STATE_ROWS,
-    TURNS,
-    Data,
-    decoded,
-    footprint,
-)
+from tempra_plugins.ship_blocks._decoder import decoded
+from tempra_plugins.ship_blocks._model import Data
+from tempra_plugins.ship_blocks._plans import SPOT, as_solution
 from tempra_plugins.ship_blocks._schema import ShipBlocks, millionths
-from tempra_plugins.ship_blocks._yard import (
-    EITHER,
-    IS_TURNED,
-    LENGTH,
-    PLACE,
-    PLAN_ROWS,
-    START,
-    WIDTH,
-    X,
-    Y,
-    Yard,
-    as_solution,
-    in_precedence_order,
-)
-
-
-def free_state(order: Any) -> Any:
-    """The state that leaves every choice but the order to the decoder."""
-    state = np.full((STATE_ROWS, len(order)), FREE, np.int64)
-    state[ORDER], state[POSITION] = order, np.argsort(order)
-    state[TURNS], state[CORNER] = EITHER, 0
-    return state
-
-
-def pinned_state(yard: Yard, plan: Any) -> Any:
-    """The state that keeps each block of a plan on its spot, and starts it no later."""
-    state = free_state(in_precedence_order(yard, plan[START]))
-    state[[ONLY_PLACE, PIN_X, PIN_Y]] = plan[[PLACE, X, Y]]
-    state[TURNS] = 1 + plan[IS_TURNED]
-    return state
-
-
-@tempra.kernel
-def set_free(state: Any, block: int) -> None:
-    state[TURNS, block], state[ONLY_PLACE, block], state[CORNER, block] = EITHER, FREE, 0
-    state[PIN_X, block] = state[PIN_Y, block] = FREE
+from tempra_plugins.ship_blocks._states import FREE, free_state, pinned_state, rows_of, set_free
+from tempra_plugins.ship_blocks._yard import footprint, in_precedence_order
 
 
 def _create(instance: ShipBlocks, data: Data, rng: np.random.Generator) -> Any:
@@ -75,12 +30,12 @@ def _read(instance: ShipBlocks, data: Data, solution: Any) -> Any:
         raise tempra.InputError(f"{faults[0]}.")
     rows = {row["id"]: row for row in solution["blocks"]}
     places = {place.id: index for index, place in enumerate(instance.places)}
-    plan, misplaced = np.zeros((PLAN_ROWS, len(ids)), np.int64), []
+    plan, misplaced = np.zeros(len(ids), SPOT), []
     for block, row in enumerate(rows[name] for name in ids):
         place = places.get(row["place"], FREE)
-        turned = int(row["rotated"] and yard.blocks[LENGTH, block] != yard.blocks[WIDTH, block])
+        turned = int(row["rotated"] and yard.blocks[block]["length"] != yard.blocks[block]["width"])
         x, y = millionths(row["x"]) // yard.cell, millionths(row["y"]) // yard.cell
-        plan[:, block] = place, x, y, turned, millionths(row["start"])
+        plan[block] = place, x, y, turned, millionths(row["start"])
         spare_x, spare_y = yard.places[place] - footprint(yard.blocks, block, turned)
         is_allowed = place != FREE and yard.fits[block, place] & (1 + turned)
         if not (is_allowed and 0 <= x <= spare_x and 0 <= y <= spare_y):
@@ -96,14 +51,15 @@ def _crossover(data: Data, child: Any, first: Any, second: Any, rng: Any) -> Non
     """The first parent up to a random position, then the other blocks as the second has them."""
     count = child.shape[1]
     cut = toolkit.random_index(rng, count)
-    filled = 0
+    made, position_in_first, filled = rows_of(child), rows_of(first).position, 0
     for step in range(cut + count):
-        parent = first if step < cut else second
-        block = parent[ORDER, step if step < cut else step - cut]
-        if step < cut or first[POSITION, block] >= cut:
-            child[ORDER, filled], child[POSITION, block] = block, filled
-            for row in range(TURNS, STATE_ROWS):
-                child[row, block] = parent[row, block]
+        given = rows_of(first if step < cut else second)
+        block = given.order[step if step < cut else step - cut]
+        if step < cut or position_in_first[block] >= cut:
+            made.turns[block], made.corner[block] = given.turns[block], given.corner[block]
+            made.pin_x[block], made.pin_y[block] = given.pin_x[block], given.pin_y[block]
+            made.only_place[block] = given.only_place[block]
+            made.order[filled], made.position[block] = block, filled
             filled += 1
 
 

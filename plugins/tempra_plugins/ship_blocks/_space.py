@@ -12,9 +12,9 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.ship_blocks._yard import NEVER, Yard
 
+# The sides of a box. `occupy` loops over them, so they are numbers.
 X0, X1, Y0, Y1, T0, T1 = range(6)
 Box = tuple[int, int, int, int, int, int]
-_HIT, _TOUCHING, _PIECES = range(3)
 
 
 def empty_floors(yard: Yard, capacity: int) -> Any:
@@ -80,7 +80,7 @@ def occupy(floor: Any, scratch: Any, taken: Box, least: tuple[int, int, int], si
     every block are dropped. A floor that is full forgets its oldest hole.
     """
     floor, scratch = toolkit.borrow((floor, scratch))
-    hit, touching, pieces = scratch[_HIT], scratch[_TOUCHING], scratch[_PIECES]
+    hit, touching, pieces = scratch[0], scratch[1], scratch[2]
     left, right, front, back, start, end = taken
     kept = hits = touches = 0
     for row in range(1, floor[0, 0] + 1):

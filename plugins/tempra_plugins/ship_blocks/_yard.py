@@ -1,4 +1,4 @@
-"""The instance as arrays of whole numbers, and plans to and from solutions."""
+"""The instance as arrays of whole numbers."""
 
 import heapq
 import math
@@ -7,18 +7,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import tempra
 from tempra_plugins.ship_blocks._schema import MILLIONTHS, ShipBlocks, from_millionths, millionths
 
-# Rows of `Yard.blocks`. HEAD is the earliest start and TAIL the least time from a block's end to
-# the project's. A block that is not SOLID lacks area or duration, and is in nobody's way.
-LENGTH, WIDTH, DURATION, SOLID, HEAD, TAIL = range(6)
-# The stretches of `Yard.links` that hold a block's predecessors and its successors.
-BEFORE, BEFORE_END, AFTER, AFTER_END = range(6, 10)
+BLOCK = np.dtype(
+    [
+        ("length", "i8"),
+        ("width", "i8"),
+        ("duration", "i8"),
+        ("solid", "i8"),  # 0 if it lacks area or duration, and so is in nobody's way
+        ("head", "i8"),  # its earliest start
+        ("tail", "i8"),  # the least time from its end to the project's
+        ("before", "i8"),  # the stretch of `Yard.links` that holds its predecessors
+        ("before_end", "i8"),
+        ("after", "i8"),  # and its successors
+        ("after_end", "i8"),
+    ],
+    align=True,
+)
 # Bits of `Yard.fits`.
 STRAIGHT, TURNED, EITHER = 1, 2, 3
-# Rows of a plan, which has a column per block.
-PLACE, X, Y, IS_TURNED, START = range(5)
-PLAN_ROWS = 5
 NEVER = 2**60
 
 
@@ -53,12 +61,15 @@ def build_yard(instance: ShipBlocks) -> Yard:
     cell = math.gcd(*sizes.ravel().tolist(), *places.ravel().tolist())
     tick = math.gcd(*times.ravel().tolist()) or millionths(1)
 
-    blocks = np.zeros((AFTER_END + 1, len(instance.blocks)), np.int64)
-    blocks[[LENGTH, WIDTH]], blocks[[DURATION, HEAD]] = sizes // cell, times // tick
-    blocks[SOLID] = solid
+    blocks = np.zeros(len(instance.blocks), BLOCK)
+    blocks["length"], blocks["width"] = sizes // cell
+    blocks["duration"], blocks["head"] = times // tick
+    blocks["solid"] = solid
     links = _link(blocks, instance.predecessor_rows())
-    sides = np.sort(blocks[[LENGTH, WIDTH]], axis=0)
-    short, long, brief = (int(row[solid].min(initial=NEVER)) for row in (*sides, blocks[DURATION]))
+    sides = np.sort(sizes // cell, axis=0)
+    short, long, brief = (
+        int(row[solid].min(initial=NEVER)) for row in (*sides, blocks["duration"])
+    )
     fits = _fits(instance, sizes, places)
     yard = Yard(blocks, links, (places // cell).T.copy(), fits, (short, long, brief), cell, tick)
     _add_heads_and_tails(yard)
@@ -71,8 +82,8 @@ def _link(blocks: Any, before: list[list[int]]) -> Any:
         for other in earlier:
             after[other].append(block)
     ends = np.cumsum([0, *map(len, before + after)])
-    blocks[[BEFORE, AFTER]] = ends[:-1].reshape(2, len(before))
-    blocks[[BEFORE_END, AFTER_END]] = ends[1:].reshape(2, len(before))
+    blocks["before"], blocks["after"] = ends[:-1].reshape(2, len(before))
+    blocks["before_end"], blocks["after_end"] = ends[1:].reshape(2, len(before))
     return np.array([block for group in before + after for block in group], np.int64)
 
 
@@ -91,7 +102,7 @@ def _fits(instance: ShipBlocks, sizes: Any, places: Any) -> Any:
 
 def successors(yard: Yard) -> list[tuple[int, ...]]:
     links = tuple(yard.links.tolist())
-    stretches = zip(*yard.blocks[[AFTER, AFTER_END]].tolist(), strict=True)
+    stretches = yard.blocks[["after", "after_end"]].tolist()
     return [links[begin:end] for begin, end in stretches]
 
 
@@ -99,7 +110,7 @@ def in_precedence_order(yard: Yard, keys: Any) -> list[int]:
     """The blocks by rising key, as far as the precedences allow."""
     by_key = np.argsort(keys, kind="stable")
     blocks, ranks, after = by_key.tolist(), np.argsort(by_key).tolist(), successors(yard)
-    pending = (yard.blocks[BEFORE_END] - yard.blocks[BEFORE]).tolist()
+    pending = (yard.blocks["before_end"] - yard.blocks["before"]).tolist()
     ready = [rank for rank, block in enumerate(blocks) if not pending[block]]
     order = []
     while ready:
@@ -112,49 +123,30 @@ def in_precedence_order(yard: Yard, keys: Any) -> list[int]:
 
 
 def _add_heads_and_tails(yard: Yard) -> None:
-    durations, heads, tails = yard.blocks[[DURATION, HEAD, TAIL]].tolist()
-    order, after = in_precedence_order(yard, yard.blocks[HEAD]), successors(yard)
+    durations, heads, tails = (yard.blocks[name].tolist() for name in ("duration", "head", "tail"))
+    order, after = in_precedence_order(yard, yard.blocks["head"]), successors(yard)
     for block in order:
         for later in after[block]:
             heads[later] = max(heads[later], heads[block] + durations[block])
     for block in reversed(order):
         for later in after[block]:
             tails[block] = max(tails[block], durations[later] + tails[later])
-    yard.blocks[HEAD], yard.blocks[TAIL] = heads, tails
+    yard.blocks["head"], yard.blocks["tail"] = heads, tails
 
 
 def reversed_in_time(yard: Yard) -> Yard:
     """The same project seen from its end. Release dates become tails."""
-    rows = [LENGTH, WIDTH, DURATION, SOLID, TAIL, HEAD, AFTER, AFTER_END, BEFORE, BEFORE_END]
-    return yard._replace(blocks=yard.blocks[rows])
-
-
-def makespan(yard: Yard, plan: Any) -> int:
-    """In ticks."""
-    return int((plan[START] + yard.blocks[DURATION] + yard.blocks[TAIL]).max(initial=0))
-
-
-def mirrored(yard: Yard, plan: Any) -> Any:
-    """A plan of this yard as a plan of the yard reversed in time."""
-    mirror = plan.copy()
-    mirror[START] = makespan(yard, plan) - plan[START] - yard.blocks[DURATION]
-    return mirror
+    blocks = yard.blocks.copy()
+    for one, other in (("head", "tail"), ("before", "after"), ("before_end", "after_end")):
+        blocks[one], blocks[other] = yard.blocks[other], yard.blocks[one]
+    return yard._replace(blocks=blocks)
 
 
 def as_time(yard: Yard, ticks: int) -> float:
     return from_millionths(ticks * yard.tick)
 
 
-def as_solution(instance: ShipBlocks, yard: Yard, plan: Any) -> dict[str, Any]:
-    rows = [
-        {
-            "id": block.id,
-            "place": instance.places[place].id,
-            "x": from_millionths(x * yard.cell),
-            "y": from_millionths(y * yard.cell),
-            "start": as_time(yard, start),
-            "rotated": bool(turned),
-        }
-        for block, place, x, y, turned, start in zip(instance.blocks, *plan.tolist(), strict=True)
-    ]
-    return {"blocks": rows}
+@tempra.kernel
+def footprint(blocks: Any, block: int, turned: int) -> tuple[int, int]:
+    length, width = blocks[block]["length"], blocks[block]["width"]
+    return (width, length) if turned else (length, width)

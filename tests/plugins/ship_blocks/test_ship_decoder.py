@@ -7,12 +7,15 @@ from hypothesis import strategies as st
 
 import tempra
 from plugins.ship_blocks.oracle import PROBLEM, bottom_left_fill, load, solve, yards
-from tempra_plugins.ship_blocks import _decoder
+from tempra import toolkit
+from tempra_plugins.ship_blocks import _model
 from tempra_plugins.ship_blocks._auto import forward_backward
-from tempra_plugins.ship_blocks._decoder import ORDER, POSITION, decoded, guide, prepare, refresh
+from tempra_plugins.ship_blocks._decoder import decoded, guide, refresh
+from tempra_plugins.ship_blocks._model import prepare
 from tempra_plugins.ship_blocks._moves import NEIGHBOURHOODS
-from tempra_plugins.ship_blocks._states import BLOCK_ORDER
-from tempra_plugins.ship_blocks._yard import as_solution
+from tempra_plugins.ship_blocks._plans import as_solution
+from tempra_plugins.ship_blocks._representation import BLOCK_ORDER
+from tempra_plugins.ship_blocks._states import rows_of
 
 seeds = st.integers(0, 1000)
 
@@ -20,7 +23,7 @@ seeds = st.integers(0, 1000)
 @pytest.fixture(autouse=True, scope="module")
 def uncompiled():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_decoder.toolkit, "compiled", lambda function, *examples: function)
+        patch.setattr(toolkit, "compiled", lambda function, *examples: function)
         yield
 
 
@@ -31,7 +34,7 @@ def random_start(raw, seed):
 
 
 def checked(instance, data, state):
-    assert list(state[ORDER][state[POSITION]]) == list(range(len(instance.blocks)))
+    assert list(rows_of(state).order[rows_of(state).position]) == list(range(len(instance.blocks)))
     verdict = PROBLEM.check(instance, BLOCK_ORDER.write(instance, data, state))
     assert not verdict.violations
     return verdict.objective
@@ -42,7 +45,7 @@ def test_the_decoder_agrees_with_a_scan_of_every_cell(raw, seed):
     instance, data, state, _ = random_start(raw, seed)
     rows = BLOCK_ORDER.write(instance, data, state)["blocks"]
     found = {row["id"]: (row["start"], row["y"], row["x"], row["place"]) for row in rows}
-    assert found.items() >= bottom_left_fill(raw, state[ORDER]).items()
+    assert found.items() >= bottom_left_fill(raw, rows_of(state).order).items()
 
 
 @given(yards(), seeds)
@@ -94,6 +97,6 @@ def test_the_units_do_not_matter(raw, factor):
 def test_plans_stay_valid_when_a_floor_has_to_forget_boxes(monkeypatch):
     (instance,) = tempra.generate(PROBLEM, {"n": 30, "linked": 0})
     roomy = solve(instance, "blf")
-    monkeypatch.setattr(_decoder, "_MOST_BOXES", 3)
+    monkeypatch.setattr(_model, "_MOST_BOXES", 3)
     assert solve(instance, "blf").objective > roomy.objective
     assert solve(instance, iterations=30).status == "feasible"

@@ -5,8 +5,10 @@ import pytest
 
 from plugins.ship_blocks.oracle import PROBLEM, load, solve
 from tempra import toolkit
-from tempra_plugins.ship_blocks._blf import SCALED_METROPOLIS, first_order
-from tempra_plugins.ship_blocks._decoder import ORDER, prepare
+from tempra_plugins.ship_blocks._annealing import SCALED_METROPOLIS
+from tempra_plugins.ship_blocks._model import prepare
+from tempra_plugins.ship_blocks._starts import first_order
+from tempra_plugins.ship_blocks._states import rows_of
 
 PRINTED = {
     "3": (0, 0, 0), "5": (0, 0, 0), "2": (2, 0, 0), "4": (2, 0, 0),
@@ -30,7 +32,7 @@ def test_blf_gives_the_printed_coordinates():
 def test_blf_takes_the_blocks_in_the_printed_order(monkeypatch):
     monkeypatch.setattr(toolkit, "compiled", lambda function, *examples: function)
     instance = load()
-    order = first_order(instance, prepare(instance), None)[ORDER]
+    order = rows_of(first_order(instance, prepare(instance), None)).order
     assert [instance.blocks[row].id for row in order] == list(PRINTED)
 
 

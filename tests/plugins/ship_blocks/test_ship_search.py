@@ -9,14 +9,8 @@ from plugins.ship_blocks.oracle import PROBLEM, least_makespan, load, solve, yar
 from tempra_plugins.ship_blocks._auto import BEAM_SA
 from tempra_plugins.ship_blocks._beam import BeamSearch
 from tempra_plugins.ship_blocks._bounds import lower_bounds
-from tempra_plugins.ship_blocks._yard import (
-    as_solution,
-    as_time,
-    build_yard,
-    makespan,
-    mirrored,
-    reversed_in_time,
-)
+from tempra_plugins.ship_blocks._plans import as_solution, makespan, mirrored
+from tempra_plugins.ship_blocks._yard import as_time, build_yard, reversed_in_time
 
 GENERAL = ["sa", "tabu", "ils", "vns", "lahc", "memetic", "alns", "parallel-tempering"]
 

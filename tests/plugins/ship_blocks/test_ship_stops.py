@@ -1,12 +1,14 @@
+import shutil
 import threading
+from pathlib import Path
 
 import pytest
 from hypothesis import given
 
 import tempra
 from plugins.ship_blocks.oracle import PROBLEM, load, solve, yard, yards
-from tempra_plugins.ship_blocks import _auto, _blf, _decoder
-from tempra_plugins.ship_blocks._yard import as_solution
+from tempra_plugins.ship_blocks import _auto, _decoder, _starts
+from tempra_plugins.ship_blocks._plans import as_solution
 
 
 class StopAtLook(threading.Event):
@@ -34,7 +36,7 @@ def generated(n):
     [{"iterations": 600}, {"iterations": 150, "params": {"beam_share": 1}}, {"patience": 300}],
 )
 def test_a_resumed_run_equals_an_unbroken_one(tmp_path, monkeypatch, options):
-    monkeypatch.setattr(_blf, "BETWEEN_STOPS", 16)
+    monkeypatch.setattr(_starts, "BETWEEN_STOPS", 16)
     monkeypatch.setattr(_decoder, "BETWEEN_STOPS", 16)
     instance, options, never = generated(40), options | {"compile": True}, StopAtLook()
     unbroken = solve(instance, stop=never, **options)
@@ -43,6 +45,20 @@ def test_a_resumed_run_equals_an_unbroken_one(tmp_path, monkeypatch, options):
         assert solve(instance, stop=StopAtLook(look), **options).stop_reason == "interrupted"
         solve(instance, stop=StopAtLook(7), **options)
         assert outcome(solve(instance, **options)) == outcome(unbroken)
+
+
+@pytest.mark.parametrize(
+    ("phase", "options"),
+    [
+        ("beam", {"iterations": 60}),
+        ("annealing", {"iterations": 120, "params": {"beam_share": 0.0}}),
+    ],
+)
+def test_a_checkpoint_of_version_1_resumes(tmp_path, phase, options):
+    stored = Path(__file__).with_name("fixtures")
+    checkpoint = shutil.copy(stored / f"checkpoint-1-{phase}.json", tmp_path)
+    resumed = solve(stored / "instance.json", checkpoint=checkpoint, **options)
+    assert outcome(resumed) == outcome(solve(stored / "instance.json", **options))
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "blf"])
@@ -57,7 +73,7 @@ def test_a_stop_cuts_the_first_plan_short(algorithm):
 def test_a_plan_finished_in_haste_is_valid(raw):
     def search(run):
         data = run.data
-        state = _blf.first_order(run.instance, data, run.rng, lambda: True)
+        state = _starts.first_order(run.instance, data, run.rng, lambda: True)
         for plan in (
             data.plans[_decoder.TRIAL].copy(),
             _decoder.decoded(data, state, lambda: True),
@@ -66,7 +82,7 @@ def test_a_plan_finished_in_haste_is_valid(raw):
             assert not tempra.verify(PROBLEM, raw, solution).violations
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_blf, "BETWEEN_STOPS", 2)
+        patch.setattr(_starts, "BETWEEN_STOPS", 2)
         patch.setattr(_decoder, "BETWEEN_STOPS", 2)
         patch.setattr(_decoder, "_HASTY_BOXES_IN_ALL", 2)
         solve(raw, tempra.Algorithm("hasty", search))

@@ -1,0 +1,39 @@
+"""A plan: an array with the spot of each block, in the yard's cells and ticks."""
+
+from typing import Any
+
+import numpy as np
+
+from tempra_plugins.ship_blocks._schema import ShipBlocks, from_millionths
+from tempra_plugins.ship_blocks._yard import Yard, as_time
+
+# The order of the fields is that of the rows in a checkpoint.
+SPOT_FIELDS = ("place", "x", "y", "turned", "start")
+SPOT = np.dtype([(name, "i8") for name in SPOT_FIELDS], align=True)
+
+
+def makespan(yard: Yard, plan: Any) -> int:
+    """In ticks."""
+    return int((plan["start"] + yard.blocks["duration"] + yard.blocks["tail"]).max(initial=0))
+
+
+def mirrored(yard: Yard, plan: Any) -> Any:
+    """A plan of this yard as a plan of the yard reversed in time."""
+    mirror = plan.copy()
+    mirror["start"] = makespan(yard, plan) - plan["start"] - yard.blocks["duration"]
+    return mirror
+
+
+def as_solution(instance: ShipBlocks, yard: Yard, plan: Any) -> dict[str, Any]:
+    rows = [
+        {
+            "id": block.id,
+            "place": instance.places[place].id,
+            "x": from_millionths(x * yard.cell),
+            "y": from_millionths(y * yard.cell),
+            "start": as_time(yard, start),
+            "rotated": bool(turned),
+        }
+        for block, (place, x, y, turned, start) in zip(instance.blocks, plan.tolist(), strict=True)
+    ]
+    return {"blocks": rows}
