@@ -9,9 +9,8 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.train_plan import _data as at
 from tempra_plugins.train_plan import _greedy
-from tempra_plugins.train_plan._data import Data, Plan
+from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._picks import (
     any_kin,
     any_train,
@@ -23,8 +22,9 @@ from tempra_plugins.train_plan._picks import (
     station_at,
     toggled,
 )
+from tempra_plugins.train_plan._plans import Plan, State, as_plan
 from tempra_plugins.train_plan._simulation import exchange, objective
-from tempra_plugins.train_plan._timetable import NO_EDIT, Move, neighbourhood
+from tempra_plugins.train_plan._timetable import NO_EDIT, Move, neighbourhoods
 from tempra_plugins.train_plan._traffic import leg_count
 
 _TRIES = 50
@@ -40,19 +40,19 @@ def _happens(merit: float, temperature: float, rng: Any) -> bool:
 
 @tempra.kernel
 def _load(tallies: Any, leg: int) -> float:
-    return tallies[leg, at.STAYED] + tallies[leg, at.DELIVERED] + tallies[leg, at.CHANGERS]
+    return tallies[leg]["stayed"] + tallies[leg]["delivered"] + tallies[leg]["changers"]
 
 
 @tempra.kernel(inline=False)
 def _route_merit(data: Data, plan: Plan, train: int, route: int) -> float:
     """For a cut, the share of empty seats there; for an extension, those who change at that end."""
     count, first = leg_count(data.routes, plan.trains, train), train * data.rules.width
-    seats = plan.trains[train, at.VEHICLES] * data.rules.seats
-    if data.routes[route, at.LEGS] > count:
+    seats = plan.trains[train]["vehicles"] * data.rules.seats
+    if data.routes[route]["legs"] > count:
         if position_on(data, route, station_at(data, plan, train, 0)) == 0:
-            return data.tallies[first + count - 1, at.CHANGERS] / seats
-        return data.tallies[first, at.JOINED] / seats
-    cut = count - data.routes[route, at.LEGS]
+            return data.tallies[first + count - 1]["changers"] / seats
+        return data.tallies[first]["joined"] / seats
+    cut = count - data.routes[route]["legs"]
     if position_on(data, route, station_at(data, plan, train, 0)) == 0:
         first += count - cut
     used = 0.0
@@ -62,19 +62,21 @@ def _route_merit(data: Data, plan: Plan, train: int, route: int) -> float:
 
 
 @tempra.kernel(inline=False)
-def _route(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | None:
+def _route(data: Data, state: State, rng: Any, now: toolkit.Now) -> Move | None:
+    plan = as_plan(state)
     objective(data, plan)
     for _ in range(_TRIES):
         train = any_train(plan.trains, rng)
-        route = any_kin(data, plan.trains[train, at.ROUTE], rng)
-        possible = train >= 0 and route != plan.trains[train, at.ROUTE] and pays(data, route)
+        route = any_kin(data, plan.trains[train]["route"], rng)
+        possible = train >= 0 and route != plan.trains[train]["route"] and pays(data, route)
         if possible and _happens(_route_merit(data, plan, train, route), now.temperature, rng):
             return rerouted(data, plan, train, route, 0) + NO_EDIT + NO_EDIT
     return None
 
 
 @tempra.kernel(inline=False)
-def _stops(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | None:
+def _stops(data: Data, state: State, rng: Any, now: toolkit.Now) -> Move | None:
+    plan = as_plan(state)
     objective(data, plan)
     for _ in range(_TRIES):
         train = any_train(plan.trains, rng)
@@ -83,12 +85,12 @@ def _stops(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | None:
             continue
         first, position = train * data.rules.width, 1 + toolkit.random_index(rng, inner)
         # A stop is worth more the more passengers use it, beside those whom it delays.
-        delayed = data.tallies[first + position - 1, at.STAYED] + _LITTLE
-        if data.legs[first + position, at.BOARDS]:
+        delayed = data.tallies[first + position - 1]["stayed"] + _LITTLE
+        if data.legs[first + position]["boards"]:
             merit = math.exp(-4.0 * exchange(data, first + position) / delayed)
         else:
             other = neighbour(data, first + position, 1)
-            merit = data.tallies[other, at.BOARDED] / delayed
+            merit = data.tallies[other]["boarded"] / delayed
         if _happens(merit, now.temperature, rng):
             station = station_at(data, plan, train, position)
             return toggled(nudged(data, plan, first, 0, 0), station) + NO_EDIT + NO_EDIT
@@ -104,9 +106,9 @@ def _indexes(data: Data, plan: Plan, train: int) -> tuple[float, float]:
         if count:
             load, waited, boarded = 0.0, 0.0, _LITTLE
             for leg in range(first, first + count):
-                load += _load(data.tallies, leg) / (count * plan.trains[other, at.VEHICLES])
-                waited += data.tallies[leg, at.WAITED]
-                boarded += data.tallies[leg, at.BOARDED]
+                load += _load(data.tallies, leg) / (count * plan.trains[other]["vehicles"])
+                waited += data.tallies[leg]["waited"]
+                boarded += data.tallies[leg]["boarded"]
             trains, all_use, all_wait = trains + 1, all_use + load, all_wait + waited / boarded
             if other == train:
                 use, wait = load, waited / boarded
@@ -125,24 +127,26 @@ def _step(gamma: float, temperature: float, rng: Any) -> float:
 
 
 @tempra.kernel(inline=False)
-def _vehicles(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | None:
+def _vehicles(data: Data, state: State, rng: Any, now: toolkit.Now) -> Move | None:
+    plan = as_plan(state)
     objective(data, plan)
     for _ in range(_TRIES):
         train = any_train(plan.trains, rng)
         if train < 0:
             break
         step = _step(_indexes(data, plan, train)[0], now.temperature, rng)
-        least = data.routes[plan.trains[train, at.ROUTE], at.LEAST_VEHICLES]
+        least = data.routes[plan.trains[train]["route"]]["least_vehicles"]
         limit = data.rules.most_vehicles if step > 0.0 else least
-        longer = math.floor(abs(step) * (limit - plan.trains[train, at.VEHICLES]) + 0.5)
+        longer = math.floor(abs(step) * (limit - plan.trains[train]["vehicles"]) + 0.5)
         if longer:
             return nudged(data, plan, train * data.rules.width, 0, longer) + NO_EDIT + NO_EDIT
     return None
 
 
 @tempra.kernel(inline=False)
-def _departure(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | None:
+def _departure(data: Data, state: State, rng: Any, now: toolkit.Now) -> Move | None:
     """The limits of (31) are the departures before and after; long waits favour an earlier one."""
+    plan = as_plan(state)
     objective(data, plan)
     train = any_train(plan.trains, rng)
     if train < 0:
@@ -153,19 +157,16 @@ def _departure(data: Data, plan: Plan, rng: Any, now: toolkit.Now) -> Move | Non
     )
     other = neighbour(data, leg, -1 if step > 0.0 else 1)
     limit = data.rules.opens if step > 0.0 else data.rules.closes
-    limit = data.legs[other, at.LEAVES] if other >= 0 else limit
-    later = int(abs(step) * (limit - data.legs[leg, at.LEAVES]))
+    limit = data.legs[other]["leaves"] if other >= 0 else limit
+    later = int(abs(step) * (limit - data.legs[leg]["leaves"]))
     return nudged(data, plan, leg, later, 0) + NO_EDIT + NO_EDIT
 
 
-NEIGHBOURHOODS = tuple(
-    neighbourhood(name, propose, words)
-    for name, propose, words in (
-        ("paper-route", _route, "Extend a route where many change, or cut it where few ride."),
-        ("paper-stops", _stops, "Drop a little-used stop, or add one."),
-        ("paper-vehicles", _vehicles, "Change a train's length, by how full it is."),
-        ("paper-departure", _departure, "Move a departure, by how long its passengers wait."),
-    )
+NEIGHBOURHOODS = neighbourhoods(
+    ("paper-route", _route, "Extend a route where many change, or cut it where few ride."),
+    ("paper-stops", _stops, "Drop a little-used stop, or add one."),
+    ("paper-vehicles", _vehicles, "Change a train's length, by how full it is."),
+    ("paper-departure", _departure, "Move a departure, by how long its passengers wait."),
 )
 
 PAPER_SA = tempra.Algorithm(

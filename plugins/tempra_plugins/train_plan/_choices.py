@@ -4,7 +4,6 @@ The ways to one destination form a tree, so its sections are priced from the des
 each for the whole day at once.
 """
 
-import heapq
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -33,20 +32,20 @@ def tick(minutes: float) -> int:
 
 def next_stations(instance: TrainPlan) -> dict[str, dict[str, str]]:
     """For each destination and station, nearest first, the next station on the shortest way."""
-    order = {station.id: place for place, station in enumerate(instance.stations)}
-    links = defaultdict(list)
+    from scipy.sparse.csgraph import dijkstra  # slow to load, and `list` has no need
+
+    names = [station.id for station in instance.stations]
+    order = {name: place for place, name in enumerate(names)}
+    links = np.full((len(names), len(names)), np.inf)
     for section in instance.sections:
-        links[section.from_].append((section.to, round(section.km * 1e6)))
-        links[section.to].append((section.from_, round(section.km * 1e6)))
-    toward: dict[str, dict[str, str]] = {}
-    for goal in order:
-        toward[goal], frontier = {}, [(0, 0, goal, "")]
-        while frontier:
-            distance, _, station, via = heapq.heappop(frontier)
-            if station not in toward[goal]:
-                toward[goal][station] = via
-                for other, length in links[station]:
-                    heapq.heappush(frontier, (distance + length, order[station], other, station))
+        a, b = order[section.from_], order[section.to]
+        links[a, b] = links[b, a] = round(section.km * 1e6)
+    toward = {}
+    for goal, distances in zip(names, dijkstra(links), strict=True):
+        # scipy's own predecessors follow no rule in a tie; argmin takes the first listed.
+        vias = (links + distances).argmin(axis=1).tolist()
+        ways = sorted(zip(distances.tolist(), vias, names, strict=True))
+        toward[goal] = {name: names[via] if far else "" for far, via, name in ways if far < np.inf}
     return toward
 
 

@@ -13,8 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from tempra_plugins.train_plan import _data as at
-from tempra_plugins.train_plan._data import Data
+from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Network, Route
 
 _NOBODY = 1e-6
@@ -59,7 +58,7 @@ class Dispatcher:
         data, rules = self.data, self.rules
         changes = sorted(
             (int(data.periods[period]), origin, period)
-            for origin, (first, last) in enumerate(pairwise(data.stations[:, at.FIRST_PERIOD]))
+            for origin, (first, last) in enumerate(pairwise(data.stations["first_period"]))
             for period in range(first, last)
         )[::-1]
         demand_ends, rates = changes[0][0], np.zeros_like(self.waiting)
@@ -69,10 +68,8 @@ class Dispatcher:
             self.waiting += 60 * rates
             while changes and changes[-1][0] <= now:
                 time, origin, period = changes.pop()
-                self.waiting[origin] += (data.demand[period, at.RATE] - rates[origin]) * (
-                    now - time
-                )
-                rates[origin] = data.demand[period, at.RATE]
+                self.waiting[origin] += (data.demand[period]["rate"] - rates[origin]) * (now - time)
+                rates[origin] = data.demand[period]["rate"]
             while self.walking and self.walking[0][0] <= now:
                 _, _, station, group = heapq.heappop(self.walking)
                 self.waiting[station] += group
@@ -110,7 +107,7 @@ class Dispatcher:
             if stretch[0] == here and train.route + stretch[1:] in self.number
         }
         enough = _NOBODY if is_last_call else self.onward * train.vehicles * rules.seats
-        pays = self.data.routes[self.number[train.route], at.LEAST_VEHICLES] <= rules.most_vehicles
+        pays = self.data.routes[self.number[train.route]]["least_vehicles"] <= rules.most_vehicles
         if loads and (max(loads.values()) > enough or not pays):
             self._serve(number, max(loads, key=loads.__getitem__), now)
         else:
@@ -131,7 +128,7 @@ class Dispatcher:
             lane = self.lane[here, there]
             gap = max(rules.departure_gap, rules.arrival_gap)
             self.free_at[lane] = max(self.free_at[lane], now) + gap
-            clock += rules.starting + int(self.data.lanes[lane, at.RUN]) + rules.stopping + 60
+            clock += rules.starting + int(self.data.lanes[lane]["run"]) + rules.stopping + 60
         train.route += stretch[1:]
         heapq.heappush(self.arrivals, (clock, number))
 

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tempra_plugins.train_plan import _data as at
-from tempra_plugins.train_plan._data import Data
+from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Network, Route
 
 _MOST_LINES = 300
@@ -28,10 +27,10 @@ _TINY = 1e-12
 def _arrivals(data: Data, edges: Any) -> Any:
     """Passengers a second for each origin, destination and block of time."""
     so_far = []
-    for first, last in pairwise(data.stations[:, at.FIRST_PERIOD]):
+    for first, last in pairwise(data.stations["first_period"]):
         period = first + np.searchsorted(data.periods[first:last], edges) - 1
         since = (edges - data.periods[period])[:, None]
-        so_far.append((data.demand[period, at.SO_FAR] + since * data.demand[period, at.RATE]).T)
+        so_far.append((data.demand[period]["so_far"] + since * data.demand[period]["rate"]).T)
     return np.maximum(np.diff(so_far), 0) / np.diff(edges)
 
 
@@ -61,13 +60,13 @@ def _frequencies(
     uses = np.zeros((len(lines), len(network.lanes)))
     for row, route in enumerate(lines):
         direct[row][np.ix_(route, route)] = np.triu(np.ones((len(route),) * 2), 1)
-        uses[row, data.paths[numbers[row], : len(route) - 1, at.ONWARD]] = 1
+        uses[row, data.paths[numbers[row], : len(route) - 1]["onward"]] = 1
     flows = _lane_flows(network, rates)
     direct, rates = direct.reshape(len(lines), -1), rates.reshape(count * count, -1)
     alpha = min(max(rules.alpha, 0.02), 0.98)
     value = (1 - alpha) / alpha * rules.second_value / 2
     prices = data.prices[numbers]
-    cost = (prices[:, at.PER_TRAIN] + prices[:, at.PER_VEHICLE] + _TINY)[:, None]
+    cost = (prices["per_train"] + prices["per_vehicle"] + _TINY)[:, None]
     needed = flows / (_FULL * rules.most_vehicles * rules.seats)
     most = 1 / max(rules.departure_gap, rules.arrival_gap)
     often = np.full((len(lines), rates.shape[1]), most / len(lines))

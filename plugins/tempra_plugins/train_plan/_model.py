@@ -1,4 +1,4 @@
-"""The instance and a plan as arrays for compiled code. Times are whole seconds after midnight.
+"""The instance, and the memory of its simulation, as arrays with the fields of `_records`.
 
 A leg is one train's run over one lane, numbered train x width + position.
 """
@@ -10,42 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tempra
+from tempra_plugins.train_plan import _records
 from tempra_plugins.train_plan._clock import seconds
 from tempra_plugins.train_plan._network import Network
+from tempra_plugins.train_plan._plans import Plan
 from tempra_plugins.train_plan._schema import TrainPlan
 
 MOST_CELLS = 25_000_000
 NEVER = 2**40
 
-# Plan.trains[train] and Plan.times[train, position]
-ROUTE, VEHICLES = range(2)
-ARRIVE, DEPART, STOPS = range(3)
-# Data.routes[route], Data.prices[route] and Data.paths[route, position]
-LEGS, LEAST_VEHICLES, FIRST_KIN = range(3)
-PER_TRAIN, PER_VEHICLE, KM = range(3)
-STATION, ONWARD = range(2)
-# Data.stations[station] and Data.lanes[lane]; a FIRST_ column ends where the next row's begins.
-FIRST_LANE, FIRST_PERIOD = range(2)
-FROM, TO, RUN, REVERSE, FIRST_TARGET = range(5)
-# Data.demand[period, :, destination]
-SO_FAR, RATE = range(2)
-# Data.legs[leg] and Data.traffic[lane, :, rank]
-LANE, LEAVES, REACHES, BOARDS, ALIGHTS, CARS, QUEUED = range(7)
-LEG, SIZE = 0, 3
-# Data.flows[leg, :, destination]
-RIDE, BEST_START, BEST_CHANGE, CHOICE, STARTED, CHANGED, STAYING, CHANGING = range(8)
-# Data.tallies[leg] and Data.sums[train]
-DELIVERED, SAVED, BOARDED, STAYED, CHANGERS, OLDEST, WAITED, JOINED = range(8)
-COST, SHORT, STALE, RUNS = range(2, 6)
-# Data.todo
+# The directions in time of the two halves of a simulation.
 BACKWARD, FORWARD = range(2)
-
-
-class Plan(NamedTuple):
-    """A row for each train that there is room for. One without vehicles does not run."""
-
-    trains: Any
-    times: Any
 
 
 class Rules(NamedTuple):
@@ -72,45 +47,29 @@ class Rules(NamedTuple):
 
 class Data(NamedTuple):
     rules: Rules
-    routes: Any
-    prices: Any
-    paths: Any
+    routes: Any  # ROUTE by route
+    prices: Any  # PRICE by route
+    paths: Any  # WAYPOINT by route and position
     kin: Any  # for each route, those a stretch longer or shorter
     between: Any  # the shortest route from one station to another, or -1
-    stations: Any
-    lanes: Any
-    targets: Any  # for each lane, the destinations beyond it and the next lane toward each
+    stations: Any  # STATION by station
+    lanes: Any  # LANE by lane
+    targets: Any  # WAYPOINT: for each lane, the destinations beyond it and the next lane to each
     periods: Any  # for each origin, the times at which its demand changes
-    demand: Any
+    demand: Any  # DEMAND by period and destination
     # The last plan simulated. It saves work and never changes a result, so any plan may come next.
-    legs: Any
-    traffic: Any
-    flows: Any
-    tallies: Any
-    sums: Any
-    todo: Any
-    scratch: Any
+    legs: Any  # LEG by leg
+    traffic: Any  # SLOT by lane and rank
+    flows: Any  # FLOW by leg and destination
+    tallies: Any  # TALLY by leg
+    sums: Any  # SUM by train
+    todo: Any  # for each direction, a count and then the marked legs
+    scratch: Any  # SCRATCH by station
     trial: Plan
 
 
 def empty_plan(data: Data) -> Plan:
     return Plan(*map(np.zeros_like, data.trial))
-
-
-@tempra.kernel
-def copy_train(target: Plan, row: int, source: Plan, train: int) -> None:
-    for column in range(2):
-        target.trains[row, column] = source.trains[train, column]
-    for position in range(source.times.shape[1]):
-        for column in range(3):
-            target.times[row, position, column] = source.times[train, position, column]
-
-
-@tempra.kernel(inline=False)
-def copy_plan(target: Plan, source: Plan) -> None:
-    for train in range(len(source.trains)):
-        if source.trains[train, VEHICLES] or target.trains[train, VEHICLES]:
-            copy_train(target, train, source, train)
 
 
 def prepare(instance: TrainPlan) -> Data:
@@ -126,16 +85,16 @@ def prepare(instance: TrainPlan) -> Data:
         )
     first_periods, periods, demand = _demand(instance)
     first_lanes = np.searchsorted([here for here, _ in network.lanes], range(count + 1))
-    wanted = demand[first_periods[1:] - 1, SO_FAR] > 0
+    wanted = demand[first_periods[1:] - 1]["so_far"] > 0
     return Data(
         rules,
         *_routes(instance, network, width),
-        np.column_stack([first_lanes, first_periods]),
+        np.array(list(zip(first_lanes, first_periods, strict=True)), _records.STATION),
         *_lanes(instance, network, wanted),
         periods,
         demand,
         *_blank_simulation(room, width, count, len(network.lanes)),
-        Plan(np.zeros((room, 2), np.int64), np.zeros((room, width, 3), np.int64)),
+        Plan(np.zeros(room, _records.TRAIN), np.zeros((room, width), _records.CALL)),
     )
 
 
@@ -167,24 +126,25 @@ def _rules(instance: TrainPlan, width: int) -> Rules:
 def _routes(instance: TrainPlan, network: Network, width: int) -> tuple[Any, Any, Any, Any, Any]:
     lane_of = {lane: number for number, lane in enumerate(network.lanes)}
     number_of = {route: number for number, route in enumerate(network.routes)}
-    routes = np.zeros((len(number_of) + 1, 3), np.int64)
-    prices = np.zeros((len(number_of), 3))
-    paths = np.full((len(number_of), width, 2), -1)
+    routes = np.zeros(len(number_of) + 1, _records.ROUTE)
+    prices = np.zeros(len(number_of), _records.PRICE)
+    paths = np.full((len(number_of), width), -1, _records.WAYPOINT)
     between = np.full((len(network.technical),) * 2, -1)
     kin: list[list[int]] = [[] for _ in number_of]
     for route, number in reversed(number_of.items()):
         km = network.length(route)
-        routes[number, :FIRST_KIN] = len(route) - 1, instance.least_vehicles(km)
+        routes[number]["legs"] = len(route) - 1
+        routes[number]["least_vehicles"] = instance.least_vehicles(km)
         prices[number] = *instance.costs(km), km
-        paths[number, : len(route), STATION] = route
-        paths[number, : len(route) - 1, ONWARD] = [lane_of[lane] for lane in pairwise(route)]
+        paths[number, : len(route)]["station"] = route
+        paths[number, : len(route) - 1]["onward"] = [lane_of[lane] for lane in pairwise(route)]
         between[route[0], route[-1]] = number
         ends = [place for place, station in enumerate(route) if network.technical[station]]
         for shorter in (route[ends[1] :], route[: ends[-2] + 1]):
             if shorter in number_of:
                 kin[number].append(number_of[shorter])
                 kin[number_of[shorter]].append(number)
-    routes[1:, FIRST_KIN] = np.cumsum([len(others) for others in kin])
+    routes[1:]["first_kin"] = np.cumsum([len(others) for others in kin])
     return routes, prices, paths, np.array([r for rs in kin for r in rs], np.int64), between
 
 
@@ -202,7 +162,7 @@ def _lanes(instance: TrainPlan, network: Network, wanted: Any) -> tuple[Any, Any
         onward = [(d, lane_of.get((there, network.toward[there][d]), -1)) for d in destinations]
         targets += sorted(onward, key=lambda target: target[::-1])
     lanes.append((-1, -1, 0, -1, len(targets)))
-    return np.array(lanes, np.int64), np.array(targets, np.int64).reshape(-1, 2)
+    return np.array(lanes, _records.LANE), np.array(targets, _records.WAYPOINT)
 
 
 def _demand(instance: TrainPlan) -> tuple[Any, Any, Any]:
@@ -216,10 +176,10 @@ def _demand(instance: TrainPlan) -> tuple[Any, Any, Any]:
     for rows in leaving:
         times = sorted({-1, *(time for row in rows for time in row[1:3])})
         rank = {time: place for place, time in enumerate(times)}
-        table = np.zeros((len(times), 2, len(number)))
+        table = np.zeros((len(times), len(number)), _records.DEMAND)
         for destination, start, end, passengers in rows:
-            table[rank[start] : rank[end], RATE, destination] += passengers / (end - start)
-        table[1:, SO_FAR] = np.cumsum(table[:-1, RATE] * np.diff(times)[:, None], axis=0)
+            table[rank[start] : rank[end], destination]["rate"] += passengers / (end - start)
+        table[1:]["so_far"] = np.cumsum(table[:-1]["rate"] * np.diff(times)[:, None], axis=0)
         periods += times
         tables.append(table)
     firsts = np.cumsum([0, *map(len, tables)])
@@ -231,12 +191,15 @@ def _blank_simulation(
 ) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
     """The simulation of no trains. One more leg, which goes nowhere, ends each lane's traffic."""
     nowhere = room * width
-    legs = np.zeros((nowhere + 1, QUEUED + 2), np.int64)
-    legs[:, LANE], legs[nowhere, QUEUED:] = -1, 1
-    traffic = np.zeros((lanes, 4, room + 2), np.int64)
-    traffic[:, LEG], traffic[:, LEAVES:SIZE], traffic[:, LEAVES:SIZE, 0] = nowhere, NEVER, -NEVER
-    flows = np.zeros((nowhere + 1, 8, stations))
-    flows[nowhere, :CHOICE] = math.inf
-    tallies, sums = np.zeros((nowhere + 1, 8)), np.zeros((room, 6))
+    legs = np.zeros(nowhere + 1, _records.LEG)
+    legs["lane"], legs[nowhere]["queued"] = -1, 1 << BACKWARD | 1 << FORWARD
+    traffic = np.zeros((lanes, room + 2), _records.SLOT)
+    traffic["leg"] = nowhere
+    for time in ("leaves", "reaches"):
+        traffic[time], traffic[time][:, 0] = NEVER, -NEVER
+    flows = np.zeros((nowhere + 1, stations), _records.FLOW)
+    for price in ("ride", "best_start", "best_change"):
+        flows[nowhere][price] = math.inf
+    tallies, sums = np.zeros(nowhere + 1, _records.TALLY), np.zeros(room, _records.SUM)
     todo = np.zeros((2, nowhere + 1), np.int64)
-    return legs, traffic, flows, tallies, sums, todo, np.zeros((2, stations))
+    return legs, traffic, flows, tallies, sums, todo, np.zeros(stations, _records.SCRATCH)

@@ -4,8 +4,7 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.train_plan import _data as at
-from tempra_plugins.train_plan._data import Data, Plan
+from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._picks import (
     any_kin,
     any_train,
@@ -18,9 +17,10 @@ from tempra_plugins.train_plan._picks import (
     station_at,
     toggled,
 )
+from tempra_plugins.train_plan._plans import Plan, State, as_plan
 from tempra_plugins.train_plan._simulation import objective
-from tempra_plugins.train_plan._timetable import NO_EDIT, Move, neighbourhood
-from tempra_plugins.train_plan._traffic import leg_count, rank_from
+from tempra_plugins.train_plan._timetable import NO_EDIT, Move, neighbourhoods
+from tempra_plugins.train_plan._traffic import leg_count, rank_reaching
 
 _TRIES = 20
 _LEAST_SHIFT, _MOST_SHIFT = 15, 1200
@@ -49,11 +49,12 @@ def _shift(rng: Any) -> int:
 
 @tempra.kernel
 def _gap(legs: Any, leg: int, other: int) -> int:
-    return legs[other, at.LEAVES] - legs[leg, at.LEAVES] if other >= 0 else 0
+    return legs[other]["leaves"] - legs[leg]["leaves"] if other >= 0 else 0
 
 
 @tempra.kernel(inline=False)
-def _retime(data: Data, plan: Plan, rng: Any) -> Move | None:
+def _retime(data: Data, state: State, rng: Any) -> Move | None:
+    plan = as_plan(state)
     leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
@@ -68,13 +69,14 @@ def _retime(data: Data, plan: Plan, rng: Any) -> Move | None:
 
 
 @tempra.kernel(inline=False)
-def _resize(data: Data, plan: Plan, rng: Any) -> Move | None:
+def _resize(data: Data, state: State, rng: Any) -> Move | None:
+    plan = as_plan(state)
     leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
     train, longer = leg // data.rules.width, _sign(rng)
-    least = data.routes[plan.trains[train, at.ROUTE], at.LEAST_VEHICLES]
-    if not least <= plan.trains[train, at.VEHICLES] + longer <= data.rules.most_vehicles:
+    least = data.routes[plan.trains[train]["route"]]["least_vehicles"]
+    if not least <= plan.trains[train]["vehicles"] + longer <= data.rules.most_vehicles:
         longer = -longer
     # A train that leaves later finds more passengers, and leaves fewer to the next.
     later = longer * abs(_shift(rng)) // 3 if rng.random() < 0.5 else 0
@@ -83,7 +85,8 @@ def _resize(data: Data, plan: Plan, rng: Any) -> Move | None:
 
 
 @tempra.kernel(inline=False)
-def _restop(data: Data, plan: Plan, rng: Any) -> Move | None:
+def _restop(data: Data, state: State, rng: Any) -> Move | None:
+    plan = as_plan(state)
     leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
@@ -94,7 +97,7 @@ def _restop(data: Data, plan: Plan, rng: Any) -> Move | None:
     position = 1 + toolkit.random_index(rng, inner)
     station, there = station_at(data, plan, train, position), train * data.rules.width + position
     other = neighbour(data, there, _sign(rng)) if rng.random() < 0.3 else -1
-    if other >= 0 and data.legs[other, at.BOARDS] == data.legs[there, at.BOARDS]:
+    if other >= 0 and data.legs[other]["boards"] == data.legs[there]["boards"]:
         other = -1
     return (
         toggled(nudged(data, plan, leg, 0, 0), station)
@@ -123,7 +126,8 @@ def _joined(data: Data, plan: Plan, first: int, second: int) -> int:
 
 
 @tempra.kernel(inline=False)
-def _reroute(data: Data, plan: Plan, rng: Any) -> Move | None:
+def _reroute(data: Data, state: State, rng: Any) -> Move | None:
+    plan = as_plan(state)
     leg = any_leg(data, plan, rng)
     if leg < 0:
         return None
@@ -136,8 +140,8 @@ def _reroute(data: Data, plan: Plan, rng: Any) -> Move | None:
             one, two = two, one
         if pays(data, one) and pays(data, two) and one != first[1]:
             return on_route(first, one) + on_route(second, two) + NO_EDIT
-    route = _related_route(data, plan.trains[train, at.ROUTE], rng)
-    if route == plan.trains[train, at.ROUTE]:
+    route = _related_route(data, plan.trains[train]["route"], rng)
+    if route == plan.trains[train]["route"]:
         return None
     longer = _sign(rng) if rng.random() < 0.3 else 0
     return rerouted(data, plan, train, route, longer) + NO_EDIT + NO_EDIT
@@ -172,18 +176,18 @@ def removal(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
     if rng.random() < 0.3:
         # A train that ends here at about the right time may run on in this one's place.
         origin = station_at(data, plan, train, 0)
-        first, last = data.stations[origin, at.FIRST_LANE], data.stations[origin + 1, at.FIRST_LANE]
-        into = data.lanes[first + toolkit.random_index(rng, last - first), at.REVERSE]
-        rank = rank_from(data.traffic, into, at.REACHES, plan.times[train, 0, at.DEPART])
-        feeder = data.traffic[into, at.LEG, rank - toolkit.random_index(rng, 2)]
-        if data.legs[feeder, at.LANE] >= 0 and data.legs[feeder + 1, at.LANE] < 0:
+        first, last = data.stations[origin]["first_lane"], data.stations[origin + 1]["first_lane"]
+        into = data.lanes[first + toolkit.random_index(rng, last - first)]["reverse"]
+        rank = rank_reaching(data.traffic, into, plan.times[train, 0]["depart"])
+        feeder = data.traffic[into, rank - toolkit.random_index(rng, 2)]["leg"]
+        if data.legs[feeder]["lane"] >= 0 and data.legs[feeder + 1]["lane"] < 0:
             other = feeder // data.rules.width
             route = _joined(data, plan, other, train)
-            longer = max(0, plan.trains[train, at.VEHICLES] - plan.trains[other, at.VEHICLES])
+            longer = max(0, plan.trains[train]["vehicles"] - plan.trains[other]["vehicles"])
             if pays(data, route):
                 return gone + rerouted(data, plan, other, route, longer) + NO_EDIT
     ahead, behind, share = neighbour(data, leg, -1), neighbour(data, leg, 1), 0.4 * rng.random()
-    longer = toolkit.random_index(rng, plan.trains[train, at.VEHICLES] // 2 + 2)
+    longer = toolkit.random_index(rng, plan.trains[train]["vehicles"] // 2 + 2)
     return (
         gone
         + nudged(data, plan, ahead, -int(share * _gap(data.legs, leg, ahead)), (longer + 1) // 2)
@@ -192,7 +196,8 @@ def removal(data: Data, plan: Plan, leg: int, rng: Any) -> Move:
 
 
 @tempra.kernel(inline=False)
-def _add_or_remove(data: Data, plan: Plan, rng: Any) -> Move | None:
+def _add_or_remove(data: Data, state: State, rng: Any) -> Move | None:
+    plan = as_plan(state)
     leg = any_leg(data, plan, rng)
     if leg < 0 or rng.random() < 0.5:
         move = addition(data, plan, leg, rng)
@@ -203,13 +208,10 @@ def _add_or_remove(data: Data, plan: Plan, rng: Any) -> Move | None:
     return move
 
 
-NEIGHBOURHOODS = tuple(
-    neighbourhood(name, propose, words)
-    for name, propose, words in (
-        ("departure", _retime, "Run a train earlier or later."),
-        ("vehicles", _resize, "Give a train one vehicle more or less."),
-        ("stops", _restop, "Add or drop a stop."),
-        ("route", _reroute, "Extend, cut or divert a route, or let two trains trade ends."),
-        ("trains", _add_or_remove, "Add a train, remove one, or join two."),
-    )
+NEIGHBOURHOODS = neighbourhoods(
+    ("departure", _retime, "Run a train earlier or later."),
+    ("vehicles", _resize, "Give a train one vehicle more or less."),
+    ("stops", _restop, "Add or drop a stop."),
+    ("route", _reroute, "Extend, cut or divert a route, or let two trains trade ends."),
+    ("trains", _add_or_remove, "Add a train, remove one, or join two."),
 )

@@ -29,14 +29,14 @@ class Network:
 
     def _next_stations(self) -> list[list[int]]:
         """The station after each on the way to each other, or -1. Ties go to the first listed."""
+        from scipy.sparse.csgraph import floyd_warshall  # slow to load, and `list` has no need
+
         count = len(self.technical)
-        millimetres = {lane: round(km * 1e6) for lane, km in self.km.items()}
-        apart = np.full((count, count), np.inf)
-        np.fill_diagonal(apart, 0)
-        for lane, length in millimetres.items():
-            apart[lane] = length
-        for via in range(count):
-            apart = np.minimum(apart, apart[:, via, None] + apart[via])
+        # Whole numbers add up exactly, so that a tie is a tie.
+        millimetres = np.zeros((count, count))
+        for lane, km in self.km.items():
+            millimetres[lane] = round(km * 1e6)
+        apart = floyd_warshall(millimetres)
         toward = np.full((count, count), -1)
         for here, there in reversed(self.lanes):
             on_the_way = apart[there] + millimetres[here, there] == apart[here]

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 import tempra
-from tempra_plugins.train_plan import _data as at
-from tempra_plugins.train_plan._data import Data, Plan
+from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._moves import addition, any_leg, removal
 from tempra_plugins.train_plan._picks import neighbour
+from tempra_plugins.train_plan._plans import Plan, State, as_plan
 from tempra_plugins.train_plan._timetable import NO_EDIT, Move, apply, screened_delta
 
 # Each placement takes a simulation, so a round must stay small.
@@ -18,8 +18,9 @@ _LEGS_COMPARED = 20
 
 
 @tempra.kernel(inline=False)
-def _remove_trains(data: Data, plan: Plan, count: int, rng: Any) -> int:
+def _remove_trains(data: Data, state: State, count: int, rng: Any) -> int:
     """Each is the least missed of a few: a random one often strands passengers for good."""
+    plan = as_plan(state)
     wanted = 1 + int(rng.random() * min(count, _MOST_REMOVED))
     for removed in range(wanted):
         best: Move = NO_EDIT + NO_EDIT + NO_EDIT
@@ -44,14 +45,15 @@ def _before_long_wait(data: Data, plan: Plan, rng: Any) -> int:
         return -1
     for _ in range(_LEGS_COMPARED):
         leg = any_leg(data, plan, rng)
-        if data.tallies[leg, at.WAITED] > data.tallies[worst, at.WAITED]:
+        if data.tallies[leg]["waited"] > data.tallies[worst]["waited"]:
             worst = leg
     return neighbour(data, worst, -1)
 
 
 @tempra.kernel(inline=False)
-def _insert_trains(data: Data, plan: Plan, count: int, rng: Any) -> int:
+def _insert_trains(data: Data, state: State, count: int, rng: Any) -> int:
     """Up to one more train than was removed, each the best of a few, if it pays its way."""
+    plan = as_plan(state)
     for _ in range(count + 1):
         best: Move = NO_EDIT + NO_EDIT + NO_EDIT
         lowest = 0.0

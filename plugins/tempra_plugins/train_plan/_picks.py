@@ -4,10 +4,10 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.train_plan import _data as at
-from tempra_plugins.train_plan._data import Data, Plan
+from tempra_plugins.train_plan._model import Data
+from tempra_plugins.train_plan._plans import Plan
 from tempra_plugins.train_plan._timetable import Edit
-from tempra_plugins.train_plan._traffic import rank_from
+from tempra_plugins.train_plan._traffic import rank_leaving
 
 
 @tempra.kernel(inline=False)
@@ -15,10 +15,10 @@ def any_train(trains: Any, rng: Any) -> int:
     """A random running train, or -1."""
     running = 0
     for train in range(len(trains)):
-        running += trains[train, at.VEHICLES] > 0
+        running += trains[train]["vehicles"] > 0
     left = toolkit.random_index(rng, running)
     for train in range(len(trains)):
-        left -= trains[train, at.VEHICLES] > 0
+        left -= trains[train]["vehicles"] > 0
         if left < 0:
             return train
     return -1
@@ -28,43 +28,43 @@ def any_train(trains: Any, rng: Any) -> int:
 def spare_row(trains: Any) -> int:
     """A row for one more train, or -1."""
     for train in range(len(trains)):
-        if not trains[train, at.VEHICLES]:
+        if not trains[train]["vehicles"]:
             return train
     return -1
 
 
 @tempra.kernel
 def station_at(data: Data, plan: Plan, train: int, position: int) -> int:
-    return data.paths[plan.trains[train, at.ROUTE], position, at.STATION]
+    return data.paths[plan.trains[train]["route"], position]["station"]
 
 
 @tempra.kernel
 def position_on(data: Data, route: int, station: int) -> int:
     """Where a route comes to a station, or -1."""
-    for position in range(data.routes[route, at.LEGS] + 1):
-        if data.paths[route, position, at.STATION] == station:
+    for position in range(data.routes[route]["legs"] + 1):
+        if data.paths[route, position]["station"] == station:
             return position
     return -1
 
 
 @tempra.kernel
 def pays(data: Data, route: int) -> bool:
-    return route >= 0 and data.routes[route, at.LEAST_VEHICLES] <= data.rules.most_vehicles
+    return route >= 0 and data.routes[route]["least_vehicles"] <= data.rules.most_vehicles
 
 
 @tempra.kernel
 def any_kin(data: Data, route: int, rng: Any) -> int:
     """A route that is a stretch longer or shorter at one end, or else this one."""
-    first, last = data.routes[route, at.FIRST_KIN], data.routes[route + 1, at.FIRST_KIN]
+    first, last = data.routes[route]["first_kin"], data.routes[route + 1]["first_kin"]
     return data.kin[first + toolkit.random_index(rng, last - first)] if last > first else route
 
 
 @tempra.kernel
 def neighbour(data: Data, leg: int, step: int) -> int:
     """The next leg on this one's lane (step 1) or the one before (-1); -1 if there is none."""
-    lane = data.legs[leg, at.LANE]
-    rank = rank_from(data.traffic, lane, at.LEAVES, data.legs[leg, at.LEAVES]) + step
-    return data.traffic[lane, at.LEG, rank] if 0 < rank <= data.traffic[lane, at.SIZE, 0] else -1
+    lane = data.legs[leg]["lane"]
+    rank = rank_leaving(data.traffic, lane, data.legs[leg]["leaves"]) + step
+    return data.traffic[lane, rank]["leg"] if 0 < rank <= data.traffic[lane, 0]["size"] else -1
 
 
 @tempra.kernel(inline=False)
@@ -73,8 +73,8 @@ def nudged(data: Data, plan: Plan, leg: int, later: int, longer: int) -> Edit:
     if leg < 0:
         return -1, 0, 0, 0, 0, -1
     train, position = divmod(leg, data.rules.width)
-    route, vehicles = plan.trains[train, at.ROUTE], plan.trains[train, at.VEHICLES]
-    station, time = data.paths[route, position, at.STATION], plan.times[train, position, at.DEPART]
+    route, vehicles = plan.trains[train]["route"], plan.trains[train]["vehicles"]
+    station, time = data.paths[route, position]["station"], plan.times[train, position]["depart"]
     return train, route, max(1, vehicles + longer), station, time + later, -1
 
 
@@ -82,7 +82,7 @@ def nudged(data: Data, plan: Plan, leg: int, later: int, longer: int) -> Edit:
 def rerouted(data: Data, plan: Plan, train: int, route: int, longer: int) -> Edit:
     """The edit by which a train takes another route, keeping its time where the two first meet."""
     position = 0
-    for own in range(data.routes[plan.trains[train, at.ROUTE], at.LEGS], -1, -1):
+    for own in range(data.routes[plan.trains[train]["route"]]["legs"], -1, -1):
         if position_on(data, route, station_at(data, plan, train, own)) >= 0:
             position = own
     return on_route(nudged(data, plan, train * data.rules.width + position, 0, longer), route)

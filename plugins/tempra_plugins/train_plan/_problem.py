@@ -1,23 +1,24 @@
 """The `train-plan` problem, put together."""
 
 import tempra
-from tempra_plugins.train_plan import _generator, _moves, _paper
-from tempra_plugins.train_plan._anneal import ANNEAL, quick_start
+from tempra_plugins.train_plan import _annealing, _generator, _moves
+from tempra_plugins.train_plan._auto import ANNEAL
 from tempra_plugins.train_plan._check import check, check_seconds, timetable
-from tempra_plugins.train_plan._data import prepare
 from tempra_plugins.train_plan._greedy import GREEDY
 from tempra_plugins.train_plan._gtfs import feed
+from tempra_plugins.train_plan._model import prepare
 from tempra_plugins.train_plan._operators import OPERATORS
 from tempra_plugins.train_plan._picture import picture
 from tempra_plugins.train_plan._representation import PLAN
 from tempra_plugins.train_plan._schema import Solution, TrainPlan
-from tempra_plugins.train_plan._simulation import objective
+from tempra_plugins.train_plan._simulation import state_objective
+from tempra_plugins.train_plan._starts import quick_start
 
 PROBLEM = tempra.Problem(
     "train-plan",
     TrainPlan,
     PLAN,
-    objective,
+    state_objective,
     help="Routes, stops, lengths and times of trains: least operating and passenger cost.",
     prepare=prepare,
     start=quick_start,
@@ -25,9 +26,9 @@ PROBLEM = tempra.Problem(
     components=(
         ANNEAL,
         GREEDY,
-        _paper.PAPER_SA,
+        _annealing.PAPER_SA,
         *_moves.NEIGHBOURHOODS,
-        *_paper.NEIGHBOURHOODS,
+        *_annealing.NEIGHBOURHOODS,
         *OPERATORS,
     ),
     auto="anneal",

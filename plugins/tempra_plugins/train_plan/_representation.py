@@ -5,50 +5,64 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.train_plan import _data as at
 from tempra_plugins.train_plan import _greedy
 from tempra_plugins.train_plan._check import calls_of, timetable_faults
-from tempra_plugins.train_plan._data import Data, Plan, copy_plan, copy_train, empty_plan
+from tempra_plugins.train_plan._completion import timetabled
+from tempra_plugins.train_plan._model import Data, empty_plan
+from tempra_plugins.train_plan._plans import (
+    Plan,
+    State,
+    as_plan,
+    as_state,
+    copy_plan,
+    copy_state,
+    copy_train,
+)
 from tempra_plugins.train_plan._schema import TrainPlan
 from tempra_plugins.train_plan._simulation import objective
 from tempra_plugins.train_plan._timetable import cancel, place, settle
 
 
-def _create(instance: TrainPlan, data: Data, rng: Any) -> Plan:
+def _create(instance: TrainPlan, data: Data, rng: Any) -> State:
     """The greedy plan for random values of its parameters."""
     M = _greedy.balanced_wait(instance) * 2 ** rng.uniform(-2, 1)
-    return _greedy.build(instance, data, M, rng.uniform(0.3, 1), rng.uniform(0, 0.6))[1]
+    return as_state(_greedy.build(instance, data, M, rng.uniform(0.3, 1), rng.uniform(0, 0.6))[1])
 
 
 @tempra.kernel(inline=False)
-def _crossover(data: Data, child: Plan, first: Plan, second: Plan, rng: Any) -> None:
+def _cross(data: Data, child: Plan, first: Plan, second: Plan, rng: Any) -> None:
     """The trains of one parent until a random time of day, and those of the other after it."""
     cut = data.rules.opens + toolkit.random_index(rng, data.rules.closes - data.rules.opens)
     copy_plan(child, first)
     for train in range(len(child.trains)):
-        if child.times[train, 0, at.DEPART] >= cut:
+        if child.times[train, 0]["depart"] >= cut:
             cancel(child, train)
     objective(data, child)
     row = 0
     for train in range(len(second.trains)):
-        while row < len(child.trains) and child.trains[row, at.VEHICLES]:
+        while row < len(child.trains) and child.trains[row]["vehicles"]:
             row += 1
-        is_wanted = second.trains[train, at.VEHICLES] and second.times[train, 0, at.DEPART] >= cut
+        is_wanted = second.trains[train]["vehicles"] and second.times[train, 0]["depart"] >= cut
         if is_wanted and row < len(child.trains):
             copy_train(child, row, second, train)
             place(data, child, row)
     settle(data, child, math.inf)
 
 
-def _write(instance: TrainPlan, data: Data, plan: Plan) -> dict[str, Any]:
-    trains = []
-    for train in plan.times[:, 0, at.DEPART].argsort(kind="stable"):
+@tempra.kernel
+def _crossover(data: Data, child: State, first: State, second: State, rng: Any) -> None:
+    _cross(data, as_plan(child), as_plan(first), as_plan(second), rng)
+
+
+def _write(instance: TrainPlan, data: Data, state: State) -> dict[str, Any]:
+    plan, trains = as_plan(state), []
+    for train in plan.times[:, 0]["depart"].argsort(kind="stable"):
         route, vehicles = plan.trains[train].tolist()
         if not vehicles:
             continue
         stops, passes = [], []
-        for position in range(data.routes[route, at.LEGS] + 1):
-            station = instance.stations[data.paths[route, position, at.STATION]].id
+        for position in range(data.routes[route]["legs"] + 1):
+            station = instance.stations[data.paths[route, position]["station"]].id
             arrive, depart, is_stop = plan.times[train, position].tolist()
             if is_stop:
                 stops.append({"station": station, "arrive": arrive / 60, "depart": depart / 60})
@@ -58,7 +72,7 @@ def _write(instance: TrainPlan, data: Data, plan: Plan) -> dict[str, Any]:
     return {"trains": trains}
 
 
-def _read(instance: TrainPlan, data: Data, solution: Any) -> Plan:
+def _read(instance: TrainPlan, data: Data, solution: Any) -> State:
     trains = calls_of(instance, solution)
     for fault in timetable_faults(instance, solution, trains):
         raise tempra.InputError(f"{fault}.")
@@ -77,21 +91,21 @@ def _read(instance: TrainPlan, data: Data, solution: Any) -> Plan:
                 round(call.depart * 60),
                 call.stops,
             )
-    rounded = _write(instance, data, plan)
+    rounded = _write(instance, data, as_state(plan))
     departures = {
-        (data.paths[route, position, at.ONWARD], plan.times[train, position, at.DEPART])
-        for train, route in enumerate(plan.trains[: len(trains), at.ROUTE])
-        for position in range(data.routes[route, at.LEGS])
+        (data.paths[route, position]["onward"], plan.times[train, position]["depart"])
+        for train, route in enumerate(plan.trains[: len(trains)]["route"])
+        for position in range(data.routes[route]["legs"])
     }
     coincide = len(departures) < sum(len(calls) - 1 for calls in trains)
     if coincide or timetable_faults(instance, rounded, calls_of(instance, rounded)):
         # The search counts whole seconds, and rounding has broken something.
         edits = [
-            (train, *plan.trains[train], -1, plan.times[train, 0, at.DEPART], -1)
+            (train, *plan.trains[train].tolist(), -1, plan.times[train, 0]["depart"], -1)
             for train in range(len(trains))
         ]
-        return _greedy.timetabled(data, edits)[1]
-    return plan
+        plan = timetabled(data, edits)[1]
+    return as_state(plan)
 
 
 PLAN = tempra.Representation(
@@ -100,6 +114,6 @@ PLAN = tempra.Representation(
     _write,
     _read,
     help="Trains, each with a route, stops, vehicles and times.",
-    copy=copy_plan,
+    copy=copy_state,
     crossover=_crossover,
 )

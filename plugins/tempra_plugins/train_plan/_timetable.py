@@ -10,10 +10,10 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.train_plan import _data as at
-from tempra_plugins.train_plan._data import Data, Plan, copy_plan
+from tempra_plugins.train_plan._model import Data
+from tempra_plugins.train_plan._plans import Plan, State, as_plan, copy_plan
 from tempra_plugins.train_plan._simulation import exchange, least_dwell, objective, simulate
-from tempra_plugins.train_plan._traffic import enter, known_legs, leg_count, rank_from, withdraw
+from tempra_plugins.train_plan._traffic import enter, known_legs, leg_count, rank_leaving, withdraw
 
 Edit = tuple[int, int, int, int, int, int]
 Move = tuple[int, ...]
@@ -29,19 +29,19 @@ _SCREEN = tempra.Parameter(
 
 @tempra.kernel
 def cancel(plan: Plan, train: int) -> None:
-    plan.trains[train, at.ROUTE] = plan.trains[train, at.VEHICLES] = 0
+    plan.trains[train]["route"] = plan.trains[train]["vehicles"] = 0
     for position in range(plan.times.shape[1]):
-        for column in range(3):
-            plan.times[train, position, column] = 0
+        call = plan.times[train, position]
+        call["arrive"] = call["depart"] = call["stops"] = 0
 
 
 @tempra.kernel
 def _running_time(data: Data, plan: Plan, train: int, position: int) -> int:
     """Constraint (17)."""
-    lane = data.paths[plan.trains[train, at.ROUTE], position, at.ONWARD]
-    starting = data.rules.starting * plan.times[train, position, at.STOPS]
-    stopping = data.rules.stopping * plan.times[train, position + 1, at.STOPS]
-    return starting + data.lanes[lane, at.RUN] + stopping
+    lane = data.paths[plan.trains[train]["route"], position]["onward"]
+    starting = data.rules.starting * plan.times[train, position]["stops"]
+    stopping = data.rules.stopping * plan.times[train, position + 1]["stops"]
+    return starting + data.lanes[lane]["run"] + stopping
 
 
 @tempra.kernel(inline=False)
@@ -50,52 +50,50 @@ def draft(data: Data, plan: Plan, edit: Edit) -> None:
     data, plan = toolkit.borrow((data, plan))
     train, route, vehicles, anchor, time, toggled = edit
     times, paths, dwells = plan.times, data.paths, data.scratch
-    for station in range(dwells.shape[1]):
-        dwells[0, station] = _UNKNOWN
+    for station in range(len(dwells)):
+        dwells[station]["dwell"] = _UNKNOWN
     for position in range(1, leg_count(data.routes, plan.trains, train)):
         need = least_dwell(data.rules, exchange(data, train * data.rules.width + position))
-        station = paths[plan.trains[train, at.ROUTE], position, at.STATION]
-        dwells[0, station] = need if times[train, position, at.STOPS] else _PASSES
+        station = paths[plan.trains[train]["route"], position]["station"]
+        dwells[station]["dwell"] = need if times[train, position]["stops"] else _PASSES
     if toggled >= 0:
-        dwells[0, toggled] = _UNKNOWN if dwells[0, toggled] == _PASSES else _PASSES
+        dwells[toggled]["dwell"] = _UNKNOWN if dwells[toggled]["dwell"] == _PASSES else _PASSES
     cancel(plan, train)
     if not vehicles:
         return
-    count, shift = data.routes[route, at.LEGS], time
-    plan.trains[train, at.ROUTE] = route
-    least = data.routes[route, at.LEAST_VEHICLES]
-    plan.trains[train, at.VEHICLES] = min(max(vehicles, least), data.rules.most_vehicles)
-    times[train, 0, at.STOPS] = 1
+    count, shift = data.routes[route]["legs"], time
+    plan.trains[train]["route"] = route
+    least = data.routes[route]["least_vehicles"]
+    plan.trains[train]["vehicles"] = min(max(vehicles, least), data.rules.most_vehicles)
+    times[train, 0]["stops"] = 1
     for position in range(1, count + 1):
-        station = paths[route, position, at.STATION]
-        dwell = dwells[0, station] if position < count else 0.0
-        times[train, position, at.STOPS] = dwell != _PASSES
-        clock = times[train, position - 1, at.DEPART]
+        station = paths[route, position]["station"]
+        dwell = dwells[station]["dwell"] if position < count else 0.0
+        times[train, position]["stops"] = dwell != _PASSES
+        clock = times[train, position - 1]["depart"]
         clock += _running_time(data, plan, train, position - 1)
-        times[train, position, at.ARRIVE] = clock
-        times[train, position, at.DEPART] = clock + (
-            60 if dwell == _UNKNOWN else max(int(dwell), 0)
-        )
+        times[train, position]["arrive"] = clock
+        times[train, position]["depart"] = clock + (60 if dwell == _UNKNOWN else max(int(dwell), 0))
         if station == anchor:
-            shift = time - times[train, position, at.DEPART]
+            shift = time - times[train, position]["depart"]
     for position in range(count + 1):
-        times[train, position, at.ARRIVE] += shift
-        times[train, position, at.DEPART] += shift
+        times[train, position]["arrive"] += shift
+        times[train, position]["depart"] += shift
 
 
 @tempra.kernel
 def _slot(data: Data, lane: int, own: int, ready: int, run: int, can_wait: bool) -> tuple[int, int]:
     """The first times at which a leg can leave and arrive (16), without overtaking on the way."""
     traffic, rules = data.traffic, data.rules
-    behind = rank_from(traffic, lane, at.LEAVES, ready)
-    ahead = behind - 2 if traffic[lane, at.LEG, behind - 1] == own else behind - 1
+    behind = rank_leaving(traffic, lane, ready)
+    ahead = behind - 2 if traffic[lane, behind - 1]["leg"] == own else behind - 1
     while True:
-        if traffic[lane, at.LEG, behind] == own:
+        if traffic[lane, behind]["leg"] == own:
             behind += 1
-        leaves = max(ready, traffic[lane, at.LEAVES, ahead] + rules.departure_gap)
-        reaches = max(leaves + run, traffic[lane, at.REACHES, ahead] + rules.arrival_gap)
-        latest = traffic[lane, at.LEAVES, behind] - rules.departure_gap
-        if leaves <= latest and reaches + rules.arrival_gap <= traffic[lane, at.REACHES, behind]:
+        leaves = max(ready, traffic[lane, ahead]["leaves"] + rules.departure_gap)
+        reaches = max(leaves + run, traffic[lane, ahead]["reaches"] + rules.arrival_gap)
+        latest = traffic[lane, behind]["leaves"] - rules.departure_gap
+        if leaves <= latest and reaches + rules.arrival_gap <= traffic[lane, behind]["reaches"]:
             # Time to spare is better spent at the platform than on the line.
             return min(reaches - run, latest) if can_wait else leaves, reaches
         ahead, behind = behind, behind + 1
@@ -109,26 +107,28 @@ def place(data: Data, plan: Plan, train: int) -> None:
     """
     data, plan = toolkit.borrow((data, plan))
     times, dwells, rules = plan.times, data.scratch, data.rules
-    count, route = leg_count(data.routes, plan.trains, train), plan.trains[train, at.ROUTE]
+    count, route = leg_count(data.routes, plan.trains, train), plan.trains[train]["route"]
     for position in range(count + 1):
-        dwells[0, position] = times[train, position, at.DEPART] - times[train, position, at.ARRIVE]
-    wish, late = times[train, 0, at.DEPART], 0
+        dwells[position]["dwell"] = (
+            times[train, position]["depart"] - times[train, position]["arrive"]
+        )
+    wish, late = times[train, 0]["depart"], 0
     for retreat in range(_MOST_RETREATS if count else 0):
         ready, position, last_stop = max(wish, rules.opens), 0, 0
         while position < count:
-            lane, stops = data.paths[route, position, at.ONWARD], times[train, position, at.STOPS]
+            lane, stops = data.paths[route, position]["onward"], times[train, position]["stops"]
             run, leg = _running_time(data, plan, train, position), train * rules.width + position
             leaves, reaches = _slot(data, lane, leg, ready, run, stops == 1)
             if leaves > ready and not stops:
-                ready, position = times[train, last_stop, at.DEPART] + leaves - ready, last_stop
+                ready, position = times[train, last_stop]["depart"] + leaves - ready, last_stop
                 continue
             last_stop = position if stops else last_stop
-            times[train, position, at.DEPART] = leaves
+            times[train, position]["depart"] = leaves
             position += 1
-            times[train, position, at.ARRIVE] = reaches
-            ready = reaches + int(dwells[0, position])
-        times[train, 0, at.ARRIVE], times[train, count, at.DEPART] = (
-            times[train, 0, at.DEPART],
+            times[train, position]["arrive"] = reaches
+            ready = reaches + int(dwells[position]["dwell"])
+        times[train, 0]["arrive"], times[train, count]["depart"] = (
+            times[train, 0]["depart"],
             ready,
         )
         late = ready - rules.closes
@@ -147,8 +147,8 @@ def lengthen_dwells(data: Data, plan: Plan, train: int) -> None:
     times = plan.times
     for position in range(1, leg_count(data.routes, plan.trains, train)):
         need = least_dwell(data.rules, exchange(data, train * data.rules.width + position))
-        enough = times[train, position, at.ARRIVE] + need
-        times[train, position, at.DEPART] = max(times[train, position, at.DEPART], enough)
+        enough = times[train, position]["arrive"] + need
+        times[train, position]["depart"] = max(times[train, position]["depart"], enough)
 
 
 @tempra.kernel(inline=False)
@@ -162,7 +162,7 @@ def settle(data: Data, plan: Plan, hopeless: float) -> float:
         if dwells_suffice or cost > hopeless:
             return cost
         for train in range(len(plan.trains) if rounds < _MOST_ROUNDS else 0):
-            if data.sums[train, at.SHORT]:
+            if data.sums[train]["short"]:
                 lengthen_dwells(data, plan, train)
                 place(data, plan, train)
     return tempra.INFEASIBLE
@@ -198,13 +198,20 @@ def screened_delta(data: Data, plan: Plan, move: Move, limit: float) -> float:
 
 
 @tempra.kernel
-def _delta(data: Data, plan: Plan, move: Move, params: Any, limit: float) -> float:
-    return screened_delta(data, plan, move, limit if params.screen else math.inf)
+def _apply(data: Data, state: State, move: Move) -> None:
+    apply(data, as_plan(state), move)
 
 
-def neighbourhood(name: str, propose: Any, words: str) -> tempra.Neighbourhood:
-    return tempra.Neighbourhood(
-        name, propose, apply, delta=_delta, help=words, parameters=[_SCREEN]
+@tempra.kernel
+def _delta(data: Data, state: State, move: Move, params: Any, limit: float) -> float:
+    return screened_delta(data, as_plan(state), move, limit if params.screen else math.inf)
+
+
+def neighbourhoods(*moves: tuple[str, Any, str]) -> tuple[tempra.Neighbourhood, ...]:
+    """From the name, the `propose` and the help of each."""
+    return tuple(
+        tempra.Neighbourhood(name, propose, _apply, delta=_delta, help=words, parameters=[_SCREEN])
+        for name, propose, words in moves
     )
 
 

@@ -9,14 +9,15 @@ import pytest
 import tempra
 from plugins.train_plan.cases import flow, line, tangle, train
 from tempra import toolkit
-from tempra_plugins.train_plan import _greedy, _moves, _paper
-from tempra_plugins.train_plan._data import Plan, empty_plan, prepare
+from tempra_plugins.train_plan import _annealing, _moves
+from tempra_plugins.train_plan._model import empty_plan, prepare
+from tempra_plugins.train_plan._plans import State, as_state
 from tempra_plugins.train_plan._problem import PROBLEM
 
 
 @pytest.fixture(autouse=True)
 def _uncompiled(monkeypatch):
-    monkeypatch.setattr(_greedy.toolkit, "compiled", lambda function, *examples: function)
+    monkeypatch.setattr(toolkit, "compiled", lambda function, *examples: function)
 
 
 def both_ways(raw, *trains):
@@ -127,6 +128,15 @@ def test_passengers_keep_to_the_shortest_way_round_a_cycle():
     assert both_ways(raw, long_way).metrics["unserved"] == pytest.approx(10)
 
 
+@pytest.mark.parametrize(("listed", "unserved"), [("ABCD", 0), ("ADCB", 10)])
+def test_in_a_tie_passengers_go_by_the_station_listed_first(listed, unserved):
+    raw = line(flow("A", "C", 400, 420, 10))
+    raw["stations"] = [{"id": name, "technical": True} for name in listed]
+    raw["sections"] += [{"from": "A", "to": "D", "km": 15}, {"from": "D", "to": "C", "km": 25}]
+    by_b = train(1, ("A", 420, 420), ("B", 428, 429), ("C", 437, 437))
+    assert both_ways(raw, by_b).metrics["unserved"] == pytest.approx(unserved)
+
+
 @pytest.mark.parametrize("seed", [1, 3])
 def test_every_move_gives_a_plan_that_both_simulations_agree_on(seed):
     instance, rng = toolkit.load_instance(PROBLEM, tangle(seed)), np.random.default_rng(seed)
@@ -135,11 +145,11 @@ def test_every_move_gives_a_plan_that_both_simulations_agree_on(seed):
     plan = representation.create(instance, data, rng)
     checked = 0
     for step in range(45):
-        kind = (*_moves.NEIGHBOURHOODS, *_paper.NEIGHBOURHOODS)[step % 9]
-        move = kind.propose(data, plan, rng, *([now] if kind in _paper.NEIGHBOURHOODS else []))
+        kind = (*_moves.NEIGHBOURHOODS, *_annealing.NEIGHBOURHOODS)[step % 9]
+        move = kind.propose(data, plan, rng, *([now] if kind in _annealing.NEIGHBOURHOODS else []))
         if move is None:
             continue
-        before, after = PROBLEM.objective(data, plan), Plan(plan.trains.copy(), plan.times.copy())
+        before, after = PROBLEM.objective(data, plan), State(plan.trains.copy(), plan.times.copy())
         change = kind.delta(data, plan, move, SimpleNamespace(screen=False), -1e9)
         kind.apply(data, after, move)
         cost = PROBLEM.objective(data, after)
@@ -167,7 +177,7 @@ def test_crossover_takes_the_morning_of_one_parent_and_the_rest_of_the_other():
         ]
         return representation.read(instance, data, {"trains": trains})
 
-    child = empty_plan(data)
+    child = as_state(empty_plan(data))
     representation.crossover(data, child, parent(1), parent(2), np.random.default_rng(1))
     solution = representation.write(instance, data, child)
     lengths = [train["vehicles"] for train in solution["trains"]]

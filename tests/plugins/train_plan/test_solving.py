@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import re
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -205,3 +206,11 @@ def test_alns_removes_spare_trains_before_the_one_that_carries_the_last_passenge
         assert destroy.function(data, plan, 1, np.random.default_rng(seed)) == 1
         left = tempra.verify(PROBLEM, raw, PROBLEM.representation.write(instance, data, plan))
         assert (left.metrics["trains"], left.metrics["unserved"]) == (3, 0)
+
+
+def test_a_checkpoint_of_version_1_resumes(tmp_path):
+    stored, options = Path(__file__).with_name("fixtures"), {"iterations": 150, "compile": False}
+    checkpoint = shutil.copy(stored / "checkpoint-1-annealing.json", tmp_path)
+    resumed = tempra.solve(PROBLEM, stored / "instance.json", checkpoint=checkpoint, **options)
+    unbroken = tempra.solve(PROBLEM, stored / "instance.json", **options)
+    assert (resumed.solution, resumed.iterations) == (unbroken.solution, 150)
