@@ -46,9 +46,7 @@ def _walk(
         value = books.objective(data, state) if has_changed else best
         if value < best:
             best = value
-            for row in range(2):
-                for piece in range(state.shape[1]):
-                    both[1, row, piece] = state[row, piece]
+            toolkit.copy_state(both[1], state)
         has_changed = False
         if step == moves:
             break
@@ -72,7 +70,7 @@ class Annealer:
 
     def __init__(self, run: tempra.Run) -> None:
         self._run = run
-        self._data = run.data._replace(prices=run.data.prices.copy(), ledger=run.data.ledger.copy())
+        self._data = run.data._replace(ledger=run.data.ledger.copy())
         self._states = np.zeros((2, 2, len(run.data.table.pieces)), np.int64)
         examples = self._data, self._states, run.rng, _Pace(0), np.zeros(0, np.intp), 0.0
         self._walk = toolkit.compiled(_walk, *examples)
@@ -80,7 +78,7 @@ class Annealer:
     @property
     def is_legal(self) -> bool:
         """Whether the current state is a legal schedule as it stands."""
-        return not self._data.ledger[-1, books.ILLEGAL] and self.value < math.inf
+        return not self._data.ledger[-1]["illegal"] and self.value < math.inf
 
     @property
     def value(self) -> float:
@@ -90,7 +88,7 @@ class Annealer:
     def _step(self, pace: _Pace) -> None:
         run, data = self._run, self._data
         best = math.inf if run.objective is None else float(run.objective)
-        suspects = np.flatnonzero(data.ledger[self._states[0, books.DUTY], books.ILLEGAL])
+        suspects = np.flatnonzero(data.ledger["illegal"][books.links_of(self._states[0]).duty])
         value = self._walk(data, self._states, run.rng, pace, suspects, best)
         run.offer_state(value, self._states[1])
 
@@ -103,15 +101,20 @@ class Annealer:
         self, moves: int, aim: int | None, *, thrifty: bool, heat: float = 20, focus: float = 0.2
     ) -> Iterator[int]:
         """Aim at this many drivers and, if `thrifty`, at little overtime. Yields the moves made."""
-        prices = self._data.prices
-        prices[books.AIM], prices[books.PER_OVERTIME] = aim or 0, 2 if thrifty else 0
-        prices[books.PER_DRIVER] = self._run.data.prices[books.PER_DRIVER] if aim else 0
-        prices[books.PER_ILLEGAL] = 0
+        per_driver = self._run.data.prices.per_driver if aim else 0
         per_stage = moves // _STAGES + 1
         for stage in range(_STAGES + _MENDING_STAGES):
             temperature = float(heat ** max(0.0, 1 - stage / _STAGES))
-            prices[books.PER_EXCESS] = (24 if thrifty else 5) * 3 ** max(0, stage + 1 - _STAGES)
-            prices[books.PER_MISCOUNT] = 100 * prices[books.PER_EXCESS]
+            per_excess = (24 if thrifty else 5) * 3 ** max(0, stage + 1 - _STAGES)
+            prices = books.Prices(
+                aim=aim or 0,
+                per_driver=per_driver,
+                per_overtime=2 if thrifty else 0,
+                per_excess=per_excess,
+                per_illegal=0,
+                per_miscount=100 * per_excess,
+            )
+            self._data = self._data._replace(prices=prices)
             for done in range(0, per_stage, _MOST_AT_ONCE):
                 self._step(_Pace(min(per_stage - done, _MOST_AT_ONCE), temperature, focus))
                 yield min(per_stage - done, _MOST_AT_ONCE)

@@ -14,26 +14,44 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
 from tempra_plugins.bus_driver._bounds import fewest_drivers
-from tempra_plugins.bus_driver._model import END, KINDS, NONE, START, Timetable, assess, connects
+from tempra_plugins.bus_driver._model import KINDS, NONE, Rules, Timetable, assess, connects
 from tempra_plugins.bus_driver._schema import BusDriver
 
-DUTY, NEXT = 0, 1
-
-# Columns of `ledger`, which has a row per first piece and the sums in its last. PARTS and
-# PARTS_OVERTIME describe a duty after cutting; BEYOND_REPAIR marks one that stays illegal.
-DRIVERS, OVERTIME, EXCESS, ILLEGAL, PARTS, PARTS_OVERTIME, BEYOND_REPAIR, OF_KIND = range(8)
-COLUMNS = OF_KIND + KINDS
-
-# Entries of `prices`. AIM is the bound on the drivers: going below it can only break rules.
-AIM, PER_DRIVER, PER_OVERTIME, PER_EXCESS, PER_ILLEGAL, PER_MISCOUNT = range(6)
-
+_ENTRY = np.dtype(
+    [
+        ("drivers", np.int64),
+        ("overtime", np.int64),
+        ("excess", np.int64),
+        ("illegal", np.int64),
+        ("parts", np.int64),  # after cutting
+        ("parts_overtime", np.int64),
+        ("beyond_repair", np.int64),  # illegal even after cutting
+        ("of_kind", np.int64, KINDS),
+    ]
+)
 _SPARE = 2  # the row of `scratch` that no move uses
+
+
+class Links(NamedTuple):
+    """The two rows of a state, by piece."""
+
+    duty: Any
+    next: Any
+
+
+class Prices(NamedTuple):
+    aim: int  # the bound on the drivers: going below it can only break rules
+    per_driver: int
+    per_overtime: int
+    per_excess: int
+    per_illegal: int
+    per_miscount: int
 
 
 class Data(NamedTuple):
     table: Timetable
-    prices: Any
-    ledger: Any
+    prices: Prices
+    ledger: Any  # an entry per first piece, and the sums in the last
     scratch: Any  # rows of pieces, each with its length in the last entry
 
 
@@ -41,183 +59,226 @@ def prepare(instance: BusDriver) -> Data:
     table = at.timetable(instance)
     count = len(table.pieces)
     per_driver = 4 * max(instance.longest_time, 60)
-    prices = [fewest_drivers(table), per_driver, 2, 40, 50, 2 * per_driver]
-    ledger, scratch = np.zeros((count + 1, COLUMNS), np.int64), np.zeros((3, count + 1), np.int64)
-    return Data(table, np.array(prices, np.int64), ledger, scratch)
+    prices = Prices(
+        aim=fewest_drivers(table),
+        per_driver=per_driver,
+        per_overtime=2,
+        per_excess=40,
+        per_illegal=50,
+        per_miscount=2 * per_driver,
+    )
+    return Data(table, prices, np.zeros(count + 1, _ENTRY), np.zeros((3, count + 1), np.int64))
+
+
+def blank_state(table: Timetable) -> Any:
+    return np.full((len(Links._fields), len(table.pieces)), NONE, np.int64)
 
 
 @tempra.kernel
-def miscount(rules: Any, kind: int, count: int) -> int:
+def links_of(state: Any) -> Links:
+    return Links(state[0], state[1])
+
+
+@tempra.kernel
+def miscount(rules: Rules, kind: int, count: int) -> int:
     """How many duties of a type are missing or too many."""
-    return max(0, rules[at.FEWEST_OF_KIND + kind] - count, count - rules[at.MOST_OF_KIND + kind])
+    return max(0, rules.fewest_of_kind[kind] - count, count - rules.most_of_kind[kind])
 
 
 @tempra.kernel
-def duty_price(prices: Any, excess: int, overtime: int) -> int:
-    penalty = prices[PER_ILLEGAL] + prices[PER_EXCESS] * excess if excess > 0 else 0
-    return prices[PER_OVERTIME] * overtime + penalty
+def duty_price(prices: Prices, excess: int, overtime: int) -> int:
+    penalty = prices.per_illegal + prices.per_excess * excess if excess > 0 else 0
+    return prices.per_overtime * overtime + penalty
 
 
 @tempra.kernel
-def drivers_price(prices: Any, drivers: int) -> int:
-    return prices[PER_DRIVER] * abs(drivers - prices[AIM])
+def drivers_price(prices: Prices, drivers: int) -> int:
+    return prices.per_driver * abs(drivers - prices.aim)
 
 
 @tempra.kernel
-def _gather(state: Any, first: int, row: Any) -> int:
+def _gather(links: Links, first: int, row: Any) -> int:
     count, piece = 0, first
     while piece != NONE:
         row[count] = piece
-        count, piece = count + 1, state[NEXT, piece]
+        count, piece = count + 1, links.next[piece]
     return count
+
+
+@tempra.kernel
+def _add(total: Any, entry: Any, sign: int) -> None:
+    total["drivers"] += sign * entry["drivers"]
+    total["overtime"] += sign * entry["overtime"]
+    total["excess"] += sign * entry["excess"]
+    total["illegal"] += sign * entry["illegal"]
+    total["parts"] += sign * entry["parts"]
+    total["parts_overtime"] += sign * entry["parts_overtime"]
+    total["beyond_repair"] += sign * entry["beyond_repair"]
+    totals, counts = total["of_kind"], entry["of_kind"]
+    for kind in range(KINDS):
+        totals[kind] += sign * counts[kind]
+
+
+@tempra.kernel
+def _clear(entry: Any) -> None:
+    entry["drivers"] = entry["overtime"] = entry["excess"] = entry["illegal"] = 0
+    entry["parts"] = entry["parts_overtime"] = entry["beyond_repair"] = 0
+    counts = entry["of_kind"]
+    for kind in range(KINDS):
+        counts[kind] = 0
 
 
 @tempra.kernel(inline=False)
 def book(data: Data, duty: Any, count: int) -> None:
-    """Enter a duty in the ledger, where its row is empty."""
-    table, ledger, first = data.table, data.ledger, duty[0]
+    """Enter a duty in the ledger, where its entry is empty."""
+    table, entry = data.table, data.ledger[duty[0]]
     excess, overtime, kind, cut = assess(table, duty, at.ZERO, count)
-    ledger[first, DRIVERS] = ledger[first, OF_KIND + kind] = 1
-    ledger[first, OVERTIME], ledger[first, EXCESS] = overtime, excess
+    entry["drivers"] = entry["of_kind"][kind] = 1
+    entry["overtime"], entry["excess"] = overtime, excess
     if excess == 0:
-        ledger[first, PARTS], ledger[first, PARTS_OVERTIME] = 1, overtime
+        entry["parts"], entry["parts_overtime"] = 1, overtime
     else:
-        ledger[first, ILLEGAL] = 1
-        ledger[first, BEYOND_REPAIR] = table.rules[at.COUNTS_KINDS]
+        entry["illegal"], entry["beyond_repair"] = 1, int(table.rules.counts_kinds)
         begin = at.ZERO
-        while begin < count and not ledger[first, BEYOND_REPAIR]:
+        while begin < count and not entry["beyond_repair"]:
             if begin:
-                cut = assess(table, duty, begin, count)[3]
-            excess, overtime, _, _ = assess(table, duty, begin, cut)
-            ledger[first, PARTS] += 1
-            ledger[first, PARTS_OVERTIME] += overtime
-            ledger[first, BEYOND_REPAIR] = min(excess, 1)
+                cut = assess(table, duty, begin, count).cut
+            part = assess(table, duty, begin, cut)
+            entry["parts"] += 1
+            entry["parts_overtime"] += part.overtime
+            entry["beyond_repair"] = min(part.excess, 1)
             begin = cut
-    for column in range(COLUMNS):
-        ledger[-1, column] += ledger[first, column]
+    _add(data.ledger[-1], entry, 1)
 
 
 @tempra.kernel
 def unbook(ledger: Any, first: int) -> None:
-    for column in range(COLUMNS):
-        ledger[-1, column] -= ledger[first, column]
-        ledger[first, column] = 0
+    _add(ledger[-1], ledger[first], -1)
+    _clear(ledger[first])
 
 
 @tempra.kernel(inline=False)
 def refresh(data: Data, state: Any) -> None:
-    row = data.scratch[_SPARE]
-    for piece in range(state.shape[1]):
-        unbook(data.ledger, piece)
-    for column in range(COLUMNS):
-        data.ledger[-1, column] = 0
-    for piece in range(state.shape[1]):
-        if state[DUTY, piece] == piece:
-            book(data, row, _gather(state, piece, row))
+    links, row = links_of(state), data.scratch[_SPARE]
+    for index in range(len(data.ledger)):
+        _clear(data.ledger[index])
+    for piece in range(len(links.duty)):
+        if links.duty[piece] == piece:
+            book(data, row, _gather(links, piece, row))
 
 
 @tempra.kernel
 def objective(data: Data, state: Any) -> float:
-    ledger, rules = data.ledger, data.table.rules
-    faults = ledger[-1, BEYOND_REPAIR]
-    if rules[at.COUNTS_KINDS]:
+    total, rules = data.ledger[-1], data.table.rules
+    faults = total["beyond_repair"]
+    if rules.counts_kinds:
         for kind in range(KINDS):
-            faults += miscount(rules, kind, ledger[-1, OF_KIND + kind])
+            faults += miscount(rules, kind, total["of_kind"][kind])
     if faults:
         return tempra.INFEASIBLE
-    return float(at.value_of(rules, ledger[-1, PARTS], ledger[-1, PARTS_OVERTIME]))
+    return float(at.value_of(rules, total["parts"], total["parts_overtime"]))
 
 
 @tempra.kernel(inline=False)
 def guide(data: Data, state: Any) -> float:
-    row, prices = data.scratch[_SPARE], data.prices
+    links, row, prices = links_of(state), data.scratch[_SPARE], data.prices
     total = drivers = 0
-    for wanted in range(KINDS if data.table.rules[at.COUNTS_KINDS] else 1):
+    for wanted in range(KINDS if data.table.rules.counts_kinds else 1):
         total_of_duties = drivers = of_kind = 0
-        for piece in range(state.shape[1]):
-            if state[DUTY, piece] == piece:
-                count = _gather(state, piece, row)
+        for piece in range(len(links.duty)):
+            if links.duty[piece] == piece:
+                count = _gather(links, piece, row)
                 excess, overtime, kind, _ = assess(data.table, row, at.ZERO, count)
                 if excess >= at.NEVER:
                     return tempra.INFEASIBLE
                 total_of_duties += duty_price(prices, excess, overtime)
                 drivers += 1
                 of_kind += kind == wanted
-        total += prices[PER_MISCOUNT] * miscount(data.table.rules, wanted, of_kind)
+        total += prices.per_miscount * miscount(data.table.rules, wanted, of_kind)
     return float(total + total_of_duties + drivers_price(prices, drivers))
 
 
+_OPEN_DUTY = np.dtype(
+    [(field, np.int64) for field in ("first", "last", "driving", "unbroken", "spells")]
+)
+
+
 @tempra.kernel
-def _sweep(table: Timetable, wanted: Any, noise: Any, state: Any, work: Any) -> None:
+def _sweep(table: Timetable, wanted: Any, noise: Any, state: Any, duties: Any) -> None:
     """Give each piece in turn to the duty that has waited least, or to its `wanted` predecessor."""
-    pieces = table.pieces
+    pieces, links = table.pieces, links_of(state)
     opened = oldest = 0
     for piece in range(len(pieces)):
-        while oldest < opened and pieces[work[oldest, 0], at.REACH] <= piece:
+        while oldest < opened and pieces[duties[oldest]["first"]]["reach"] <= piece:
             oldest += 1
+        start, end = pieces[piece]["start"], pieces[piece]["end"]
         chosen, least_wait = NONE, np.inf
-        for duty in range(oldest, opened):
-            first, last, driving, unbroken, spells = work[duty]
-            wait = (pieces[piece, START] - pieces[last, END]) * noise[last]
+        for index in range(oldest, opened):
+            duty = duties[index]
+            last = duty["last"]
+            wait = (start - pieces[last]["end"]) * noise[last]
             if wanted[last] != NONE:
                 wait = -1.0 if wanted[last] == piece else wait + at.NEVER
             if (
                 wait < least_wait
-                and pieces[piece, END] - pieces[first, START] <= table.rules[at.MAX_SPAN]
+                and end - pieces[duty["first"]]["start"] <= table.rules.max_span
                 and connects(table, last, piece)
-                and at.extended(table, last, piece, driving, unbroken, spells)[0]
+                and _with_piece(table, duty, piece)[0]
             ):
-                chosen, least_wait = duty, wait
+                chosen, least_wait = index, wait
+        duty = duties[opened if chosen == NONE else chosen]
         if chosen == NONE:
-            chosen, opened = opened, opened + 1
-            first, spells = piece, 1
-            driving = unbroken = pieces[piece, END] - pieces[piece, START]
+            opened += 1
+            duty["first"], duty["spells"] = piece, 1
+            duty["driving"] = duty["unbroken"] = end - start
         else:
-            first, last, driving, unbroken, spells = work[chosen]
-            _, driving, unbroken, spells = at.extended(
-                table, last, piece, driving, unbroken, spells
-            )
-            state[NEXT, last] = piece
-        state[DUTY, piece] = first
-        for column, value in enumerate((first, piece, driving, unbroken, spells)):
-            work[chosen, column] = value
+            _, duty["driving"], duty["unbroken"], duty["spells"] = _with_piece(table, duty, piece)
+            links.next[duty["last"]] = piece
+        links.duty[piece], duty["last"] = duty["first"], piece
 
 
-def _swept(table: Timetable, wanted: Any, noise: Any) -> Any:
-    count = len(table.pieces)
-    state = np.full((2, count), NONE, np.int64)
-    arguments = (table, wanted, noise, state, np.zeros((count, 5), np.int64))
+@tempra.kernel
+def _with_piece(table: Timetable, duty: Any, piece: int) -> tuple[bool, int, int, int]:
+    last = duty["last"]
+    return at.extended(table, last, piece, duty["driving"], duty["unbroken"], duty["spells"])
+
+
+def swept(table: Timetable, wanted: Any, noise: Any) -> Any:
+    state = blank_state(table)
+    arguments = (table, wanted, noise, state, np.zeros(len(table.pieces), _OPEN_DUTY))
     toolkit.compiled(_sweep, *arguments)(*arguments)
     return state
 
 
 def greedy(instance: BusDriver, data: Data, rng: Any) -> Any:
     count = len(data.table.pieces)
-    return _swept(data.table, np.full(count, NONE, np.int64), np.ones(count))
+    return swept(data.table, np.full(count, NONE, np.int64), np.ones(count))
 
 
 def _create(instance: BusDriver, data: Data, rng: Any) -> Any:
     count = len(data.table.pieces)
-    return _swept(data.table, np.full(count, NONE, np.int64), rng.exponential(size=count))
+    return swept(data.table, np.full(count, NONE, np.int64), rng.exponential(size=count))
 
 
 def _crossover(data: Data, child: Any, first: Any, second: Any, rng: Any) -> None:
     """Half of the first parent's duties, and the second's connections where they still fit."""
     count = len(data.table.pieces)
-    inherited = (rng.random(count) < 0.5)[first[DUTY]]
-    others = np.where(inherited[second[NEXT]], NONE, second[NEXT])
-    child[...] = _swept(data.table, np.where(inherited, first[NEXT], others), np.ones(count))
+    one, other = links_of(first), links_of(second)
+    inherited = (rng.random(count) < 0.5)[one.duty]
+    others = np.where(inherited[other.next], NONE, other.next)
+    child[...] = swept(data.table, np.where(inherited, one.next, others), np.ones(count))
 
 
 def state_of(table: Timetable, duties: Iterable[Sequence[int]]) -> Any:
     """A duty is cut in two where a connection cannot be made."""
-    state = np.full((2, len(table.pieces)), NONE, np.int64)
+    state = blank_state(table)
+    links = links_of(state)
     for duty in duties:
         last = NONE
         for piece in duty:
-            state[DUTY, piece] = piece
+            links.duty[piece] = piece
             if last != NONE and connects(table, last, piece):
-                state[DUTY, piece], state[NEXT, last] = state[DUTY, last], piece
+                links.duty[piece], links.next[last] = links.duty[last], piece
             last = piece
     return state
 
@@ -225,13 +286,13 @@ def state_of(table: Timetable, duties: Iterable[Sequence[int]]) -> Any:
 def duties_in(table: Timetable, state: Any) -> list[list[int]]:
     """The duties of the schedule that a state stands for."""
     whole: dict[int, list[int]] = {}
-    for piece, first in enumerate(state[DUTY].tolist()):
+    for piece, first in enumerate(links_of(state).duty.tolist()):
         whole.setdefault(first, []).append(piece)
     duties = []
     for duty in whole.values():
-        begin, is_legal = 0, assess(table, duty, 0, len(duty))[0] == 0
+        begin, is_legal = 0, assess(table, duty, 0, len(duty)).excess == 0
         while begin < len(duty):
-            cut = len(duty) if is_legal else assess(table, duty, begin, len(duty))[3]
+            cut = len(duty) if is_legal else assess(table, duty, begin, len(duty)).cut
             duties.append(duty[begin:cut])
             begin = cut
     return duties

@@ -17,8 +17,8 @@ def expected_drivers(instance: BusDriver) -> int:
 
 def peak_pieces(table: at.Timetable) -> Any:
     """A mask of pieces of which no duty holds two: those under way at moments a duty apart."""
-    start, free = table.pieces[:, at.START], at.free_at(table.pieces, table.rules)
-    apart = max(1, table.rules[at.MIDDLE_SPAN] + table.rules[at.MIN_CONNECTION])
+    start, free = table.pieces["start"], at.free_at(table.pieces, table.rules)
+    apart = max(1, table.rules.middle_span + table.rules.min_connection)
     minutes = np.arange(free.max(initial=0))
     under_way = np.searchsorted(start, minutes, "right")
     under_way -= np.searchsorted(np.sort(free), minutes, "right")
@@ -38,15 +38,15 @@ def peak_pieces(table: at.Timetable) -> Any:
 
 def fewest_drivers(table: at.Timetable) -> int:
     rules = table.rules
-    most_driving = max(1, min(rules[at.MIDDLE_SPAN], rules[at.MAX_DRIVING]))
+    most_driving = max(1, min(rules.middle_span, rules.max_driving))
     return max(
-        math.ceil(rules[at.ALL_DRIVING] / most_driving),  # N_E, sharpened
+        math.ceil(rules.all_driving / most_driving),  # N_E, sharpened
         int(peak_pieces(table).sum()),
-        int(rules[at.FEWEST_OF_KIND : at.MOST_OF_KIND].sum()),
+        sum(rules.fewest_of_kind),
     )
 
 
 def least_value(table: at.Timetable, drivers: int, overtime: int = 0) -> int:
     """The objective's bound, from those on the drivers and on the overtime with that many."""
-    unavoidable = table.rules[at.ALL_DRIVING] - drivers * table.rules[at.NORMAL_SPAN]
+    unavoidable = table.rules.all_driving - drivers * table.rules.normal_span
     return int(at.value_of(table.rules, drivers, max(overtime, unavoidable)))

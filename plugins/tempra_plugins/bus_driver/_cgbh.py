@@ -10,7 +10,6 @@ from tempra import toolkit
 from tempra_plugins.bus_driver import _covering, _pool
 from tempra_plugins.bus_driver import _model as at
 from tempra_plugins.bus_driver._annealing import Annealer
-from tempra_plugins.bus_driver._assignment import AIM
 from tempra_plugins.bus_driver._bounds import expected_drivers
 from tempra_plugins.bus_driver._heuristics import NEGATIVE, ROLE, PricedPool
 from tempra_plugins.bus_driver._master import IN_USE, Master
@@ -31,7 +30,7 @@ class _Search:
         self._costs = pool.cost + float(self._weight)
         self._is_open = np.ones(len(pool), bool)
         self._master = master = Master(run, self._table, covering=True)
-        master.set_drivers(run.data.prices[AIM], math.inf)
+        master.set_drivers(run.data.prices.aim, math.inf)
         price = np.full(master.rows, _UNCOVERED_WEIGHT * (self._weight + pool.cost.max()), float)
         master.set_box(-price, price)
         self._heuristics = [(h, run.setup(h, run)) for h in run.components[ROLE]]
@@ -183,12 +182,12 @@ def _search(run: tempra.Run) -> None:
         return
     first = [] if run.objective is None else at.duties_of(run.instance, table, run.solution())
     if run.start is None:  # the first schedule is then only a fallback, for pieces the pool lacks
-        held = set(np.unique(pool.rows[:, : _pool.COST]).tolist())
+        held = set(np.unique(pool.duties.pieces).tolist())
         first = [duty for duty in first if not held.issuperset(duty)]
-    rows = _pool.joined(pool, _pool.rows_for(table, first))
-    run.statistics["pool"] = {"generated": pool.generated, "kept": len(rows)}
-    if len(rows) and not run.halted:
-        _Search(run, PricedPool(rows, len(table.pieces)), annealer).solve()
+    duties = _pool.joined(table, pool, first)
+    run.statistics["pool"] = {"generated": pool.generated, "kept": len(duties.facts)}
+    if len(duties.facts) and not run.halted:
+        _Search(run, PricedPool(duties, len(table.pieces)), annealer).solve()
 
 
 CGBH = tempra.Algorithm(

@@ -13,7 +13,6 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
 from tempra_plugins.bus_driver._annealing import Annealer
-from tempra_plugins.bus_driver._assignment import AIM
 from tempra_plugins.bus_driver._bounds import least_value
 from tempra_plugins.bus_driver._branching import Tree, dive, rounded
 from tempra_plugins.bus_driver._obstacles import most_drivers, refuse_stranded_pieces
@@ -33,7 +32,7 @@ class _Search:
     def __init__(self, run: tempra.Run) -> None:
         self._run, self._table = run, run.data.table
         self._count = len(self._table.pieces)
-        self._fewest = int(run.data.prices[AIM])
+        self._fewest = run.data.prices.aim
         self._annealer, self._polisher, self._reporter = (Annealer(run) for _ in range(3))
         run.metrics["driver_bound"] = self._fewest
 
@@ -133,10 +132,11 @@ class _Search:
             np.searchsorted(np.cumsum([len(duty) for duty in duties]), _PIECES_REWORKED)
         )
         old, kept = duties[:taken], duties[taken:]
-        assessed = duties if self._table.rules[at.COUNTS_KINDS] else old
-        facts = np.array([at.assess(self._table, duty, 0, len(duty)) for duty in assessed])
-        chosen, overtime = np.sort(np.concatenate(old)), int(facts[:taken, 1].sum())
-        relaxation = Relaxation(run, at.part_of(self._table, chosen, facts[taken:, 2]))
+        assessed = duties if self._table.rules.counts_kinds else old
+        facts = [at.assess(self._table, duty, 0, len(duty)) for duty in assessed]
+        overtime = int(sum(fact.overtime for fact in facts[:taken]))
+        chosen, kinds = np.sort(np.concatenate(old)), [fact.kind for fact in facts[taken:]]
+        relaxation = Relaxation(run, at.part_of(self._table, chosen, kinds))
         relaxation.add([np.searchsorted(chosen, duty).tolist() for duty in old])
         yield from relaxation.solve(len(old), (), [relaxation.centre], lambda: overtime)
         yield from dive(relaxation, lambda drivers: overtime * (drivers == len(old)), run.rng)

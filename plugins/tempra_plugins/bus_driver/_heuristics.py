@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import tempra
-from tempra_plugins.bus_driver import _pool
 from tempra_plugins.bus_driver._model import NONE
+from tempra_plugins.bus_driver._pool import Duties
 
 ROLE = "pricing"
 NEGATIVE = -1e-6
@@ -24,11 +24,12 @@ class PoolView:
     `in_use` lists the duties of the master's solution.
     """
 
-    def __init__(self, rows: Any, pieces: int) -> None:
-        used = max(1, int((rows[:, : _pool.COST] != NONE).any(axis=0).sum()))
+    def __init__(self, listed: Duties, pieces: int) -> None:
+        rows, facts = listed
+        used = max(1, int((rows != NONE).any(axis=0).sum()))
         self.pieces = np.ascontiguousarray(rows[:, :used])
-        self.cost, self.type = rows[:, _pool.COST].copy(), rows[:, _pool.KIND].copy()
-        self.spells = rows[:, _pool.SPELLS].copy()
+        self.cost, self.type = facts["cost"].copy(), facts["kind"].copy()
+        self.spells = facts["spells"].copy()
         self.in_use = np.zeros(0, np.int64)
         duties, positions = np.nonzero(self.pieces != NONE)
         held = self.pieces[duties, positions].astype(np.int16)  # which numpy sorts by radix

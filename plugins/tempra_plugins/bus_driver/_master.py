@@ -30,16 +30,16 @@ class Master:
 
         self.pieces = count = len(table.pieces)
         self.rows = rows = count + 1 + at.KINDS
-        self.lower = np.r_[np.ones(count), 0, table.rules[at.FEWEST_OF_KIND : at.MOST_OF_KIND]]
+        self.lower = np.r_[np.ones(count), 0, table.rules.fewest_of_kind]
         self.upper = np.r_[
-            np.full(count, np.inf if covering else 1), np.inf, table.rules[at.MOST_OF_KIND :]
+            np.full(count, np.inf if covering else 1), np.inf, table.rules.most_of_kind
         ]
         none = np.zeros(0, np.int32)
         highs.addRows(rows, self.lower, self.upper, 0, none, none, np.zeros(0))
         each = np.arange(2 * rows, dtype=np.int32)
         self._add(np.zeros(2 * rows), each, each % rows, np.repeat([1.0, -1.0], rows))
 
-        self.duties = np.zeros((0, table.rules[at.MOST_IN_DUTY]), np.int32)
+        self.duties = np.zeros((0, table.rules.most_in_duty), np.int32)
         self.tags: Any = np.zeros(0, np.int64)
         self._is_open: Any = np.zeros(0, bool)
         self.values: Any = np.zeros(0)

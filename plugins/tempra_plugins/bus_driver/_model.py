@@ -28,56 +28,84 @@ KINDS = len(DUTY_TYPES)
 MIDDLE = DUTY_TYPES.index("middle")
 MINUTES_PER_SPELL = 30  # what one spell too many counts as, beside minutes over a limit
 
-# Columns of `pieces`. ABOARD is the vehicle's next piece. Only pieces from AFTER on can follow this
-# one, from LATER on after a middle duty's gap. A duty that starts with it holds none from REACH on,
-# and KIND is that duty's type. ROW is its place in the instance.
-START, END, ORIGIN, DESTINATION, ABOARD, AFTER, LATER, REACH, KIND, ROW = range(10)
+_PIECE = np.dtype(
+    [
+        ("start", np.int64),
+        ("end", np.int64),
+        ("origin", np.int64),
+        ("destination", np.int64),
+        ("aboard", np.int64),  # the vehicle's next piece
+        ("after", np.int64),  # only pieces from this one on can follow
+        ("later", np.int64),  # the same, after a middle duty's gap
+        ("reach", np.int64),  # a duty that starts with the piece holds none from this one on
+        ("kind", np.int64),  # that duty's type
+        ("row", np.int64),  # in the instance
+    ]
+)
 
-# Entries of `rules`. A span runs from the first start to the last end, without signing.
-NORMAL_SPAN, MIN_SPAN, MAX_SPAN, MIDDLE_SPAN, MIDDLE_BREAK = range(5)
-MAX_DRIVING, MAX_UNBROKEN, BREAK, MAX_SPELLS = range(5, 9)
-MIN_CONNECTION, COUNTS_KINDS, PER_DRIVER, ALL_DRIVING, MOST_IN_DUTY = range(9, 14)
-FEWEST_OF_KIND = 14
-MOST_OF_KIND = FEWEST_OF_KIND + KINDS
+
+class Rules(NamedTuple):
+    """A span runs from the first start to the last end, without signing."""
+
+    normal_span: int
+    min_span: int
+    max_span: int
+    middle_span: int
+    middle_break: int
+    max_driving: int
+    max_unbroken: int
+    break_time: int
+    max_spells: int
+    min_connection: int
+    counts_kinds: bool
+    per_driver: int
+    all_driving: int
+    most_in_duty: int
+    fewest_of_kind: tuple[int, ...]
+    most_of_kind: tuple[int, ...]
 
 
 class Timetable(NamedTuple):
     pieces: Any
     connection: Any  # the least gap, by the places of arrival and departure; 0 is "not stated"
-    rules: Any
+    rules: Rules
+
+
+class Assessment(NamedTuple):
+    excess: int  # the minutes by which the duty breaks rules
+    overtime: int
+    kind: int
+    cut: int  # where the longest first part ends that is within the upper limits
 
 
 def timetable(instance: BusDriver) -> Timetable:
     place = {name: number for number, name in enumerate(instance.places, 1)}
     ordered = sorted(enumerate(instance.pieces), key=lambda row: (row[1].start, row[1].end))
-    pieces = np.full((len(ordered), ROW + 1), NONE, np.int64)
-    pieces[:, [START, END, ORIGIN, DESTINATION, ROW]] = np.reshape(
-        [
-            (p.start, p.end, place.get(p.origin or "", 0), place.get(p.to or "", 0), row)
-            for row, p in ordered
-        ],
-        (-1, 5),
-    )
-    start, end = pieces[:, START], pieces[:, END]
+    pieces = np.full(len(ordered), NONE, _PIECE)
+    pieces[["start", "end", "origin", "destination", "row"]] = [
+        (p.start, p.end, place.get(p.origin or "", 0), place.get(p.to or "", 0), row)
+        for row, p in ordered
+    ]
+    start, end = pieces["start"], pieces["end"]
     last_on: dict[str, int] = {}
     for index, (_, piece) in enumerate(ordered):
         if piece.vehicle:
             before = last_on.get(piece.vehicle)
             if before is not None and end[before] <= piece.start:
-                pieces[before, ABOARD] = index
+                pieces[before]["aboard"] = index
             last_on[piece.vehicle] = index
     rules = _rules(instance, end - start)
-    pieces[:, AFTER] = np.searchsorted(start, free_at(pieces, rules))
-    pieces[:, LATER] = np.searchsorted(start, end + rules[MIDDLE_BREAK])
-    pieces[:, REACH] = np.searchsorted(start, start + max(rules[MIDDLE_SPAN], 1))
-    pieces[:, KIND] = (np.searchsorted(TYPE_STARTS, start % DAY, "right") - 1) % len(TYPE_STARTS)
+    pieces["after"] = np.searchsorted(start, free_at(pieces, rules))
+    pieces["later"] = np.searchsorted(start, end + rules.middle_break)
+    pieces["reach"] = np.searchsorted(start, start + max(rules.middle_span, 1))
+    pieces["kind"] = (np.searchsorted(TYPE_STARTS, start % DAY, "right") - 1) % len(TYPE_STARTS)
     return Timetable(pieces, _connections(instance, place), rules)
 
 
-def free_at(pieces: Any, rules: Any) -> Any:
+def free_at(pieces: Any, rules: Rules) -> Any:
     """The earliest time at which each piece's driver can start another."""
-    stays = np.where(pieces[:, ABOARD] == NONE, NEVER, pieces[pieces[:, ABOARD], START])
-    return np.minimum(pieces[:, END] + rules[MIN_CONNECTION], stays)
+    stays = np.where(pieces["aboard"] == NONE, NEVER, pieces["start"][pieces["aboard"]])
+    return np.minimum(pieces["end"] + rules.min_connection, stays)
 
 
 def _limit(value: int | None) -> int:
@@ -99,55 +127,63 @@ def _connections(instance: BusDriver, place: dict[str, int]) -> Any:
     return np.maximum(travel, instance.min_connection)
 
 
-def _rules(instance: BusDriver, lengths: Any) -> Any:
+def _rules(instance: BusDriver, lengths: Any) -> Rules:
     signing = instance.sign_on + instance.sign_off
     limits = [instance.type_limits(name) for name in DUTY_TYPES]
     counts_kinds = any(fewest or most < len(lengths) for fewest, most in limits)
     middle_matters = counts_kinds or instance.longest_time > instance.max_time
-    rules = np.zeros(MOST_OF_KIND + KINDS, np.int64)
-    rules[NORMAL_SPAN] = instance.normal_time - signing
-    rules[MIN_SPAN] = instance.min_time - signing
-    rules[MAX_SPAN] = instance.max_time - signing
-    rules[MIDDLE_SPAN] = instance.longest_time - signing
-    rules[MIDDLE_BREAK] = instance.middle_break if middle_matters else NEVER
-    rules[MAX_DRIVING] = _limit(instance.max_driving)
-    rules[MAX_UNBROKEN] = _limit(instance.max_driving_without_break)
-    rules[BREAK] = instance.break_time
-    rules[MAX_SPELLS] = _limit(instance.max_spells)
-    rules[MIN_CONNECTION] = instance.min_connection
-    rules[COUNTS_KINDS] = counts_kinds
-    rules[PER_DRIVER] = instance.driver_weight + rules[NORMAL_SPAN]
-    rules[ALL_DRIVING] = lengths.sum()
-    rules[MOST_IN_DUTY] = max(1, (np.sort(lengths).cumsum() <= rules[MIDDLE_SPAN]).sum())
-    rules[FEWEST_OF_KIND:] = np.transpose(limits).ravel()
-    return rules
+    normal_span, middle_span = instance.normal_time - signing, instance.longest_time - signing
+    return Rules(
+        normal_span=normal_span,
+        min_span=instance.min_time - signing,
+        max_span=instance.max_time - signing,
+        middle_span=middle_span,
+        middle_break=instance.middle_break if middle_matters else NEVER,
+        max_driving=_limit(instance.max_driving),
+        max_unbroken=_limit(instance.max_driving_without_break),
+        break_time=instance.break_time,
+        max_spells=_limit(instance.max_spells),
+        min_connection=instance.min_connection,
+        counts_kinds=counts_kinds,
+        per_driver=instance.driver_weight + normal_span,
+        all_driving=int(lengths.sum()),
+        most_in_duty=max(1, int((np.sort(lengths).cumsum() <= middle_span).sum())),
+        fewest_of_kind=tuple(fewest for fewest, _ in limits),
+        most_of_kind=tuple(most for _, most in limits),
+    )
 
 
-def part_of(table: Timetable, chosen: Any, kinds_elsewhere: Any) -> Timetable:
+def part_of(table: Timetable, chosen: Any, kinds_elsewhere: Sequence[int]) -> Timetable:
     """The timetable of some pieces, in order, when the others are in duties of these types."""
-    pieces, rules = table.pieces[chosen], table.rules.copy()
-    stays = np.isin(pieces[:, ABOARD], chosen)
-    for column in (ABOARD, AFTER, LATER, REACH):
-        pieces[:, column] = np.searchsorted(chosen, pieces[:, column])
-    pieces[~stays, ABOARD] = NONE
-    rules[ALL_DRIVING] = (pieces[:, END] - pieces[:, START]).sum()
-    taken = np.tile(np.bincount(kinds_elsewhere, minlength=KINDS), 2)
-    rules[FEWEST_OF_KIND:] = np.maximum(0, rules[FEWEST_OF_KIND:] - taken)
+    pieces = table.pieces[chosen]
+    stays = np.isin(pieces["aboard"], chosen)
+    for field in ("aboard", "after", "later", "reach"):
+        pieces[field] = np.searchsorted(chosen, pieces[field])
+    pieces["aboard"][~stays] = NONE
+
+    def left(limits: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(max(0, n - kinds_elsewhere.count(kind)) for kind, n in enumerate(limits))
+
+    rules = table.rules._replace(
+        all_driving=int((pieces["end"] - pieces["start"]).sum()),
+        fewest_of_kind=left(table.rules.fewest_of_kind),
+        most_of_kind=left(table.rules.most_of_kind),
+    )
     return Timetable(pieces, table.connection, rules)
 
 
 def most_overtime(table: Timetable) -> int:
     """Of one duty."""
-    return max(0, int(table.rules[MIDDLE_SPAN] - table.rules[NORMAL_SPAN]))
+    return max(0, table.rules.middle_span - table.rules.normal_span)
 
 
 def solution_of(instance: BusDriver, table: Timetable, duties: Iterable[Sequence[int]]) -> Any:
-    ids = [instance.pieces[row].id for row in table.pieces[:, ROW].tolist()]
+    ids = [instance.pieces[row].id for row in table.pieces["row"].tolist()]
     return {"duties": [{"pieces": [ids[p] for p in duty]} for duty in sorted(map(list, duties))]}
 
 
 def duties_of(instance: BusDriver, table: Timetable, solution: Any) -> list[list[int]]:
-    index = {instance.pieces[row].id: i for i, row in enumerate(table.pieces[:, ROW].tolist())}
+    index = {instance.pieces[row].id: i for i, row in enumerate(table.pieces["row"].tolist())}
     named = [duty["pieces"] for duty in solution["duties"] if duty["pieces"]]
     if sorted(itertools.chain(*named)) != sorted(index):
         raise tempra.InputError("the duties must hold each piece of the instance once.")
@@ -167,22 +203,22 @@ def unpadded(rows: Any) -> list[list[int]]:
 
 
 @tempra.kernel
-def value_of(rules: Any, drivers: int, overtime: int) -> int:
+def value_of(rules: Rules, drivers: int, overtime: int) -> int:
     """The objective."""
-    return drivers * rules[PER_DRIVER] + 2 * overtime - rules[ALL_DRIVING]
+    return drivers * rules.per_driver + 2 * overtime - rules.all_driving
 
 
 @tempra.kernel
 def connects(table: Timetable, before: int, after: int) -> bool:
-    pieces = table.pieces
-    least = table.connection[pieces[before, DESTINATION], pieces[after, ORIGIN]]
-    return pieces[after, START] - pieces[before, END] >= least or pieces[before, ABOARD] == after
+    one, other = table.pieces[before], table.pieces[after]
+    least = table.connection[one["destination"], other["origin"]]
+    return other["start"] - one["end"] >= least or one["aboard"] == after
 
 
 @tempra.kernel
 def is_middle(pieces: Any, first: int, last: int) -> bool:
     """Whether a duty with these ends is a middle duty, given a long gap."""
-    return pieces[first, START] < MIDDLE_STARTS_BEFORE and pieces[last, END] > MIDDLE_ENDS_AFTER
+    return pieces[first]["start"] < MIDDLE_STARTS_BEFORE and pieces[last]["end"] > MIDDLE_ENDS_AFTER
 
 
 @tempra.kernel
@@ -190,46 +226,43 @@ def extended(
     table: Timetable, last: int, piece: int, driving: int, unbroken: int, spells: int
 ) -> tuple[bool, int, int, int]:
     """Whether a duty's driving and spells allow one more piece, and what they then are."""
-    pieces, rules = table.pieces, table.rules
-    length = pieces[piece, END] - pieces[piece, START]
-    if pieces[piece, START] - pieces[last, END] >= rules[BREAK]:
+    before, after, rules = table.pieces[last], table.pieces[piece], table.rules
+    start = after["start"]
+    length = after["end"] - start
+    if start - before["end"] >= rules.break_time:
         unbroken = 0
     driving, unbroken = driving + length, unbroken + length
-    if pieces[last, ABOARD] != piece:
+    if before["aboard"] != piece:
         spells += 1
-    fits = driving <= rules[MAX_DRIVING] and unbroken <= rules[MAX_UNBROKEN]
-    return fits and spells <= rules[MAX_SPELLS], driving, unbroken, spells
+    fits = driving <= rules.max_driving and unbroken <= rules.max_unbroken
+    return fits and spells <= rules.max_spells, driving, unbroken, spells
 
 
 @tempra.kernel(inline=False)
-def assess(table: Timetable, duty: Any, begin: int, end: int) -> tuple[int, int, int, int]:
-    """Of `duty[begin:end]`: the minutes by which it breaks rules, its overtime, its type, and
-    where the longest first part ends that is within the upper limits.
-
-    A connection that cannot be made counts as NEVER minutes.
-    """
+def assess(table: Timetable, duty: Any, begin: int, end: int) -> Assessment:
+    """Of `duty[begin:end]`. A connection that cannot be made counts as NEVER minutes."""
     pieces, rules = table.pieces, table.rules
     first = last = duty[begin]
-    driving = unbroken = pieces[first, END] - pieces[first, START]
+    began, ended = pieces[first]["start"], pieces[first]["end"]
+    driving = unbroken = ended - began
     spells, longest_gap, cut = 1, 0, begin + 1
-    excess = max(0, unbroken - rules[MAX_UNBROKEN])
+    excess = max(0, unbroken - rules.max_unbroken)
     for position in range(begin + 1, end):
         piece = duty[position]
         if not connects(table, last, piece):
             excess += NEVER
         fits, driving, unbroken, spells = extended(table, last, piece, driving, unbroken, spells)
-        length = pieces[piece, END] - pieces[piece, START]
-        excess += max(0, min(length, unbroken - rules[MAX_UNBROKEN]))
-        in_time = pieces[piece, END] - pieces[first, START] <= rules[MAX_SPAN]
-        if fits and in_time and excess == 0:
+        start = pieces[piece]["start"]
+        longest_gap = max(longest_gap, start - ended)
+        last, ended = piece, pieces[piece]["end"]
+        excess += max(0, min(ended - start, unbroken - rules.max_unbroken))
+        if fits and ended - began <= rules.max_span and excess == 0:
             cut = position + 1
-        longest_gap = max(longest_gap, pieces[piece, START] - pieces[last, END])
-        last = piece
-    span = pieces[last, END] - pieces[first, START]
-    kind, longest = pieces[first, KIND], rules[MAX_SPAN]
-    if longest_gap >= rules[MIDDLE_BREAK] and is_middle(pieces, first, last):
-        kind, longest = MIDDLE, rules[MIDDLE_SPAN]
-    excess += max(0, span - longest) + max(0, rules[MIN_SPAN] - span)
-    excess += max(0, driving - rules[MAX_DRIVING])
-    excess += MINUTES_PER_SPELL * max(0, spells - rules[MAX_SPELLS])
-    return excess, max(0, span - rules[NORMAL_SPAN]), kind, cut
+    span = ended - began
+    kind, longest = pieces[first]["kind"], rules.max_span
+    if longest_gap >= rules.middle_break and is_middle(pieces, first, last):
+        kind, longest = MIDDLE, rules.middle_span
+    excess += max(0, span - longest) + max(0, rules.min_span - span)
+    excess += max(0, driving - rules.max_driving)
+    excess += MINUTES_PER_SPELL * max(0, spells - rules.max_spells)
+    return Assessment(excess, max(0, span - rules.normal_span), kind, cut)

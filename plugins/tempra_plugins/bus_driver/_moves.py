@@ -9,18 +9,8 @@ from typing import Any
 import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _assignment as books
-from tempra_plugins.bus_driver._assignment import DUTY, NEXT, Data
-from tempra_plugins.bus_driver._model import (
-    AFTER,
-    COUNTS_KINDS,
-    KINDS,
-    NEVER,
-    NONE,
-    REACH,
-    ZERO,
-    assess,
-    connects,
-)
+from tempra_plugins.bus_driver._assignment import Data, Links, links_of
+from tempra_plugins.bus_driver._model import KINDS, NEVER, NONE, ZERO, assess, connects
 
 Move = tuple[int, int, int, int]
 
@@ -30,7 +20,7 @@ _BEFORE_A_DUTY = 0.15
 
 
 @tempra.kernel
-def _new_connection(data: Data, state: Any, rng: Any, focus: int) -> tuple[int, int]:
+def _new_connection(data: Data, links: Links, rng: Any, focus: int) -> tuple[int, int]:
     """Two pieces of different duties that could follow each other; NONE first for a new duty."""
     pieces = data.table.pieces
     count = len(pieces)
@@ -40,18 +30,18 @@ def _new_connection(data: Data, state: Any, rng: Any, focus: int) -> tuple[int, 
             return NONE, before
         # Squared draws prefer short waits.
         if draw < _BEFORE_A_DUTY:
-            after = state[DUTY, before]
+            after = links.duty[before]
             before = after - 1 - int(rng.random() ** 2 * min(after, 1 + count // 2))
         else:
-            low, high = pieces[before, AFTER], state[NEXT, before]
+            low, high = pieces[before]["after"], links.next[before]
             if high == NONE:
-                high, draw = pieces[before, REACH], rng.random() ** 2
+                high, draw = pieces[before]["reach"], rng.random() ** 2
             else:
                 draw = rng.random()
             after = low + int(draw * (high - low)) if low < high else NONE
         if (
             min(before, after) >= 0
-            and state[DUTY, before] != state[DUTY, after]
+            and links.duty[before] != links.duty[after]
             and connects(data.table, before, after)
         ):
             return before, after
@@ -64,16 +54,16 @@ def exchange(data: Data, state: Any, rng: Any, reach: int, focus: int) -> Move:
 
     It is made at the piece `focus`, or anywhere if that is NONE.
     """
-    count = state.shape[1]
-    before, after = _new_connection(data, state, rng, focus)
+    links, count = links_of(state), len(data.table.pieces)
+    before, after = _new_connection(data, links, rng, focus)
     if after == NONE:
         return NONE, NONE, 0, 0
-    one = state[DUTY, after]
+    one = links.duty[after]
     if before == NONE:
-        if reach == 1 or (one == after and (reach == 2 or state[NEXT, after] == NONE)):
+        if reach == 1 or (one == after and (reach == 2 or links.next[after] == NONE)):
             one = NONE
         return one, NONE, after, after + 1 if reach == 0 else count
-    other, displaced = state[DUTY, before], state[NEXT, before]
+    other, displaced = links.duty[before], links.next[before]
     if reach == 0:
         if one == after and displaced != NONE and displaced < after:
             return other, one, before, before + 1
@@ -88,7 +78,7 @@ def exchange(data: Data, state: Any, rng: Any, reach: int, focus: int) -> Move:
     # Swap up to the next place at which the two duties can change back.
     early, late = min(after, displaced), max(after, displaced)
     while True:
-        following = state[NEXT, early]
+        following = links.next[early]
         if following != NONE and following < late:
             early = following
         elif following != NONE and not connects(data.table, late, following):
@@ -98,48 +88,47 @@ def exchange(data: Data, state: Any, rng: Any, reach: int, focus: int) -> Move:
 
 
 @tempra.kernel
-def _take(state: Any, move: Move, left: int, right: int) -> tuple[int, int, int, int]:
+def _take(links: Links, move: Move, left: int, right: int) -> tuple[int, int, int, int]:
     """The earlier of two duties' next pieces, the duty (0 or 1) that gets it, and what is next."""
     if right == NONE or (left != NONE and left < right):
-        piece, side, left = left, 0, state[NEXT, left]
+        piece, side, left = left, 0, links.next[left]
     else:
-        piece, side, right = right, 1, state[NEXT, right]
+        piece, side, right = right, 1, links.next[right]
     return piece, 1 - side if move[2] <= piece < move[3] else side, left, right
 
 
 @tempra.kernel(inline=False)
 def apply(data: Data, state: Any, move: Move) -> None:
-    left, right = move[0], move[1]
+    links, left, right = links_of(state), move[0], move[1]
     last_0 = last_1 = NONE
     while left != NONE or right != NONE:
-        piece, side, left, right = _take(state, move, left, right)
+        piece, side, left, right = _take(links, move, left, right)
         if side:
             last, last_1 = last_1, piece
         else:
             last, last_0 = last_0, piece
-        state[DUTY, piece], state[NEXT, piece] = piece, NONE
+        links.duty[piece], links.next[piece] = piece, NONE
         if last != NONE:
-            state[DUTY, piece], state[NEXT, last] = state[DUTY, last], piece
+            links.duty[piece], links.next[last] = links.duty[last], piece
 
 
 @tempra.kernel(inline=False)
 def delta(data: Data, state: Any, move: Move) -> float:
     table, prices, ledger, scratch = data
-    left, right = move[0], move[1]
+    links, left, right = links_of(state), move[0], move[1]
     scratch[0, -1] = scratch[1, -1] = 0
     while left != NONE or right != NONE:
-        piece, side, left, right = _take(state, move, left, right)
+        piece, side, left, right = _take(links, move, left, right)
         scratch[side, scratch[side, -1]] = piece
         scratch[side, -1] += 1
-    change, drivers = 0, ledger[-1, books.DRIVERS]
+    total = ledger[-1]
+    change, drivers = 0, total["drivers"]
     kind_0 = kind_1 = NONE
     for side in range(2):
         old = move[side]
         if old != NONE:
             drivers -= 1
-            change -= books.duty_price(
-                prices, ledger[old, books.EXCESS], ledger[old, books.OVERTIME]
-            )
+            change -= books.duty_price(prices, ledger[old]["excess"], ledger[old]["overtime"])
         if scratch[side, -1]:
             excess, overtime, kind, _ = assess(table, scratch[side], ZERO, scratch[side, -1])
             if excess >= NEVER:
@@ -148,13 +137,14 @@ def delta(data: Data, state: Any, move: Move) -> float:
             change += books.duty_price(prices, excess, overtime)
             kind_0, kind_1 = kind_1, kind
     change += books.drivers_price(prices, drivers)
-    change -= books.drivers_price(prices, ledger[-1, books.DRIVERS])
-    for kind in range(KINDS if table.rules[COUNTS_KINDS] else 0):
-        column = books.OF_KIND + kind
-        count = ledger[-1, column] + int(kind == kind_0) + int(kind == kind_1)
-        count -= ledger[move[0], column] + (0 if move[1] == NONE else ledger[move[1], column])
-        before = books.miscount(table.rules, kind, ledger[-1, column])
-        change += prices[books.PER_MISCOUNT] * (books.miscount(table.rules, kind, count) - before)
+    change -= books.drivers_price(prices, total["drivers"])
+    for kind in range(KINDS if table.rules.counts_kinds else 0):
+        had = total["of_kind"][kind]
+        count = had + int(kind == kind_0) + int(kind == kind_1) - ledger[move[0]]["of_kind"][kind]
+        if move[1] != NONE:
+            count -= ledger[move[1]]["of_kind"][kind]
+        before = books.miscount(table.rules, kind, had)
+        change += prices.per_miscount * (books.miscount(table.rules, kind, count) - before)
     return float(change)
 
 

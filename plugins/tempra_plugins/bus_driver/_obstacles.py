@@ -7,7 +7,7 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._assignment import AIM, Data
+from tempra_plugins.bus_driver._assignment import Data
 from tempra_plugins.bus_driver._bounds import least_value
 from tempra_plugins.bus_driver._pricing import Pricer
 from tempra_plugins.bus_driver._schema import BusDriver
@@ -17,7 +17,7 @@ _MOST_NAMED = 5
 
 
 def _refuse(instance: BusDriver, table: at.Timetable, stranded: Any, reason: str) -> None:
-    pieces = [instance.pieces[row] for row in table.pieces[stranded, at.ROW]]
+    pieces = [instance.pieces[row] for row in table.pieces[stranded]["row"]]
     if pieces:
         names = ", ".join(
             f"'{p.id}' ({clock(p.start)} to {clock(p.end)})" for p in pieces[:_MOST_NAMED]
@@ -31,17 +31,16 @@ def _refuse(instance: BusDriver, table: at.Timetable, stranded: Any, reason: str
 
 def first_bound(instance: BusDriver, data: Data) -> int:
     """The bound that needs no search, unless the instance is plainly infeasible."""
-    table = data.table
-    lengths = table.pieces[:, at.END] - table.pieces[:, at.START]
-    for rule, setting in (
-        (at.MIDDLE_SPAN, "middle_spread" if instance.middle_spread else "max_time"),
-        (at.MAX_DRIVING, "max_driving"),
-        (at.MAX_UNBROKEN, "max_driving_without_break"),
+    table, rules = data.table, data.table.rules
+    lengths = table.pieces["end"] - table.pieces["start"]
+    for limit, setting in (
+        (rules.middle_span, "middle_spread" if instance.middle_spread else "max_time"),
+        (rules.max_driving, "max_driving"),
+        (rules.max_unbroken, "max_driving_without_break"),
     ):
         reason = f"longer than {setting} ({getattr(instance, setting)}) allows"
-        limit = table.rules[rule]
         _refuse(instance, table, lengths > limit, reason)
-    drivers = int(data.prices[AIM])
+    drivers = data.prices.aim
     if drivers > most_drivers(table):
         raise toolkit.NoSolution(
             f"at least {drivers} duties are needed, but the pieces and the limits on duty types "
@@ -51,14 +50,15 @@ def first_bound(instance: BusDriver, data: Data) -> int:
 
 
 def most_drivers(table: at.Timetable) -> int:
-    return min(len(table.pieces), int(table.rules[at.MOST_OF_KIND :].sum()))
+    return min(len(table.pieces), sum(table.rules.most_of_kind))
 
 
 def refuse_stranded_pieces(run: tempra.Run) -> None:
     """Price with a reward on the pieces not yet seen in a duty, until no duty holds another."""
     table = run.data.table
     pricer, reward = Pricer(run, table), at.most_overtime(table) + 1.0
-    barred = np.where(table.rules[at.MOST_OF_KIND :] == 0, -reward * (len(table.pieces) + 1), 0.0)
+    is_barred = np.array(table.rules.most_of_kind) == 0
+    barred = np.where(is_barred, -reward * (len(table.pieces) + 1), 0.0)
     unseen = np.ones(len(table.pieces), bool)
     while unseen.any() and (priced := pricer.price(reward * unseen, barred, 0.0)):
         if len(priced.duties):

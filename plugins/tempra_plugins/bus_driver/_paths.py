@@ -12,21 +12,30 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._model import AFTER, END, NONE, REACH, START, Timetable
+from tempra_plugins.bus_driver._model import NONE, Rules, Timetable
 from tempra_plugins.bus_driver._schema import MIDDLE_STARTS_BEFORE
 
 TOLERANCE = 1e-6
 NOTHING = -2  # as a forced neighbour: the duty starts or ends here
 _WORK_PER_CALL = 3_000_000
 
-# Columns of `ties`; rows of `reals` and of `marks`; the fields of a label. _ONWARD bounds the value
-# from a piece to the duty's end; _LEAST is the least of those from there on, and _CHEAPEST has it.
-# Each of the three has a second row, for a duty that is split: it has had a middle duty's gap.
-FORCED_NEXT, FORCED_BEFORE, HAS_BAN = range(3)
-DUAL, _ONWARD, _LEAST, FOUND, FLOOR = 0, 1, 3, 5, 6
-_CHEAPEST, LABELS = 0, 2
-_VALUE, _DRIVING, _UNBROKEN, _SPELLS, _SPLIT, _PARENT = range(6)
-LABEL_FIELDS = _PARENT + 1
+TIE = np.dtype([("forced_next", np.int64), ("forced_before", np.int64), ("has_ban", np.int64)])
+BAN = np.dtype([("before", np.int64), ("after", np.int64)])
+COMPLETION = np.dtype(
+    [
+        ("onward", np.float64),  # a bound on the value from the piece to the duty's end
+        ("least", np.float64),  # of those bounds, from the piece on
+        ("cheapest", np.int64),  # the piece that has the least
+    ]
+)
+OUTCOME = np.dtype(
+    [("found", np.float64), ("floor", np.float64), ("overtime", np.int64), ("kind", np.int64)]
+)
+NODE = np.dtype([("dual", np.float64), ("labels", np.int64)])
+LABEL = np.dtype(
+    [("value", np.float64)]
+    + [(field, np.int64) for field in ("driving", "unbroken", "spells", "split", "parent")]
+)
 
 
 class Graph(NamedTuple):
@@ -34,20 +43,21 @@ class Graph(NamedTuple):
     ties: Any
     banned: Any
     kind_duals: Any
-    reals: Any
-    marks: Any
-    labels: Any
-    paths: Any  # by first piece: the duty found, then its overtime and type
+    nodes: Any  # by piece: its dual, and how many labels it has
+    completions: Any  # by piece; the second row is for a split duty, which has had a middle's gap
+    labels: Any  # a row per piece, and a last one in which a new label is drafted
+    paths: Any  # by first piece: the duty found
+    outcomes: Any  # by first piece
 
 
 @tempra.kernel
 def _allowed(graph: Graph, before: int, after: int) -> bool:
     ties = graph.ties
-    if ties[before, FORCED_NEXT] != NONE or ties[after, FORCED_BEFORE] != NONE:
-        return ties[before, FORCED_NEXT] == after
-    if ties[before, HAS_BAN]:
+    if ties[before]["forced_next"] != NONE or ties[after]["forced_before"] != NONE:
+        return ties[before]["forced_next"] == after
+    if ties[before]["has_ban"]:
         for ban in range(len(graph.banned)):
-            if graph.banned[ban, 0] == before and graph.banned[ban, 1] == after:
+            if graph.banned[ban]["before"] == before and graph.banned[ban]["after"] == after:
                 return False
     return at.connects(graph.table, before, after)
 
@@ -56,21 +66,21 @@ def _allowed(graph: Graph, before: int, after: int) -> bool:
 def _closing(graph: Graph, first: int, last: int, split: int) -> float:
     """What it costs to end the duty here."""
     pieces, rules = graph.table.pieces, graph.table.rules
-    span = pieces[last, END] - pieces[first, START]
-    kind, longest = pieces[first, at.KIND], rules[at.MAX_SPAN]
+    span = pieces[last]["end"] - pieces[first]["start"]
+    kind, longest = pieces[first]["kind"], rules.max_span
     if split and at.is_middle(pieces, first, last):
-        kind, longest = at.MIDDLE, rules[at.MIDDLE_SPAN]
-    if span > longest or span < rules[at.MIN_SPAN] or graph.ties[last, FORCED_NEXT] >= 0:
+        kind, longest = at.MIDDLE, rules.middle_span
+    if span > longest or span < rules.min_span or graph.ties[last]["forced_next"] >= 0:
         return np.inf
-    return max(0, span - rules[at.NORMAL_SPAN]) - graph.kind_duals[kind]
+    return max(0, span - rules.normal_span) - graph.kind_duals[kind]
 
 
 @tempra.kernel
 def _successors(graph: Graph, first: int, piece: int, split: int) -> tuple[int, int, int]:
     """The range of pieces that may be next, and from which of them on the duty is split."""
-    pieces, forced = graph.table.pieces, graph.ties[piece, FORCED_NEXT]
-    low, high = pieces[piece, AFTER], pieces[first, REACH]
-    later = min(pieces[piece, at.LATER], high) if _may_split(graph.table, first) else high
+    pieces, forced = graph.table.pieces, graph.ties[piece]["forced_next"]
+    low, high = pieces[piece]["after"], pieces[first]["reach"]
+    later = min(pieces[piece]["later"], high) if _may_split(graph.table, first) else high
     if forced != NONE:
         low, high = (forced, forced + 1) if 0 <= forced < high else (high, high)
     return low, high, 0 if split else later
@@ -78,59 +88,60 @@ def _successors(graph: Graph, first: int, piece: int, split: int) -> tuple[int, 
 
 @tempra.kernel
 def _may_split(table: Timetable, first: int) -> bool:
-    is_early = table.pieces[first, START] < MIDDLE_STARTS_BEFORE
-    return is_early and table.rules[at.MIDDLE_BREAK] < at.NEVER
+    is_early = table.pieces[first]["start"] < MIDDLE_STARTS_BEFORE
+    return is_early and table.rules.middle_break < at.NEVER
 
 
 @tempra.kernel
 def _least_from(graph: Graph, piece: int, after: int, later: int) -> float:
     """No way on from `piece` through `after`, or through a later piece, has a lower value."""
-    if graph.ties[piece, FORCED_NEXT] != NONE:
-        return graph.reals[_ONWARD + int(after >= later), after]
-    least = graph.reals[_LEAST + 1, max(after, later)]
-    return least if after >= later else min(least, graph.reals[_LEAST, after])
+    if graph.ties[piece]["forced_next"] != NONE:
+        return graph.completions[int(after >= later), after]["onward"]
+    least = graph.completions[1, max(after, later)]["least"]
+    return least if after >= later else min(least, graph.completions[0, after]["least"])
 
 
 @tempra.kernel(inline=False)
 def _bound_completions(graph: Graph, first: int, split: int) -> int:
-    pieces, reals, marks = graph.table.pieces, graph.reals, graph.marks
-    reach, work = pieces[first, REACH], 0
-    reals[_LEAST, reach] = reals[_LEAST + 1, reach] = np.inf
+    pieces, completions = graph.table.pieces, graph.completions
+    reach, work = pieces[first]["reach"], 0
+    completions[0, reach]["least"] = completions[1, reach]["least"] = np.inf
     piece = reach - 1
     while piece >= first:
         best = _closing(graph, first, piece, split)
         after, high, later = _successors(graph, first, piece, split)
         while after < high and _least_from(graph, piece, after, later) < best:
             layer = int(after >= later)
-            if reals[_ONWARD + layer, after] < best and _allowed(graph, piece, after):
-                best = reals[_ONWARD + layer, after]
-            is_settled = reals[_LEAST + layer, after] >= best
-            if not is_settled and _allowed(graph, piece, marks[_CHEAPEST + layer, after]):
-                best, is_settled = reals[_LEAST + layer, after], True
+            way = completions[layer, after]
+            if way["onward"] < best and _allowed(graph, piece, after):
+                best = way["onward"]
+            is_settled = way["least"] >= best
+            if not is_settled and _allowed(graph, piece, way["cheapest"]):
+                best, is_settled = way["least"], True
             after = (high if layer else later) if is_settled else after + 1
             work += 1
-        best -= reals[DUAL, piece]
-        least, cheapest = reals[_LEAST + split, piece + 1], marks[_CHEAPEST + split, piece + 1]
-        if best < least and graph.ties[piece, FORCED_BEFORE] == NONE:
+        best -= graph.nodes[piece]["dual"]
+        here, beyond = completions[split, piece], completions[split, piece + 1]
+        least, cheapest = beyond["least"], beyond["cheapest"]
+        if best < least and graph.ties[piece]["forced_before"] == NONE:
             least, cheapest = best, piece
-        reals[_ONWARD + split, piece], reals[_LEAST + split, piece] = best, least
-        marks[_CHEAPEST + split, piece] = cheapest
+        here["onward"], here["least"], here["cheapest"] = best, least, cheapest
         # Pieces that start before the first has ended are of no use.
-        piece = first if first < piece <= pieces[first, AFTER] else piece - 1
+        piece = first if first < piece <= pieces[first]["after"] else piece - 1
     return work + reach - first
 
 
 @tempra.kernel(inline=False)
 def _walk(graph: Graph, first: int) -> tuple[float, int]:
     """The value and length of the duty that always takes the most promising legal step."""
-    table, reals, path = graph.table, graph.reals, graph.paths[first]
-    driving = unbroken = table.pieces[first, END] - table.pieces[first, START]
+    table, completions, path = graph.table, graph.completions, graph.paths[first]
+    driving = unbroken = table.pieces[first]["end"] - table.pieces[first]["start"]
     spells, split, piece = 1, 0, first
     value, best, length, best_length = 0.0, np.inf, 0, 0
     while piece != NONE:
         path[length] = piece
         length += 1
-        value -= reals[DUAL, piece]
+        value -= graph.nodes[piece]["dual"]
         closed = value + _closing(graph, first, piece, split)
         if closed < best:
             best, best_length = closed, length
@@ -139,7 +150,7 @@ def _walk(graph: Graph, first: int) -> tuple[float, int]:
         for after in range(low, high):
             if _least_from(graph, piece, after, later) >= promise:
                 break
-            onward = reals[_ONWARD + int(after >= later), after]
+            onward = completions[int(after >= later), after]["onward"]
             fits = at.extended(table, piece, after, driving, unbroken, spells)[0]
             if onward < promise and fits and _allowed(graph, piece, after):
                 chosen, promise = after, onward
@@ -152,13 +163,13 @@ def _walk(graph: Graph, first: int) -> tuple[float, int]:
 
 
 @tempra.kernel
-def _dominates(rules: Any, one: Any, other: Any) -> bool:
+def _dominates(rules: Rules, one: Any, other: Any) -> bool:
     return (
-        one[_VALUE] <= other[_VALUE]
-        and one[_SPLIT] == other[_SPLIT]
-        and (one[_DRIVING] <= other[_DRIVING] or rules[at.MAX_DRIVING] == at.NEVER)
-        and (one[_UNBROKEN] <= other[_UNBROKEN] or rules[at.MAX_UNBROKEN] == at.NEVER)
-        and (one[_SPELLS] <= other[_SPELLS] or rules[at.MAX_SPELLS] == at.NEVER)
+        one["value"] <= other["value"]
+        and one["split"] == other["split"]
+        and (one["driving"] <= other["driving"] or rules.max_driving == at.NEVER)
+        and (one["unbroken"] <= other["unbroken"] or rules.max_unbroken == at.NEVER)
+        and (one["spells"] <= other["spells"] or rules.max_spells == at.NEVER)
     )
 
 
@@ -166,74 +177,79 @@ def _dominates(rules: Any, one: Any, other: Any) -> bool:
 def _keep(graph: Graph, piece: int, label: Any) -> float:
     """Add a label to a piece's. If there is no room the dearest goes, and this gives its value."""
     labels, rules = graph.labels[piece], graph.table.rules
-    count, slot, lost = graph.marks[LABELS, piece], 0, np.inf
+    node = graph.nodes[piece]
+    count, slot, lost = node["labels"], 0, np.inf
     while slot < count:
         if _dominates(rules, labels[slot], label):
             return lost
         if _dominates(rules, label, labels[slot]):
             count -= 1
-            graph.marks[LABELS, piece] = count
-            for field in range(LABEL_FIELDS):
-                labels[slot, field] = labels[count, field]
+            node["labels"] = count
+            labels[slot] = labels[count]
         else:
             slot += 1
     if count < len(labels):
-        graph.marks[LABELS, piece] = count + 1
+        node["labels"] = count + 1
     else:
         slot = 0
         for other in range(count):
-            if labels[other, _VALUE] > labels[slot, _VALUE]:
+            if labels[other]["value"] > labels[slot]["value"]:
                 slot = other
-        if labels[slot, _VALUE] <= label[_VALUE]:
-            return label[_VALUE]
-        lost = labels[slot, _VALUE]
-    for field in range(LABEL_FIELDS):
-        labels[slot, field] = label[field]
+        if labels[slot]["value"] <= label["value"]:
+            return label["value"]
+        lost = labels[slot]["value"]
+    labels[slot] = label
     return lost
 
 
 @tempra.kernel(inline=False)
 def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float, int]:
     """The value and length of the best duty under `ceiling` (0 if none), a bound, and the work."""
-    table, reals, labels, counts = graph.table, graph.reals, graph.labels, graph.marks[LABELS]
-    width, reach = labels.shape[1], table.pieces[first, REACH]
+    table, nodes, completions, labels = graph.table, graph.nodes, graph.completions, graph.labels
+    width, reach = labels.shape[1], table.pieces[first]["reach"]
     for piece in range(first, reach):
-        counts[piece] = 0
-    length = float(table.pieces[first, END] - table.pieces[first, START])
-    _keep(graph, first, (-reals[DUAL, first], length, length, 1.0, 0.0, -1.0))
+        nodes[piece]["labels"] = 0
+    new = labels[-1, 0]
+    new["driving"] = new["unbroken"] = table.pieces[first]["end"] - table.pieces[first]["start"]
+    new["value"], new["spells"], new["split"], new["parent"] = -nodes[first]["dual"], 1, 0, NONE
+    _keep(graph, first, new)
     best, floor, work, may_split = NONE, np.inf, 0, int(_may_split(table, first))
     for piece in range(first, reach):
-        for slot in range(counts[piece]):
+        for slot in range(nodes[piece]["labels"]):
             if work > 10 * _WORK_PER_CALL:
-                floor = reals[_ONWARD, first]
+                floor = completions[0, first]["onward"]
                 break
-            value, driven, since_break, spelled, split, _ = labels[piece, slot]
-            closed, link = value + _closing(graph, first, piece, int(split)), piece * width + slot
+            label = labels[piece, slot]
+            value, split = label["value"], label["split"]
+            closed, link = value + _closing(graph, first, piece, split), piece * width + slot
             if closed < ceiling:
                 ceiling, best = closed, link
             room = ceiling - value - TOLERANCE / 8
-            low, high, later = _successors(graph, first, piece, int(split))
+            low, high, later = _successors(graph, first, piece, split)
             for after in range(low, high):
                 if _least_from(graph, piece, after, later) >= room:
                     break
                 work, layer = work + 1, int(after >= later)
-                if reals[_ONWARD + layer, after] >= room or not _allowed(graph, piece, after):
+                if completions[layer, after]["onward"] >= room or not _allowed(graph, piece, after):
                     continue
-                fits, driving, unbroken, spells = at.extended(
-                    table, piece, after, int(driven), int(since_break), int(spelled)
+                fits, new["driving"], new["unbroken"], new["spells"] = at.extended(
+                    table, piece, after, label["driving"], label["unbroken"], label["spells"]
                 )
                 if fits:
-                    used = (float(driving), float(unbroken), float(spells), float(layer))
-                    lost = _keep(graph, after, (value - reals[DUAL, after], *used, float(link)))
-                    onward = min(reals[_ONWARD, after], reals[_ONWARD + may_split, after])
-                    floor = min(floor, lost + reals[DUAL, after] + onward)
-                    work += 4 + counts[after]
+                    dual = nodes[after]["dual"]
+                    new["value"], new["split"], new["parent"] = value - dual, layer, link
+                    lost = _keep(graph, after, new)
+                    onward = min(
+                        completions[0, after]["onward"], completions[may_split, after]["onward"]
+                    )
+                    floor = min(floor, lost + dual + onward)
+                    work += 4 + nodes[after]["labels"]
     count, link = 0, best
     while link != NONE:
-        count, link = count + 1, int(labels[link // width, link % width, _PARENT])
+        count, link = count + 1, labels[link // width, link % width]["parent"]
     for position in range(count - 1, -1, -1):
         graph.paths[first, position] = best // width
-        best = int(labels[best // width, best % width, _PARENT])
+        best = labels[best // width, best % width]["parent"]
     return ceiling, count, min(floor, ceiling), work
 
 
@@ -241,12 +257,12 @@ def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float,
 def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tuple[int, int]:
     """Price from as many first pieces as take some milliseconds; gives how many, and the work."""
     graph = toolkit.borrow(owned)
-    reals, work, done = graph.reals, 0, 0
+    completions, work, done = graph.completions, 0, 0
     while done < len(firsts) and work < _WORK_PER_CALL:
         first, done = firsts[done], done + 1
         for split in range(int(_may_split(graph.table, first)), -1, -1):
             work += _bound_completions(graph, first, split)
-        found, length, floor = np.inf, 0, reals[_ONWARD, first]
+        found, length, floor = np.inf, 0, completions[0, first]["onward"]
         if floor < ceiling - TOLERANCE:
             found, length = _walk(graph, first)
             if not spreads and found > floor + TOLERANCE:
@@ -254,12 +270,15 @@ def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tupl
                 work += effort
                 if count:
                     found, length = value, count
-        reals[FOUND, first], reals[FLOOR, first] = found, floor
+        outcome = graph.outcomes[first]
+        outcome["found"], outcome["floor"] = found, floor
         if found < ceiling - TOLERANCE:
             path = graph.paths[first]
-            for position in range(length, len(path) - 2):
+            for position in range(length, len(path)):
                 path[position] = NONE
-            _, path[-2], path[-1], _ = at.assess(graph.table, path, at.ZERO, length)
+            _, outcome["overtime"], outcome["kind"], _ = at.assess(
+                graph.table, path, at.ZERO, length
+            )
             for position in range(length if spreads else 0):
-                reals[DUAL, path[position]] -= (ceiling - found) / length
+                graph.nodes[path[position]]["dual"] -= (ceiling - found) / length
     return done, work

@@ -7,74 +7,87 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._model import AFTER, END, NONE, REACH, START, Timetable
+from tempra_plugins.bus_driver._model import NONE, Timetable
 
 _MOST_CELLS = 20_000_000
 _LISTED_PER_KEPT = 20
 _LISTED_AT_ONCE = 20_000
 _STEPS_PER_DUTY = 50
-
-# What follows the pieces in a row of the pool.
-COST, KIND, SPELLS, RANK = range(-4, 0)
 _TOP_RANK = 10_000
+
+_FACTS = np.dtype([(field, np.int32) for field in ("cost", "kind", "spells", "rank")])
+_USED = np.dtype([(field, np.int64) for field in ("driving", "unbroken", "spells")])
+
+
+class Duties(NamedTuple):
+    pieces: Any  # a row per duty, filled up with NONE
+    facts: Any
 
 
 class Pool(NamedTuple):
-    rows: Any
+    duties: Duties
     generated: int
+
+
+class _Stack(NamedTuple):
+    duty: Any
+    used: Any  # by position: up to and with that piece
+    trial: Any
 
 
 @tempra.kernel
 def _is_contained(table: Timetable, duty: Any, length: int, trial: Any) -> bool:
     """Whether the duty stays legal with one more piece."""
-    pieces, longest = table.pieces, table.rules[at.MIDDLE_SPAN]
+    pieces, longest = table.pieces, table.rules.middle_span
     first, last = duty[0], duty[length - 1]
     for slot in range(length, -1, -1):
-        low = pieces[duty[slot - 1], AFTER] if slot else 0
-        high = duty[slot] if slot < length else pieces[first, REACH]
+        low = pieces[duty[slot - 1]]["after"] if slot else 0
+        high = duty[slot] if slot < length else pieces[first]["reach"]
         for offset in range(min(high - low, _STEPS_PER_DUTY)):
             piece = low + offset if slot else high - 1 - offset
-            span = max(pieces[piece, END], pieces[last, END])
-            span -= min(pieces[piece, START], pieces[first, START])
+            span = max(pieces[piece]["end"], pieces[last]["end"])
+            span -= min(pieces[piece]["start"], pieces[first]["start"])
             if span > longest or (slot < length and not at.connects(table, piece, duty[slot])):
                 continue
             for position in range(length):
                 trial[position + (position >= slot)] = duty[position]
             trial[slot] = piece
-            if at.assess(table, trial, at.ZERO, length + 1)[0] == 0:
+            if at.assess(table, trial, at.ZERO, length + 1).excess == 0:
                 return True
     return False
 
 
 @tempra.kernel(inline=False)
-def _record(table: Timetable, stack: Any, length: int, row: Any) -> bool:
-    """Fill a row of the pool from the duty on the stack, if that is legal."""
-    duty, pieces = stack[0], table.pieces
+def _record(table: Timetable, stack: _Stack, length: int, listed: Duties, index: int) -> bool:
+    """Fill a place in the list from the duty on the stack, if that is legal."""
+    duty, pieces = stack.duty, table.pieces
     excess, overtime, kind, _ = at.assess(table, duty, at.ZERO, length)
-    if excess or table.rules[at.MOST_OF_KIND + kind] == 0:
+    if excess or table.rules.most_of_kind[kind] == 0:
         return False
-    driving, normal = stack[1, length - 1], table.rules[at.NORMAL_SPAN]
-    for position in range(len(row) + COST):
+    row, facts, used = listed.pieces[index], listed.facts[index], stack.used[length - 1]
+    driving, normal = used["driving"], table.rules.normal_span
+    for position in range(len(row)):
         row[position] = duty[position] if position < length else NONE
-    row[COST], row[KIND], row[SPELLS] = normal + 2 * overtime - driving, kind, stack[3, length - 1]
-    paid = max(normal, pieces[duty[length - 1], END] - pieces[duty[0], START])
-    is_contained = _is_contained(table, duty, length, stack[4])
-    row[RANK] = 0 if is_contained else 1 + _TOP_RANK * driving // paid
+    facts["cost"] = normal + 2 * overtime - driving
+    facts["kind"], facts["spells"] = kind, used["spells"]
+    paid = max(normal, pieces[duty[length - 1]]["end"] - pieces[duty[0]]["start"])
+    is_contained = _is_contained(table, duty, length, stack.trial)
+    facts["rank"] = 0 if is_contained else 1 + _TOP_RANK * driving // paid
     return True
 
 
 @tempra.kernel
-def _push(table: Timetable, stack: Any, length: int, piece: int) -> bool:
+def _push(table: Timetable, stack: _Stack, length: int, piece: int) -> bool:
     """Put a piece after the first `length` on the stack, if the upper limits allow."""
-    last, pieces = stack[0, length - 1], table.pieces
-    span = pieces[piece, END] - pieces[stack[0, 0], START]
-    if span > table.rules[at.MIDDLE_SPAN] or not at.connects(table, last, piece):
+    last, pieces = stack.duty[length - 1], table.pieces
+    span = pieces[piece]["end"] - pieces[stack.duty[0]]["start"]
+    if span > table.rules.middle_span or not at.connects(table, last, piece):
         return False
-    used = stack[1, length - 1], stack[2, length - 1], stack[3, length - 1]
-    fits, stack[1, length], stack[2, length], stack[3, length] = at.extended(
-        table, last, piece, used[0], used[1], used[2]
+    old, new = stack.used[length - 1], stack.used[length]
+    fits, new["driving"], new["unbroken"], new["spells"] = at.extended(
+        table, last, piece, old["driving"], old["unbroken"], old["spells"]
     )
-    stack[0, length] = piece
+    stack.duty[length] = piece
     return fits
 
 
@@ -82,35 +95,36 @@ def _push(table: Timetable, stack: Any, length: int, piece: int) -> bool:
 def _duties_from(owned: Timetable, first: int, buffers: Any, rng: Any) -> int:
     """List the legal duties that start with a piece (Algorithm 1), or a sample if they overflow."""
     table = toolkit.borrow(owned)
-    stack, rows = toolkit.borrow(buffers)
-    pieces, reach = table.pieces, table.pieces[first, REACH]
-    stack[0, 0], stack[3, 0] = first, 1
-    stack[1, 0] = stack[2, 0] = pieces[first, END] - pieces[first, START]
-    length, piece, steps = at.ZERO + 1, pieces[first, AFTER], _STEPS_PER_DUTY * len(rows)
-    count = alone = int(_record(table, stack, length, rows[0]))
-    while length and count < len(rows) and steps:
+    stack, listed = toolkit.borrow(buffers)
+    pieces, reach = table.pieces, table.pieces[first]["reach"]
+    room, used = len(listed.facts), stack.used[0]
+    stack.duty[0], used["spells"] = first, 1
+    used["driving"] = used["unbroken"] = pieces[first]["end"] - pieces[first]["start"]
+    length, piece, steps = at.ZERO + 1, pieces[first]["after"], _STEPS_PER_DUTY * room
+    count = alone = int(_record(table, stack, length, listed, at.ZERO))
+    while length and count < room and steps:
         steps -= 1
         if piece >= reach:
             length -= 1
-            piece = stack[0, length] + 1
+            piece = stack.duty[length] + 1
         elif _push(table, stack, length, piece):
             length += 1
-            count += _record(table, stack, length, rows[count])
-            piece = pieces[piece, AFTER]
+            count += _record(table, stack, length, listed, count)
+            piece = pieces[piece]["after"]
         else:
             piece += 1
     if not length:
         return count
     count = alone
-    for _ in range(len(rows) // 4):
-        length, piece, eagerness = at.ZERO + 1, pieces[first, AFTER], rng.random() ** 2
+    for _ in range(room // 4):
+        length, piece, eagerness = at.ZERO + 1, pieces[first]["after"], rng.random() ** 2
         while piece < reach:
             piece += int(rng.exponential() / (eagerness + 0.01))
             if piece < reach and _push(table, stack, length, piece):
-                length, piece = length + 1, pieces[piece, AFTER]
+                length, piece = length + 1, pieces[piece]["after"]
             else:
                 piece += 1
-        count += _record(table, stack, length, rows[count])
+        count += _record(table, stack, length, listed, count)
     return count
 
 
@@ -118,61 +132,68 @@ def _duties_from(owned: Timetable, first: int, buffers: Any, rng: Any) -> int:
 def _needed(rows: Any, quota: int, cover: Any, is_needed: Any) -> None:
     """Going down the ranking, mark the duties that hold a piece which still has few."""
     for index in range(len(rows)):
-        for position in range(rows.shape[1] + COST):
+        for position in range(rows.shape[1]):
             if rows[index, position] != NONE and cover[rows[index, position]] < quota:
                 is_needed[index] = True
-        for position in range(rows.shape[1] + COST if is_needed[index] else 0):
+        for position in range(rows.shape[1] if is_needed[index] else 0):
             cover[rows[index, position]] += 1
 
 
-def _pruned(rows: Any, limit: int, pieces: int, rng: Any) -> Any:
+def _taken(duties: Duties, which: Any) -> Duties:
+    return Duties(duties.pieces[which], duties.facts[which])
+
+
+def _together(batches: list[Duties]) -> Duties:
+    return Duties(*(np.concatenate(parts) for parts in zip(*batches, strict=True)))
+
+
+def _pruned(duties: Duties, limit: int, pieces: int, rng: Any) -> Duties:
     """The best-ranked duties, except that no piece is left with few."""
-    if len(rows) <= limit:
-        return rows
-    rows = rows[np.argsort(-rows[:, RANK] - rng.random(len(rows)))]
-    is_needed = np.zeros(len(rows), bool)
-    arguments = rows, max(1, 3 * limit // (2 * pieces)), np.zeros(pieces + 1, np.int64), is_needed
+    count = len(duties.facts)
+    if count <= limit:
+        return duties
+    duties = _taken(duties, np.argsort(-duties.facts["rank"] - rng.random(count)))
+    quota, is_needed = max(1, 3 * limit // (2 * pieces)), np.zeros(count, bool)
+    arguments = duties.pieces, quota, np.zeros(pieces + 1, np.int64), is_needed
     toolkit.compiled(_needed, *arguments)(*arguments)
-    return rows[np.argsort(~is_needed, kind="stable")[:limit]]
+    return _taken(duties, np.argsort(~is_needed, kind="stable")[:limit])
 
 
-def _distinct(rows: Any) -> Any:
+def _distinct(duties: Duties) -> Duties:
+    rows = duties.pieces
     keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    return rows[np.sort(np.unique(keys, return_index=True)[1])]
+    return _taken(duties, np.sort(np.unique(keys, return_index=True)[1]))
 
 
 def build_pool(run: tempra.Run, limit: int) -> Pool | None:
     """None if the run is halted first."""
     table = run.data.table
-    count, width = len(table.pieces), int(table.rules[at.MOST_IN_DUTY])
+    count, width = len(table.pieces), table.rules.most_in_duty
     limit = min(limit, _MOST_CELLS // width)
     room = min(_LISTED_AT_ONCE, max(16, _LISTED_PER_KEPT * limit // count))
-    buffers = np.zeros((5, width + 2), np.int64), np.zeros((room, width - COST), np.int32)
+    duty = np.zeros(width + 2, np.int64)
+    listed = Duties(np.zeros((room, width), np.int32), np.zeros(room, _FACTS))
+    buffers = _Stack(duty, np.zeros(len(duty), _USED), duty.copy()), listed
     duties_from = toolkit.compiled(_duties_from, table, 0, buffers, run.rng)
     batches, waiting, generated = [], 0, 0
     for first in range(count):
         if run.halted:
             return None
-        batches.append(_distinct(buffers[1][: duties_from(table, first, buffers, run.rng)]))
-        waiting, generated = waiting + len(batches[-1]), generated + len(batches[-1])
+        new = _distinct(_taken(listed, slice(duties_from(table, first, buffers, run.rng))))
+        batches.append(new)
+        waiting, generated = waiting + len(new.facts), generated + len(new.facts)
         if waiting > limit or first == count - 1:
-            batches, waiting = [_pruned(np.concatenate(batches), limit, count, run.rng)], 0
+            batches, waiting = [_pruned(_together(batches), limit, count, run.rng)], 0
     return Pool(batches[0], generated)
 
 
-def rows_for(table: Timetable, duties: list[list[int]]) -> Any:
-    """Legal duties as rows of a pool."""
-    rows = at.padded(duties, table.rules[at.MOST_IN_DUTY] - COST)
-    lengths = table.pieces[:, END] - table.pieces[:, START]
-    for row, duty in zip(rows, duties, strict=True):
-        _, overtime, kind, _ = at.assess(table, duty, 0, len(duty))
-        cost = table.rules[at.NORMAL_SPAN] + 2 * overtime - lengths[duty].sum()
-        row[COST:] = cost, kind, 1 + (table.pieces[duty[:-1], at.ABOARD] != duty[1:]).sum(), 0
-    return rows
-
-
-def joined(pool: Pool, rows: Any) -> Any:
-    """The pool's rows and some more, each duty once."""
-    both = np.concatenate([pool.rows, rows])
-    both[:, RANK] = 0
-    return _distinct(both)
+def joined(table: Timetable, pool: Pool, more: list[list[int]]) -> Duties:
+    """The pool's duties and some more legal ones, each once."""
+    facts = np.zeros(len(more), _FACTS)
+    lengths = table.pieces["end"] - table.pieces["start"]
+    for fact, duty in zip(facts, more, strict=True):
+        _, overtime, fact["kind"], _ = at.assess(table, duty, 0, len(duty))
+        fact["cost"] = table.rules.normal_span + 2 * overtime - lengths[duty].sum()
+        fact["spells"] = 1 + (table.pieces["aboard"][duty[:-1]] != duty[1:]).sum()
+    rows = at.padded(more, table.rules.most_in_duty)
+    return _distinct(_together([pool.duties, Duties(rows, facts)]))

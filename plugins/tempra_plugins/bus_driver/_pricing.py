@@ -8,21 +8,9 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _model as at
+from tempra_plugins.bus_driver import _paths
 from tempra_plugins.bus_driver._model import NONE, Timetable
-from tempra_plugins.bus_driver._paths import (
-    DUAL,
-    FLOOR,
-    FORCED_BEFORE,
-    FORCED_NEXT,
-    FOUND,
-    HAS_BAN,
-    LABEL_FIELDS,
-    LABELS,
-    NOTHING,
-    TOLERANCE,
-    Graph,
-    price_from,
-)
+from tempra_plugins.bus_driver._paths import NOTHING, TOLERANCE, Graph, price_from
 
 _MOST_LABELS = 4_000_000
 
@@ -48,13 +36,14 @@ class Pricer:
         self._run, self.work = run, 0
         self._graph = Graph(
             table,
-            np.zeros((count, 3), np.int64),
-            np.zeros((0, 2), np.int64),
-            np.zeros(at.KINDS),
-            np.zeros((FLOOR + 1, count + 1)),
-            np.zeros((LABELS + 1, count + 1), np.int64),
-            np.zeros((count, 2, LABEL_FIELDS)),
-            np.zeros((count, table.rules[at.MOST_IN_DUTY] + 2), np.int64),
+            ties=np.zeros(count, _paths.TIE),
+            banned=np.zeros(0, _paths.BAN),
+            kind_duals=np.zeros(at.KINDS),
+            nodes=np.zeros(count, _paths.NODE),
+            completions=np.zeros((2, count + 1), _paths.COMPLETION),
+            labels=np.zeros((count + 1, 2), _paths.LABEL),
+            paths=np.zeros((count, table.rules.most_in_duty), np.int64),
+            outcomes=np.zeros(count, _paths.OUTCOME),
         )
         self.restrict(())
         self._price = toolkit.compiled(price_from, self._graph, np.zeros(0, np.int64), 0.0, True)
@@ -65,14 +54,14 @@ class Pricer:
         ties[:] = NONE, NONE, 0
         for before, after, is_forced in decisions:
             if not is_forced:
-                ties[before, HAS_BAN] = 1
+                ties["has_ban"][before] = 1
                 banned.append((before, after))
                 continue
             if before != NOTHING:
-                ties[before, FORCED_NEXT] = after
+                ties["forced_next"][before] = after
             if after != NOTHING:
-                ties[after, FORCED_BEFORE] = before
-        self._graph = self._graph._replace(banned=np.array(banned, np.int64).reshape(-1, 2))
+                ties["forced_before"][after] = before
+        self._graph = self._graph._replace(banned=np.array(banned, _paths.BAN))
 
     def obeys(self, duties: Any) -> Any:
         """A mask of the padded duties that obey the decisions."""
@@ -84,20 +73,21 @@ class Pricer:
             constant_values=NOTHING,
         )
         broken = np.zeros(duties.shape, bool)
-        for column, actual in ((FORCED_NEXT, marked[:, 2:]), (FORCED_BEFORE, marked[:, :-2])):
-            forced = ties[duties, column]
+        for field, actual in (("forced_next", marked[:, 2:]), ("forced_before", marked[:, :-2])):
+            forced = ties[field][duties]
             broken |= (forced != NONE) & (forced != actual)
         if len(banned := self._graph.banned):
             base = len(ties) + 2
-            broken |= np.isin(duties * np.int64(base) + marked[:, 2:], banned @ (base, 1))
+            codes = banned["before"] * base + banned["after"]
+            broken |= np.isin(duties * np.int64(base) + marked[:, 2:], codes)
         return ~(broken & (duties != NONE)).any(axis=1)
 
     def widen(self) -> bool:
         """Keep more labels per piece, if memory allows."""
-        count, width, fields = self._graph.labels.shape
+        count, width = len(self._graph.nodes), self._graph.labels.shape[1]
         if 2 * count * width > _MOST_LABELS:
             return False
-        self._graph = self._graph._replace(labels=np.zeros((count, 2 * width, fields)))
+        self._graph = self._graph._replace(labels=np.zeros((count + 1, 2 * width), _paths.LABEL))
         return True
 
     def price(
@@ -108,16 +98,17 @@ class Pricer:
         Given an `order` of first pieces, each duty found lowers its pieces' duals until it no
         longer pays. The duties then spread over the timetable, but the floors bound nothing.
         """
-        graph = self._graph
-        graph.reals[DUAL, :-1], graph.kind_duals[:] = duals, kind_duals
-        graph.reals[[FOUND, FLOOR]] = np.inf
+        graph, outcomes = self._graph, self._graph.outcomes
+        graph.nodes["dual"], graph.kind_duals[:] = duals, kind_duals
+        outcomes["found"] = outcomes["floor"] = np.inf
         spreads = order is not None
-        firsts = order if spreads else np.flatnonzero(graph.ties[:, FORCED_BEFORE] < 0)
+        firsts = order if spreads else np.flatnonzero(graph.ties["forced_before"] < 0)
         while len(firsts):
             if self._run.halted:
                 return None
             done, work = self._price(graph, firsts, float(ceiling), spreads)
             firsts, self.work = firsts[done:], self.work + work
-        found, floor = graph.reals[[FOUND, FLOOR], :-1]
-        paths = graph.paths[found < ceiling - TOLERANCE]
-        return Priced(found, floor, paths[:, :-2].astype(np.int32), paths[:, -2], paths[:, -1])
+        found, floor = outcomes["found"].copy(), outcomes["floor"].copy()
+        pays = found < ceiling - TOLERANCE
+        duties = graph.paths[pays].astype(np.int32)
+        return Priced(found, floor, duties, outcomes["overtime"][pays], outcomes["kind"][pays])

@@ -16,36 +16,38 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.common_due_date._schema import CommonDueDate
 
-# Rows of `jobs` and `costs` that come in pairs are indexed by side.
-TARDY, EARLY = 0, 1
-WEIGHT, TIME, OUTWARDS = 0, 2, 3
-# Entries of `totals`, after the pair of weights.
-_EARLY_TIME, _SAVING = 2, 3
+TARDY, EARLY = 0, 1  # the sides
+_TOTALS = np.dtype([("weight", np.int64, 2), ("early_time", np.int64), ("saving", np.int64)])
 
 
 class Data(NamedTuple):
-    jobs: Any  # rows: the WEIGHT pair, TIME, and the pair of orders from the due date OUTWARDS
+    times: Any
+    weights: Any  # by side and job
+    outwards: Any  # by side: the jobs in their order from the due date
     room: int  # the most time that the early jobs may take
     price: int  # of a unit of that time; with a due date to assign it is the due date's cost
     longest_gap: int  # that a job can straddle
     costs: Any  # the cache: what each job adds to each side
-    totals: Any  # the cache
+    totals: Any  # the cache: one record, with the weight by side
 
 
 def prepare(instance: CommonDueDate) -> Data:
-    rows = [(j.tardiness_weight, j.earliness_weight, j.processing_time) for j in instance.jobs]
-    columns = np.array(rows, np.int64).reshape(-1, 3).T
-    weights, times = columns[:TIME], columns[TIME]
+    jobs = instance.jobs
+    times = np.array([job.processing_time for job in jobs], np.int64)
+    weights = np.zeros((2, len(jobs)), np.int64)
+    weights[TARDY] = [job.tardiness_weight for job in jobs]
+    weights[EARLY] = [job.earliness_weight for job in jobs]
     ratios = np.divide(times, weights, out=np.full(weights.shape, np.inf), where=weights > 0)
-    jobs = np.ascontiguousarray(np.vstack([columns, np.argsort(ratios, kind="stable")]))
     given, total = instance.given_due_date, instance.total_time
     return Data(
-        jobs,
+        times,
+        weights,
+        np.argsort(ratios, kind="stable"),
         total if given is None else min(given, total),
         instance.due_date_cost or 0,
         0 if given is None or given >= total else int(times.max()),
-        np.zeros((2, len(rows)), np.int64),
-        np.zeros(4, np.int64),
+        np.zeros_like(weights),
+        np.zeros(1, _TOTALS),
     )
 
 
@@ -59,15 +61,14 @@ def _most_saved(data: Data, early_time: int, tardy_weight: int, early_weight: in
 @tempra.kernel
 def _straddle(data: Data, sides: Any, move: Any, gap: int, most: int) -> tuple[int, int]:
     """The saving and the straddler, or 0 and -1, once the two jobs of `move` have changed sides."""
-    jobs = data.jobs
     saving, straddler = 0, -1
     time_before = weight_before = 0
     for rank in range(len(sides)):
         if saving >= most:
             break
-        job = jobs[OUTWARDS + TARDY, rank]
+        job = data.outwards[TARDY, rank]
         if (sides[job] == TARDY) != (job == move[0] or job == move[1]):
-            time, weight = jobs[TIME, job], jobs[WEIGHT + TARDY, job]
+            time, weight = data.times[job], data.weights[TARDY, job]
             saved = most - (time * weight_before - weight * time_before)
             if time >= gap and saved > saving:
                 saving, straddler = saved, job
@@ -81,9 +82,9 @@ def _side(data: Data, sides: Any, side: int) -> tuple[int, int, int]:
     """The cost, time and weight of one side, packed against the due date."""
     cost = time = weight = 0
     for rank in range(len(sides)):
-        job = data.jobs[OUTWARDS + side, rank]
+        job = data.outwards[side, rank]
         if sides[job] == side:
-            own_time, own_weight = data.jobs[TIME, job], data.jobs[WEIGHT + side, job]
+            own_time, own_weight = data.times[job], data.weights[side, job]
             cost += own_weight * (time + own_time * (side == TARDY))
             time += own_time
             weight += own_weight
@@ -108,22 +109,22 @@ def objective(data: Data, sides: Any) -> float:
 
 @tempra.kernel
 def _note_saving(data: Data, sides: Any) -> None:
-    totals = data.totals
-    time = totals[_EARLY_TIME]
-    most = _most_saved(data, time, totals[TARDY], totals[EARLY])
-    totals[_SAVING] = _straddle(data, sides, (-1, -1), data.room - time, most)[0]
+    totals = data.totals[0]
+    time = totals["early_time"]
+    most = _most_saved(data, time, totals["weight"][TARDY], totals["weight"][EARLY])
+    totals["saving"] = _straddle(data, sides, (-1, -1), data.room - time, most)[0]
 
 
 @tempra.kernel
 def refresh(data: Data, sides: Any) -> None:
-    jobs = data.jobs
+    totals = data.totals[0]
     for side in range(2):
         _, time, weight_beyond = _side(data, sides, side)
-        data.totals[side], data.totals[_EARLY_TIME] = weight_beyond, time
+        totals["weight"][side], totals["early_time"] = weight_beyond, time
         time_within = 0
         for rank in range(len(sides)):
-            job = jobs[OUTWARDS + side, rank]
-            time, weight, is_here = jobs[TIME, job], jobs[WEIGHT + side, job], sides[job] == side
+            job = data.outwards[side, rank]
+            time, weight, is_here = data.times[job], data.weights[side, job], sides[job] == side
             weight_beyond -= weight * is_here
             own = data.price if side == EARLY else weight
             data.costs[side, job] = weight * time_within + time * (weight_beyond + own)
@@ -132,28 +133,29 @@ def refresh(data: Data, sides: Any) -> None:
 
 
 @tempra.kernel
-def _pair_cost(jobs: Any, side: int, i: int, j: int) -> int:
-    return min(jobs[WEIGHT + side, i] * jobs[TIME, j], jobs[WEIGHT + side, j] * jobs[TIME, i])
+def _pair_cost(data: Data, side: int, i: int, j: int) -> int:
+    times, weights = data.times, data.weights
+    return min(weights[side, i] * times[j], weights[side, j] * times[i])
 
 
 @tempra.kernel
 def _delta(data: Data, sides: Any, move: tuple[int, int], limit: float) -> float:
     """`move` is a job to make early and a job to make tardy; either may be -1 for none."""
-    jobs, _, _, _, costs, totals = data
-    time, change = totals[_EARLY_TIME], totals[_SAVING]
-    tardy_weight, early_weight = totals[TARDY], totals[EARLY]
+    costs, totals = data.costs, data.totals[0]
+    time, change = totals["early_time"], totals["saving"]
+    tardy_weight, early_weight = totals["weight"][TARDY], totals["weight"][EARLY]
     for which in range(2):
         job, sign = move[which], 1 - 2 * which
         if job >= 0:
             change += sign * (costs[EARLY, job] - costs[TARDY, job])
-            time += sign * jobs[TIME, job]
-            early_weight += sign * jobs[WEIGHT + EARLY, job]
-            tardy_weight -= sign * jobs[WEIGHT + TARDY, job]
+            time += sign * data.times[job]
+            early_weight += sign * data.weights[EARLY, job]
+            tardy_weight -= sign * data.weights[TARDY, job]
     if time > data.room:
         return tempra.INFEASIBLE
     i, j = move
     if min(i, j) >= 0:
-        change -= _pair_cost(jobs, EARLY, i, j) + _pair_cost(jobs, TARDY, i, j)
+        change -= _pair_cost(data, EARLY, i, j) + _pair_cost(data, TARDY, i, j)
     most = _most_saved(data, time, tardy_weight, early_weight)
     if change - most > limit:
         return change - most
@@ -175,13 +177,12 @@ def swap_delta(data: Data, sides: Any, move: tuple[int, int], limit: float) -> f
 
 @tempra.kernel
 def _note_arrival(data: Data, job: int, new_side: int) -> None:
-    jobs = data.jobs
-    time = jobs[TIME, job]
-    data.totals[_EARLY_TIME] += time if new_side == EARLY else -time
+    time, totals = data.times[job], data.totals[0]
+    totals["early_time"] += time if new_side == EARLY else -time
     for side in range(2):
-        sign, weight = 1 if side == new_side else -1, jobs[WEIGHT + side, job]
-        data.totals[side] += sign * weight
-        costs, weights, times = data.costs[side], jobs[WEIGHT + side], jobs[TIME]
+        sign, weight = 1 if side == new_side else -1, data.weights[side, job]
+        totals["weight"][side] += sign * weight
+        costs, weights, times = data.costs[side], data.weights[side], data.times
         for other in range(len(costs)):
             costs[other] += sign * min(weight * times[other], time * weights[other])
         costs[job] -= sign * weight * time

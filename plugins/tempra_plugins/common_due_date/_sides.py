@@ -7,23 +7,15 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.common_due_date._model import (
-    EARLY,
-    OUTWARDS,
-    TARDY,
-    TIME,
-    WEIGHT,
-    Data,
-    evaluate,
-)
+from tempra_plugins.common_due_date._model import EARLY, TARDY, Data, evaluate
 from tempra_plugins.common_due_date._schema import CommonDueDate
 
 _ORDER = tempra.permutation("jobs")
 
 
 def _early_while_they_fit(data: Data, candidates: Any) -> Any:
-    sides = np.full(data.jobs.shape[1], TARDY, np.int64)
-    sides[candidates[np.cumsum(data.jobs[TIME, candidates]) <= data.room]] = EARLY
+    sides = np.full(len(data.times), TARDY, np.int64)
+    sides[candidates[np.cumsum(data.times[candidates]) <= data.room]] = EARLY
     return sides
 
 
@@ -34,7 +26,7 @@ def _create(instance: CommonDueDate, data: Data, rng: np.random.Generator) -> An
 
 def cheap_to_hold_first(instance: CommonDueDate, data: Data, rng: Any) -> Any:
     """Make early the jobs that cost less so than tardy, those with the best ratio first."""
-    early, tardy = data.jobs[WEIGHT + EARLY], data.jobs[WEIGHT + TARDY]
+    early, tardy = data.weights[EARLY], data.weights[TARDY]
     candidates = np.flatnonzero(early < tardy)
     ratios = early[candidates] / tardy[candidates]
     return _early_while_they_fit(data, candidates[np.argsort(ratios, kind="stable")])
@@ -43,7 +35,7 @@ def cheap_to_hold_first(instance: CommonDueDate, data: Data, rng: Any) -> Any:
 def _write(instance: CommonDueDate, data: Data, sides: Any) -> dict[str, Any]:
     _, early_time, straddler = map(int, evaluate(data, sides))
     early, tardy = (
-        [job for job in data.jobs[OUTWARDS + side].tolist() if sides[job] == side]
+        [job for job in data.outwards[side].tolist() if sides[job] == side]
         for side in (EARLY, TARDY)
     )
     tardy.sort(key=lambda job: job != straddler)
@@ -60,7 +52,7 @@ def _read(instance: CommonDueDate, data: Data, solution: Any) -> Any:
     order, given = _ORDER.read(instance, data, solution), instance.given_due_date
     due_date = solution.get("due_date") or 0 if given is None else given
     lead = max(-1, min(due_date - solution["start"], data.room))
-    return _early_while_they_fit(data, order[np.cumsum(data.jobs[TIME, order]) <= lead])
+    return _early_while_they_fit(data, order[np.cumsum(data.times[order]) <= lead])
 
 
 @tempra.kernel
@@ -69,13 +61,13 @@ def _crossover(data: Data, child: Any, first: Any, second: Any, rng: Any) -> Non
     n, room = len(child), data.room
     for job in range(n):
         child[job] = first[job] * second[job]
-        room -= child[job] * data.jobs[TIME, job]
+        room -= child[job] * data.times[job]
     offset = toolkit.random_index(rng, n)
     for step in range(n):
         job = (offset + step) % n
-        if first[job] != second[job] and data.jobs[TIME, job] <= room and rng.random() < 0.5:
+        if first[job] != second[job] and data.times[job] <= room and rng.random() < 0.5:
             child[job] = EARLY
-            room -= data.jobs[TIME, job]
+            room -= data.times[job]
 
 
 SIDES = dataclasses.replace(

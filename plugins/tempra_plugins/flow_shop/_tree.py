@@ -12,10 +12,8 @@ import numpy as np
 import tempra
 from tempra import toolkit
 
-# Rows of a node's `clocks`. The first two pairs are indexed by side: 0 is the front, 1 the back.
-_REACH, _IDLE, _LOAD, _ROWS = 0, 2, 4, 5
-# Rows of `work`, by open job; _BOUND is a pair too. A row of times per machine follows them.
-_BOUND, _CLOCK, _WASTE, _TIMES = 0, 2, 3, 4
+# A node's account of one machine. The pairs are indexed by side: 0 is the front, 1 the back.
+_CLOCK = np.dtype([("reach", np.float64, 2), ("idle", np.float64, 2), ("load", np.float64)])
 # Loops over the open jobs run on to a multiple of this, so that they are vector code throughout.
 _LANES = 16
 
@@ -23,7 +21,16 @@ _LANES = 16
 class Nodes(NamedTuple):
     orders: Any  # the first jobs, the open jobs, the last jobs
     firsts: Any  # how many first jobs
-    clocks: Any
+    clocks: Any  # by node and machine
+
+
+class Work(NamedTuple):
+    """Scratch, by open job."""
+
+    bounds: Any  # a row per side
+    ends: Any
+    wastes: Any
+    times: Any  # a row per machine
 
 
 class Children(NamedTuple):
@@ -32,22 +39,23 @@ class Children(NamedTuple):
 
 
 def node_bytes(n: int, m: int) -> int:
-    return 2 * n + 8 + 8 * _ROWS * m
+    return 2 * n + 8 + _CLOCK.itemsize * m
 
 
 def roots(times: Any, count: int) -> Nodes:
     """Room for `count` nodes, of which the first has no job fixed."""
     n, m = times.shape
     nodes = Nodes(
-        np.zeros((count, n), np.int16), np.zeros(count, np.int64), np.zeros((count, _ROWS, m))
+        np.zeros((count, n), np.int16), np.zeros(count, np.int64), np.zeros((count, m), _CLOCK)
     )
-    nodes.orders[0], nodes.clocks[0, _LOAD] = np.arange(n), times.sum(axis=0)
+    nodes.orders[0], nodes.clocks["load"][0] = np.arange(n), times.sum(axis=0)
     return nodes
 
 
-def work_space(times: Any) -> Any:
+def work_space(times: Any) -> Work:
     n, m = times.shape
-    return np.zeros((_TIMES + m, n + _LANES))
+    width = n + _LANES
+    return Work(np.zeros((2, width)), np.zeros(width), np.zeros(width), np.zeros((m, width)))
 
 
 @tempra.kernel
@@ -57,16 +65,16 @@ def _larger(first: float, second: float) -> float:
 
 
 @tempra.kernel
-def _bound_children(clocks: Any, work: Any, side: int, count: int) -> None:
-    m = clocks.shape[1]
-    bounds, ends = work[_BOUND + side], work[_CLOCK]
+def _bound_children(clocks: Any, work: Work, side: int, count: int) -> None:
+    m = len(clocks)
+    bounds, ends = work.bounds[side], work.ends
     for k in range(count):
         bounds[k] = ends[k] = 0.0
     for step in range(m):
         machine = m - 1 - step if side else step
-        free = clocks[_REACH + side, machine]
-        rest = clocks[_LOAD, machine] + clocks[_REACH + 1 - side, machine]
-        times = work[_TIMES + machine]
+        free = clocks[machine]["reach"][side]
+        rest = clocks[machine]["load"] + clocks[machine]["reach"][1 - side]
+        times = work.times[machine]
         for k in range(count):
             start = _larger(ends[k], free)
             bounds[k] = _larger(bounds[k], start + rest)
@@ -74,21 +82,21 @@ def _bound_children(clocks: Any, work: Any, side: int, count: int) -> None:
 
 
 @tempra.kernel
-def _waste_of_children(clocks: Any, work: Any, side: int, count: int) -> None:
+def _waste_of_children(clocks: Any, work: Work, side: int, count: int) -> None:
     """The share of idle time at both ends, summed over the machines."""
-    m = clocks.shape[1]
-    wastes, ends = work[_WASTE], work[_CLOCK]
+    m = len(clocks)
+    wastes, ends = work.wastes, work.ends
     other_end = 0.0
     for machine in range(m):
-        reach = clocks[_REACH + 1 - side, machine]
-        other_end += clocks[_IDLE + 1 - side, machine] / reach if reach else 1.0
+        reach = clocks[machine]["reach"][1 - side]
+        other_end += clocks[machine]["idle"][1 - side] / reach if reach else 1.0
     for k in range(count):
         wastes[k], ends[k] = other_end, 0.0
     for step in range(m):
         machine = m - 1 - step if side else step
-        free = clocks[_REACH + side, machine]
-        busy = free - clocks[_IDLE + side, machine]
-        times = work[_TIMES + machine]
+        free = clocks[machine]["reach"][side]
+        busy = free - clocks[machine]["idle"][side]
+        times = work.times[machine]
         for k in range(count):
             start = _larger(ends[k], free)
             ends[k] = end = start + times[k]
@@ -97,7 +105,7 @@ def _waste_of_children(clocks: Any, work: Any, side: int, count: int) -> None:
 
 @tempra.kernel
 def branch(
-    arrays: tuple[Any, Nodes, Children, Any],
+    arrays: tuple[Any, Nodes, Children, Work],
     span: tuple[int, int],
     depth: int,
     filled: int,
@@ -119,25 +127,25 @@ def branch(
         for k in range(count):
             job = nodes.orders[node, first + k]
             for machine in range(m):
-                work[_TIMES + machine, k] = times[job, machine]
+                work.times[machine, k] = times[job, machine]
         side, fewest, highest = 0, n + 1, 0.0
         for end in range(2):
             _bound_children(clocks, work, end, padded)
             alive, total = 0, 0.0
             for k in range(count):
-                if work[_BOUND + end, k] < best:
+                if work.bounds[end, k] < best:
                     alive += 1
-                    total += work[_BOUND + end, k]
+                    total += work.bounds[end, k]
             if alive < fewest or (alive == fewest and total > highest):
                 side, fewest, highest = end, alive, total
         if fewest == 0:
             continue
         _waste_of_children(clocks, work, side, padded)
         for k in range(count):
-            bound = work[_BOUND + side, k]
+            bound = work.bounds[side, k]
             if bound < best:
                 # Early on the bound says little, and idle time is the better guide.
-                guide = idle_price * work[_WASTE, k] - math.log(best - bound)
+                guide = idle_price * work.wastes[k] - math.log(best - bound)
                 if guide < cutoff:
                     children.guides[filled] = guide
                     children.codes[filled] = (node * n + first + k) * 2 + side
@@ -165,7 +173,9 @@ def grow(arrays: tuple[Any, Nodes, Any, Nodes], span: tuple[int, int], depth: in
         clock = 0.0
         for step in range(m):
             machine = m - 1 - step if side else step
-            start = _larger(clock, clocks[_REACH + side, machine])
-            clocks[_IDLE + side, machine] += start - clocks[_REACH + side, machine]
-            clocks[_REACH + side, machine] = clock = start + times[job, machine]
-            clocks[_LOAD, machine] -= times[job, machine]
+            account, time = clocks[machine], times[job, machine]
+            reach = account["reach"]
+            start = _larger(clock, reach[side])
+            account["idle"][side] += start - reach[side]
+            reach[side] = clock = start + time
+            account["load"] -= time

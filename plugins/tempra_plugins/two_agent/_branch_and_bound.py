@@ -8,11 +8,11 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.two_agent._model import Data, b_first
 
-_DEPTH, _BEST = 0, 1
+_MARKS = np.dtype([("depth", np.int64), ("best", np.int64)])
 
 
 class _Tree(NamedTuple):
-    """The search, open at `marks[_DEPTH]`. Jobs are numbered by rank in SPT order."""
+    """The search, open at the depth in `marks`. Jobs are numbered by rank in SPT order."""
 
     order: Any
     placed: Any
@@ -21,7 +21,7 @@ class _Tree(NamedTuple):
     total_a: Any
     total_b: Any
     best_order: Any
-    marks: Any
+    marks: Any  # one record
 
 
 @tempra.kernel
@@ -55,12 +55,13 @@ def _needs_branching(data: Data, tree: _Tree, depth: int) -> bool:
     count_a, _, rest_a = _rest_first(data, tree, tree.clock[depth], 1)
     count_b, first_b, rest_b = _rest_first(data, tree, tree.clock[depth], 0)
     lower_bound = tree.total_a[depth] + rest_a  # formula (2)
-    if lower_bound >= tree.marks[_BEST] or tree.total_b[depth] + first_b > data.bound:  # Property 3
+    is_too_late = tree.total_b[depth] + first_b > data.bound  # Property 3
+    if lower_bound >= tree.marks[0]["best"] or is_too_late:
         return False
     if count_a > 0 and count_b > 0:
         return True
     if tree.total_b[depth] + rest_b <= data.bound:  # Properties 4 and 5
-        tree.marks[_BEST] = lower_bound
+        tree.marks[0]["best"] = lower_bound
         for position in range(depth):
             tree.best_order[position] = tree.order[position]
         for job in range(len(tree.order)):
@@ -73,7 +74,7 @@ def _needs_branching(data: Data, tree: _Tree, depth: int) -> bool:
 @tempra.kernel
 def _explore(whole_data: Data, whole_tree: _Tree, most_nodes: int) -> int:
     data, tree = toolkit.borrow(whole_data), toolkit.borrow(whole_tree)
-    depth, nodes = int(tree.marks[_DEPTH]), 0
+    depth, nodes = int(tree.marks[0]["depth"]), 0
     while depth >= 0 and nodes < most_nodes:
         job = tree.next_job[depth]
         if job == len(tree.order):
@@ -96,7 +97,7 @@ def _explore(whole_data: Data, whole_tree: _Tree, most_nodes: int) -> int:
             tree.next_job[depth] = 0
         else:
             tree.placed[job] = False
-    tree.marks[_DEPTH] = depth
+    tree.marks[0]["depth"] = depth
     return nodes
 
 
@@ -116,15 +117,16 @@ def _search(run: tempra.Run) -> None:
         total_a=np.zeros(size + 1, np.int64),
         total_b=np.zeros(size + 1, np.int64),
         best_order=np.argsort(by_rank)[start],
-        marks=np.array([0, run.objective], np.int64),
+        marks=np.array([(0, run.objective)], _MARKS),
     )
-    run.keep("tree", tree)
+    # A checkpoint holds the marks as a flat list.
+    run.keep("tree", tree._replace(marks=tree.marks.view(np.int64)))
     explore = toolkit.compiled(_explore, data, tree, 0)
     for nodes in run.slices():
         run.iterations += explore(data, tree, nodes)
-        run.offer_state(int(tree.marks[_BEST]), by_rank[tree.best_order])
-        if tree.marks[_DEPTH] < 0:
-            run.prove(int(tree.marks[_BEST]))
+        run.offer_state(int(tree.marks[0]["best"]), by_rank[tree.best_order])
+        if tree.marks[0]["depth"] < 0:
+            run.prove(int(tree.marks[0]["best"]))
     run.metrics["nodes"] = run.iterations
 
 

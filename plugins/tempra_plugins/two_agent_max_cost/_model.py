@@ -13,8 +13,8 @@ from tempra_plugins.two_agent_max_cost._costs import costs_of
 from tempra_plugins.two_agent_max_cost._deadlines import deadlines_of_b, least_bound
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
-_TIME, _DEADLINE = 0, 1
-_START, _COST, _SLOPE = 0, 1, 2
+_JOB = np.dtype([("time", np.float64), ("deadline", np.float64)])
+_PIECE = np.dtype([("start", np.float64), ("cost", np.float64), ("slope", np.float64)])
 _NO_COST = -math.inf
 
 
@@ -54,13 +54,12 @@ def prepare(instance: TwoAgentMaxCost) -> Data:
     starts = (abs(piece.start) for pieces in costs.pieces for piece in pieces)
     is_exact = max(makespan, sum(costs.times), *starts) < 2**52
     unit = 1 if is_exact else costs.ticks_per_unit
-    jobs = np.full((count, 2), math.inf)
-    jobs[:, _TIME] = [time / unit for time in costs.times]
+    jobs = np.array([(time / unit, math.inf) for time in costs.times], _JOB)
     deadlines = deadlines_of_b(costs, instance.bound)
     # Where sums are rounded, a deadline errs on the safe side.
     margin = 0.0 if is_exact else count * math.ulp(makespan / unit)
     for job, last in deadlines.items():
-        jobs[job, _DEADLINE] = last / unit - margin if last < makespan else math.inf
+        jobs[job]["deadline"] = last / unit - margin if last < makespan else math.inf
     pieces = [
         (piece.start / unit, float(piece.cost), float(piece.slope * unit))
         for of_job in costs.pieces
@@ -77,7 +76,7 @@ def prepare(instance: TwoAgentMaxCost) -> Data:
         np.array(is_a, bool),
         np.array(sorted(deadlines, key=deadlines.__getitem__) + costs.jobs_of("A"), np.int64),
         np.cumsum([0, *map(len, costs.pieces)]),
-        np.array(pieces, np.float64).reshape(-1, 3),
+        np.array(pieces, _PIECE),
         costs.step / unit,
         tuple(map(in_python, range(count))) if needs_python else None,
     )
@@ -89,9 +88,10 @@ def _cost(data: Data, functions: Any, job: int, clock: float) -> float:
     if functions is not None:
         return functions[job](clock)
     pieces, piece = data.pieces, data.first_piece[job]
-    while piece + 1 < data.first_piece[job + 1] and pieces[piece + 1, _START] < clock:
+    while piece + 1 < data.first_piece[job + 1] and pieces[piece + 1]["start"] < clock:
         piece += 1
-    return pieces[piece, _COST] + pieces[piece, _SLOPE] * (clock - pieces[piece, _START])
+    line = pieces[piece]
+    return line["cost"] + line["slope"] * (clock - line["start"])
 
 
 @tempra.kernel
@@ -99,10 +99,10 @@ def objective(data: Data, order: Any) -> float:
     clock, worst = 0.0, _NO_COST
     for position in range(len(order)):
         job = order[position]
-        clock += data.jobs[job, _TIME] + data.step * (position + 1)
+        clock += data.jobs[job]["time"] + data.step * (position + 1)
         if data.is_a[job]:
             worst = max(worst, _cost(data, data.functions, job, clock))
-        elif clock > data.jobs[job, _DEADLINE]:
+        elif clock > data.jobs[job]["deadline"]:
             return tempra.INFEASIBLE
     return 0.0 if worst == _NO_COST else worst
 

@@ -11,13 +11,12 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.weighted_tardiness._model import (
-    LATENESS,
-    START,
-    WEIGHT,
     Data,
+    Placed,
     delay_cost,
     delay_one,
     place,
+    room_to_place,
 )
 
 # The first two keep one move short on a large instance.
@@ -27,62 +26,71 @@ _ROUGH_SHARE = 0.7
 
 _SEEDS = 2**31 - 1
 _SWAP, _TO_END, _TO_FRONT = range(3)
-# Rows of the table, by the length of a prefix: its best change, where its last move begins and
-# of which kind that is, and the weight and the cost of its tardy jobs. _PULLED is by position.
-_CHANGE, _BEGIN, _KIND, _TARDY_WEIGHT, _COST, _PULLED = range(6)
+
+
+class _Table(NamedTuple):
+    """By the length of a prefix."""
+
+    change: Any  # the best
+    begin: Any  # of its last move
+    kind: Any  # of its last move
+    tardy_weight: Any
+    cost: Any
+    pulled: Any  # by position: the change in the later jobs if this one goes behind them
 
 
 class _Work(NamedTuple):
     kicks: int
     order: Any  # the window, as the move leaves it
-    placed: Any
-    table: Any
+    placed: Placed
+    table: _Table
     done: Any  # the seed of the move that `order` belongs to
 
 
 def _setup(params: Any, run: tempra.Run) -> _Work:
     size = min(len(run.instance.jobs), _WINDOW)
-    shapes = (size, (3, size + 1), (6, size + 1), 1)
-    return _Work(params.kicks, *(np.zeros(shape, np.int64) for shape in shapes))
+    order, done = np.zeros(size, np.int64), np.zeros(1, np.int64)
+    table = _Table(*np.zeros((len(_Table._fields), size + 1), np.int64))
+    return _Work(params.kicks, order, room_to_place(size), table, done)
 
 
 @tempra.kernel
-def _plan(placed: Any, table: Any, size: int) -> None:
+def _plan(placed: Placed, table: _Table, size: int) -> None:
     """Fill the table for every prefix."""
     for j in range(size):
-        late_j, weight_j = placed[LATENESS, j], placed[WEIGHT, j]
-        start_j, end_j = placed[START, j], placed[START, j + 1]
-        table[_TARDY_WEIGHT, j + 1] = table[_TARDY_WEIGHT, j] + weight_j * (late_j > 0)
-        table[_COST, j + 1] = table[_COST, j] + weight_j * max(late_j, 0)
-        table[_PULLED, j] = pushed = 0
-        lowest, begin, kind = table[_CHANGE, j], j, _SWAP
+        late_j, weight_j = placed.lateness[j], placed.weight[j]
+        start_j, end_j = placed.start[j], placed.start[j + 1]
+        table.tardy_weight[j + 1] = table.tardy_weight[j] + weight_j * (late_j > 0)
+        table.cost[j + 1] = table.cost[j] + weight_j * max(late_j, 0)
+        table.pulled[j] = pushed = 0
+        lowest, begin, kind = table.change[j], j, _SWAP
         for i in range(j - 1, -1, -1):
-            start_i, end_i = placed[START, i], placed[START, i + 1]
+            start_i, end_i = placed.start[i], placed.start[i + 1]
             i_last = delay_one(placed, i, end_j - end_i)
             j_first = delay_one(placed, j, start_i - start_j)
             pushed += delay_one(placed, i, end_j - start_j)
-            table[_PULLED, i] += delay_one(placed, j, start_i - end_i)
-            before = table[_CHANGE, i]
-            if before + i_last + table[_PULLED, i] < lowest:
-                lowest, begin, kind = before + i_last + table[_PULLED, i], i, _TO_END
+            table.pulled[i] += delay_one(placed, j, start_i - end_i)
+            before = table.change[i]
+            if before + i_last + table.pulled[i] < lowest:
+                lowest, begin, kind = before + i_last + table.pulled[i], i, _TO_END
             if before + j_first + pushed < lowest:
                 lowest, begin, kind = before + j_first + pushed, i, _TO_FRONT
             # Two bounds on what the jobs in between can gain spare most swaps their loop.
             delay = (end_j - start_j) - (end_i - start_i)
-            slope = table[_TARDY_WEIGHT, j] - table[_TARDY_WEIGHT, i + 1]
+            slope = table.tardy_weight[j] - table.tardy_weight[i + 1]
             swapped = before + i_last + j_first
-            if swapped + max(delay * slope, table[_COST, i + 1] - table[_COST, j]) < lowest:
+            if swapped + max(delay * slope, table.cost[i + 1] - table.cost[j]) < lowest:
                 swapped += delay_cost(placed, i + 1, j, delay)
                 if swapped < lowest:
                     lowest, begin, kind = swapped, i, _SWAP
-        table[_CHANGE, j + 1], table[_BEGIN, j + 1], table[_KIND, j + 1] = lowest, begin, kind
+        table.change[j + 1], table.begin[j + 1], table.kind[j + 1] = lowest, begin, kind
 
 
 @tempra.kernel
-def _follow_plan(order: Any, table: Any) -> None:
+def _follow_plan(order: Any, table: _Table) -> None:
     end = len(order)
     while end > 0:
-        i, j, kind = table[_BEGIN, end], end - 1, table[_KIND, end]
+        i, j, kind = table.begin[end], end - 1, table.kind[end]
         first, last = order[i], order[j]
         if kind == _TO_END:
             for position in range(i, j):
@@ -114,21 +122,21 @@ def _delta(data: Data, state: Any, move: tuple[int, int], params: _Work) -> floa
     params.done[0] = seed
     for position in range(size):
         order[position] = state[begin + position]
-        late = data.placed[LATENESS, begin + position]
-        cost += data.placed[WEIGHT, begin + position] * max(late, 0)
+        late = data.placed.lateness[begin + position]
+        cost += data.placed.weight[begin + position] * max(late, 0)
     # The swaps follow from the move's seed, so that a move always means the same.
     for _ in range(1 + seed % params.kicks):
         seed = seed * 48271 % _SEEDS
         i, j = seed % size, seed // size % size
         order[i], order[j] = order[j], order[i]
-    placed[START, 0] = data.placed[START, begin]
+    placed.start[0] = data.placed.start[begin]
     for _ in range(_MOST_STEPS):
         place(Data(data.jobs, placed), order, 0, size)
         _plan(placed, table, size)
-        if table[_CHANGE, size] == 0:
+        if table.change[size] == 0:
             break
         _follow_plan(order, table)
-    return table[_COST, size] + table[_CHANGE, size] - cost
+    return table.cost[size] + table.change[size] - cost
 
 
 @tempra.kernel

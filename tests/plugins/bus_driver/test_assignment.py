@@ -16,7 +16,7 @@ def assert_the_checker_agrees(instance, data, state):
     if value < math.inf:
         assert (verdict.violations, verdict.objective) == ([], value)
     else:
-        assert not verdict.feasible or data.ledger[-1, books.ILLEGAL]
+        assert not verdict.feasible or data.ledger[-1]["illegal"]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -16,10 +16,10 @@ def pool_of(raw, limit):
     found = {}
 
     def search(run):
-        ids = [run.instance.pieces[row].id for row in run.data.table.pieces[:, _model.ROW]]
-        rows = _pool.build_pool(run, limit).rows
-        for duty, row in zip(_model.unpadded(rows[:, : _pool.COST]), rows, strict=True):
-            found[tuple(ids[piece] for piece in duty)] = row[_pool.COST], row[_pool.RANK]
+        ids = [run.instance.pieces[row].id for row in run.data.table.pieces["row"]]
+        rows, facts = _pool.build_pool(run, limit).duties
+        for duty, fact in zip(_model.unpadded(rows), facts, strict=True):
+            found[tuple(ids[piece] for piece in duty)] = fact["cost"], fact["rank"]
 
     tempra.solve("bus-driver", raw, tempra.Algorithm("pool", search))
     return found

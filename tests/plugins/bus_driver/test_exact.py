@@ -40,7 +40,7 @@ def test_pricing_finds_the_cheapest_duty_from_each_piece(seed):
     raw["max_middle"] = 1  # so that the types count
     instance, rng = oracle.load(raw), np.random.default_rng(seed)
     table = _model.timetable(instance)
-    index = {instance.pieces[row].id: i for i, row in enumerate(table.pieces[:, _model.ROW])}
+    index = {instance.pieces[row].id: i for i, row in enumerate(table.pieces["row"])}
     duals, kind_duals = rng.uniform(-20, 100, 11), rng.uniform(-50, 50, 5)
     duties = {tuple(map(index.get, ids)): facts for ids, facts in oracle.legal_duties(raw).items()}
     pairs = [duty for duty in duties if len(duty) == 2]
@@ -52,7 +52,7 @@ def test_pricing_finds_the_cheapest_duty_from_each_piece(seed):
             (a, b) in links or not {a, b} & set(duty) if is_forced else (a, b) not in links
             for a, b, is_forced in decisions
         ):
-            span = table.pieces[duty[-1], _model.END] - table.pieces[duty[0], _model.START]
+            span = table.pieces[duty[-1]]["end"] - table.pieces[duty[0]]["start"]
             overtime = max(0, span + instance.sign_on + instance.sign_off - instance.normal_time)
             value = overtime - duals[list(duty)].sum() - kind_duals[oracle.TYPES.index(kind)]
             expected[duty[0]] = min(expected[duty[0]], value)
