@@ -8,7 +8,7 @@ import tempra
 from tempra_plugins.batch_delivery._given_order import offer_cheapest
 from tempra_plugins.batch_delivery._labels import Node
 from tempra_plugins.batch_delivery._model import Data, objective
-from tempra_plugins.batch_delivery._plans import Batches, given_batches
+from tempra_plugins.batch_delivery._representation import Batches, given_batches
 from tempra_plugins.batch_delivery._sieves import Sieves
 from tempra_plugins.batch_delivery._starts import best_simple_plan
 

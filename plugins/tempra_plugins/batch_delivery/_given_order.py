@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import tempra
 from tempra_plugins.batch_delivery._labels import Graph, Node, Sieve, cheapest_schedule
 from tempra_plugins.batch_delivery._model import Data
-from tempra_plugins.batch_delivery._plans import (
+from tempra_plugins.batch_delivery._representation import (
     Batches,
     Trip,
     batches_of,

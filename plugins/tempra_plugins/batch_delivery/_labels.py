@@ -12,7 +12,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
 from tempra_plugins.batch_delivery._model import Data
-from tempra_plugins.batch_delivery._plans import Batches, Trip
+from tempra_plugins.batch_delivery._representation import Batches, Trip
 
 Node = tuple[int, int]
 # The two sums above, machine, vehicle, cost, the step's orders, is it a trip, the label before.
@@ -55,14 +55,16 @@ def _front(labels: list[Label]) -> list[Label]:
 
 
 def _trace_back(label: Label) -> Schedule:
-    found = Schedule(label[4], [], [])
-    while before := label[7]:
-        if label[6]:
-            found.trips.append((label[5], before[3]))
+    _, _, _, _, cost, orders, is_trip, before = label
+    found = Schedule(cost, [], [])
+    while before:
+        _, _, _, vehicle, _, earlier_orders, was_trip, before = before
+        if is_trip:
+            found.trips.append((orders, vehicle))
         else:
-            found.batches.append(list(label[5]))
-        label = before
-    return Schedule(found.cost, found.batches[::-1], found.trips[::-1])
+            found.batches.append(list(orders))
+        orders, is_trip = earlier_orders, was_trip
+    return Schedule(cost, found.batches[::-1], found.trips[::-1])
 
 
 def cheapest_schedule(

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import tempra
 from tempra_plugins.batch_delivery import _generator, _model
-from tempra_plugins.batch_delivery._anneal import ANNEAL
-from tempra_plugins.batch_delivery._bound import lower_bound
+from tempra_plugins.batch_delivery._annealing import ANNEAL
+from tempra_plugins.batch_delivery._bounds import lower_bound
 from tempra_plugins.batch_delivery._check import Solution, check, schedule
 from tempra_plugins.batch_delivery._exact import EXACT
 from tempra_plugins.batch_delivery._given_order import DP1, DP2
 from tempra_plugins.batch_delivery._moves import MOVES
 from tempra_plugins.batch_delivery._picture import picture
-from tempra_plugins.batch_delivery._plans import PLANS
+from tempra_plugins.batch_delivery._representation import PLANS
 from tempra_plugins.batch_delivery._schema import BatchDelivery
 from tempra_plugins.batch_delivery._starts import best_simple_plan
 

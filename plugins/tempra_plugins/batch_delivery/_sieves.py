@@ -16,7 +16,7 @@ _ROUNDING = 1e-9
 
 
 class Sieves:
-    """The two bounds of `_bound`, for the orders that are left at a node."""
+    """The two bounds of `_bounds`, for the orders that are left at a node."""
 
     def __init__(self, run: tempra.Run) -> None:
         self._run = run

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tempra_plugins.batch_delivery._model import Data, Plan, objective
-from tempra_plugins.batch_delivery._plans import Batches, filled, given_batches, plan_of
+from tempra_plugins.batch_delivery._representation import Batches, filled, given_batches, plan_of
 from tempra_plugins.batch_delivery._schema import BatchDelivery
 
 SORTS = ("given", "shortest", "heaviest", "ratio")

@@ -12,9 +12,8 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _assignment as books
-from tempra_plugins.bus_driver import _moves
-from tempra_plugins.bus_driver._model import NONE
+from tempra_plugins.bus_driver import _model, _moves, _representation
+from tempra_plugins.bus_driver._timetable import NONE
 
 _MOST_AT_ONCE = 2000
 _STAGES = 40
@@ -31,7 +30,7 @@ class _Pace(NamedTuple):
 
 @tempra.kernel
 def _walk(
-    owned: books.Data, states: Any, rng: Any, pace: _Pace, suspects: Any, best: float
+    owned: _model.Data, states: Any, rng: Any, pace: _Pace, suspects: Any, best: float
 ) -> float:
     """Move `states[0]` about; keep in `states[1]` any that beats `best`, and give its value.
 
@@ -40,10 +39,10 @@ def _walk(
     data, both = toolkit.borrow((owned, states))
     state, (moves, temperature, focus) = both[0], pace
     if moves == 0:
-        books.refresh(data, state)
+        _model.refresh(data, state)
     has_changed = moves == 0
     for step in range(moves + 1):
-        value = books.objective(data, state) if has_changed else best
+        value = _model.objective(data, state) if has_changed else best
         if value < best:
             best = value
             toolkit.copy_state(both[1], state)
@@ -83,18 +82,18 @@ class Annealer:
     @property
     def value(self) -> float:
         """The current state's objective."""
-        return books.objective(self._data, self._states[0])
+        return _model.objective(self._data, self._states[0])
 
     def _step(self, pace: _Pace) -> None:
         run, data = self._run, self._data
         best = math.inf if run.objective is None else float(run.objective)
-        suspects = np.flatnonzero(data.ledger["illegal"][books.links_of(self._states[0]).duty])
+        suspects = np.flatnonzero(data.ledger["illegal"][_model.links_of(self._states[0]).duty])
         value = self._walk(data, self._states, run.rng, pace, suspects, best)
         run.offer_state(value, self._states[1])
 
     def offer(self, duties: Iterable[Sequence[int]]) -> None:
         """Go on from these duties, and report them if they can be cut into a legal schedule."""
-        self._states[0] = books.state_of(self._data.table, duties)
+        self._states[0] = _representation.state_of(self._data.table, duties)
         self._step(_Pace(0))
 
     def anneal(
@@ -106,7 +105,7 @@ class Annealer:
         for stage in range(_STAGES + _MENDING_STAGES):
             temperature = float(heat ** max(0.0, 1 - stage / _STAGES))
             per_excess = (24 if thrifty else 5) * 3 ** max(0, stage + 1 - _STAGES)
-            prices = books.Prices(
+            prices = _model.Prices(
                 aim=aim or 0,
                 per_driver=per_driver,
                 per_overtime=2 if thrifty else 0,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tempra_plugins.bus_driver import _model as at
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._master import IN_USE, Master
 from tempra_plugins.bus_driver._paths import NOTHING
 from tempra_plugins.bus_driver._pricing import Decision

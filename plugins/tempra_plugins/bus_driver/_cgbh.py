@@ -8,12 +8,12 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.bus_driver import _covering, _pool
-from tempra_plugins.bus_driver import _model as at
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._annealing import Annealer
 from tempra_plugins.bus_driver._bounds import expected_drivers
-from tempra_plugins.bus_driver._heuristics import NEGATIVE, ROLE, PricedPool
 from tempra_plugins.bus_driver._master import IN_USE, Master
 from tempra_plugins.bus_driver._obstacles import refuse_stranded_pieces
+from tempra_plugins.bus_driver._operators import NEGATIVE, ROLE, PricedPool
 
 _FULL_SCAN = "full-scan"
 _UNCOVERED_WEIGHT = 4  # in duties

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._heuristics import PoolView
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._master import IN_USE
+from tempra_plugins.bus_driver._operators import PoolView
 
 _PAIRS_PER_DUTY = 0.1
 

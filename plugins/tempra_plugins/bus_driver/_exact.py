@@ -11,7 +11,7 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _model as at
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._annealing import Annealer
 from tempra_plugins.bus_driver._bounds import least_value
 from tempra_plugins.bus_driver._branching import Tree, dive, rounded

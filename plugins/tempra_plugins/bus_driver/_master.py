@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import tempra
-from tempra_plugins.bus_driver import _model as at
+from tempra_plugins.bus_driver import _timetable as at
 
 IN_USE = 1e-6
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _assignment as books
-from tempra_plugins.bus_driver._assignment import Data, Links, links_of
-from tempra_plugins.bus_driver._model import KINDS, NEVER, NONE, ZERO, assess, connects
+from tempra_plugins.bus_driver import _ledger, _model
+from tempra_plugins.bus_driver._model import Data, Links, links_of
+from tempra_plugins.bus_driver._timetable import KINDS, NEVER, NONE, ZERO, assess, connects
 
 Move = tuple[int, int, int, int]
 
@@ -128,23 +128,23 @@ def delta(data: Data, state: Any, move: Move) -> float:
         old = move[side]
         if old != NONE:
             drivers -= 1
-            change -= books.duty_price(prices, ledger[old]["excess"], ledger[old]["overtime"])
+            change -= _model.duty_price(prices, ledger[old]["excess"], ledger[old]["overtime"])
         if scratch[side, -1]:
             excess, overtime, kind, _ = assess(table, scratch[side], ZERO, scratch[side, -1])
             if excess >= NEVER:
                 return tempra.INFEASIBLE
             drivers += 1
-            change += books.duty_price(prices, excess, overtime)
+            change += _model.duty_price(prices, excess, overtime)
             kind_0, kind_1 = kind_1, kind
-    change += books.drivers_price(prices, drivers)
-    change -= books.drivers_price(prices, total["drivers"])
+    change += _model.drivers_price(prices, drivers)
+    change -= _model.drivers_price(prices, total["drivers"])
     for kind in range(KINDS if table.rules.counts_kinds else 0):
         had = total["of_kind"][kind]
         count = had + int(kind == kind_0) + int(kind == kind_1) - ledger[move[0]]["of_kind"][kind]
         if move[1] != NONE:
             count -= ledger[move[1]]["of_kind"][kind]
-        before = books.miscount(table.rules, kind, had)
-        change += prices.per_miscount * (books.miscount(table.rules, kind, count) - before)
+        before = _model.miscount(table.rules, kind, had)
+        change += prices.per_miscount * (_model.miscount(table.rules, kind, count) - before)
     return float(change)
 
 
@@ -152,10 +152,10 @@ def delta(data: Data, state: Any, move: Move) -> float:
 def update(data: Data, state: Any, move: Move) -> None:
     for side in range(2):
         if move[side] != NONE:
-            books.unbook(data.ledger, move[side])
+            _ledger.unbook(data.ledger, move[side])
     for side in range(2):
         if data.scratch[side, -1]:
-            books.book(data, data.scratch[side], data.scratch[side, -1])
+            _ledger.book(data.table, data.ledger, data.scratch[side], data.scratch[side, -1])
 
 
 def _neighbourhood(name: str, reach: int, summary: str) -> tempra.Neighbourhood:

@@ -6,9 +6,9 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._assignment import Data
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._bounds import least_value
+from tempra_plugins.bus_driver._model import Data
 from tempra_plugins.bus_driver._pricing import Pricer
 from tempra_plugins.bus_driver._schema import BusDriver
 from tempra_plugins.bus_driver._times import clock

@@ -11,9 +11,9 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._model import NONE, Rules, Timetable
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._schema import MIDDLE_STARTS_BEFORE
+from tempra_plugins.bus_driver._timetable import NONE, Rules, Timetable
 
 TOLERANCE = 1e-6
 NOTHING = -2  # as a forced neighbour: the duty starts or ends here

@@ -6,8 +6,8 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _model as at
-from tempra_plugins.bus_driver._model import NONE, Timetable
+from tempra_plugins.bus_driver import _timetable as at
+from tempra_plugins.bus_driver._timetable import NONE, Timetable
 
 _MOST_CELLS = 20_000_000
 _LISTED_PER_KEPT = 20

@@ -7,10 +7,10 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver import _model as at
 from tempra_plugins.bus_driver import _paths
-from tempra_plugins.bus_driver._model import NONE, Timetable
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._paths import NOTHING, TOLERANCE, Graph, price_from
+from tempra_plugins.bus_driver._timetable import NONE, Timetable
 
 _MOST_LABELS = 4_000_000
 

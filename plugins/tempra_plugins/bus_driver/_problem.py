@@ -3,14 +3,14 @@
 from pathlib import Path
 
 import tempra
-from tempra_plugins.bus_driver import _assignment, _generator, _run_sheets
+from tempra_plugins.bus_driver import _generator, _model, _representation, _run_sheets, _starts
 from tempra_plugins.bus_driver._cgbh import CGBH
 from tempra_plugins.bus_driver._check import check
 from tempra_plugins.bus_driver._exact import EXACT
 from tempra_plugins.bus_driver._gtfs import read_gtfs
-from tempra_plugins.bus_driver._heuristics import HEURISTICS
 from tempra_plugins.bus_driver._moves import NEIGHBOURHOODS
 from tempra_plugins.bus_driver._obstacles import first_bound
+from tempra_plugins.bus_driver._operators import HEURISTICS
 from tempra_plugins.bus_driver._picture import picture
 from tempra_plugins.bus_driver._reader import read_shift_table, read_task_list
 from tempra_plugins.bus_driver._schema import BusDriver, Schedule
@@ -18,13 +18,13 @@ from tempra_plugins.bus_driver._schema import BusDriver, Schedule
 PROBLEM = tempra.Problem(
     "bus-driver",
     BusDriver,
-    _assignment.DUTY_ASSIGNMENT,
-    _assignment.objective,
+    _representation.DUTY_ASSIGNMENT,
+    _model.objective,
     help="Legal duties for a timetable: fewest drivers, then least overtime and idle time.",
-    prepare=_assignment.prepare,
-    start=_assignment.greedy,
-    refresh=_assignment.refresh,
-    guide=_assignment.guide,
+    prepare=_model.prepare,
+    start=_starts.greedy,
+    refresh=_model.refresh,
+    guide=_model.guide,
     bound=first_bound,
     components=(EXACT, CGBH, *HEURISTICS, *NEIGHBOURHOODS),
     auto="exact",

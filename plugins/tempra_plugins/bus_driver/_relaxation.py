@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tempra
-from tempra_plugins.bus_driver import _model as at
+from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._bounds import peak_pieces
 from tempra_plugins.bus_driver._master import IN_USE, Master
 from tempra_plugins.bus_driver._paths import NOTHING

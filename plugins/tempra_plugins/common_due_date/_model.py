@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tempra
-from tempra import toolkit
 from tempra_plugins.common_due_date._schema import CommonDueDate
 
 TARDY, EARLY = 0, 1  # the sides
@@ -52,14 +51,14 @@ def prepare(instance: CommonDueDate) -> Data:
 
 
 @tempra.kernel
-def _most_saved(data: Data, early_time: int, tardy_weight: int, early_weight: int) -> int:
+def most_saved(data: Data, early_time: int, tardy_weight: int, early_weight: int) -> int:
     """What starting at 0 saves if the straddler is the first tardy job anyway."""
     gap = data.room - early_time
     return max(0, gap * (tardy_weight - early_weight)) if gap <= data.longest_gap else 0
 
 
 @tempra.kernel
-def _straddle(data: Data, sides: Any, move: Any, gap: int, most: int) -> tuple[int, int]:
+def straddle(data: Data, sides: Any, move: Any, gap: int, most: int) -> tuple[int, int]:
     """The saving and the straddler, or 0 and -1, once the two jobs of `move` have changed sides."""
     saving, straddler = 0, -1
     time_before = weight_before = 0
@@ -96,8 +95,8 @@ def evaluate(data: Data, sides: Any) -> tuple[int, int, int]:
     """The cost, the early jobs' time and the straddler."""
     tardy_cost, _, tardy_weight = _side(data, sides, TARDY)
     early_cost, time, early_weight = _side(data, sides, EARLY)
-    most = _most_saved(data, time, tardy_weight, early_weight)
-    saving, straddler = _straddle(data, sides, (-1, -1), data.room - time, most)
+    most = most_saved(data, time, tardy_weight, early_weight)
+    saving, straddler = straddle(data, sides, (-1, -1), data.room - time, most)
     return tardy_cost + early_cost + data.price * time - saving, time, straddler
 
 
@@ -108,11 +107,11 @@ def objective(data: Data, sides: Any) -> float:
 
 
 @tempra.kernel
-def _note_saving(data: Data, sides: Any) -> None:
+def note_saving(data: Data, sides: Any) -> None:
     totals = data.totals[0]
     time = totals["early_time"]
-    most = _most_saved(data, time, totals["weight"][TARDY], totals["weight"][EARLY])
-    totals["saving"] = _straddle(data, sides, (-1, -1), data.room - time, most)[0]
+    most = most_saved(data, time, totals["weight"][TARDY], totals["weight"][EARLY])
+    totals["saving"] = straddle(data, sides, (-1, -1), data.room - time, most)[0]
 
 
 @tempra.kernel
@@ -129,102 +128,4 @@ def refresh(data: Data, sides: Any) -> None:
             own = data.price if side == EARLY else weight
             data.costs[side, job] = weight * time_within + time * (weight_beyond + own)
             time_within += time * is_here
-    _note_saving(data, sides)
-
-
-@tempra.kernel
-def _pair_cost(data: Data, side: int, i: int, j: int) -> int:
-    times, weights = data.times, data.weights
-    return min(weights[side, i] * times[j], weights[side, j] * times[i])
-
-
-@tempra.kernel
-def _delta(data: Data, sides: Any, move: tuple[int, int], limit: float) -> float:
-    """`move` is a job to make early and a job to make tardy; either may be -1 for none."""
-    costs, totals = data.costs, data.totals[0]
-    time, change = totals["early_time"], totals["saving"]
-    tardy_weight, early_weight = totals["weight"][TARDY], totals["weight"][EARLY]
-    for which in range(2):
-        job, sign = move[which], 1 - 2 * which
-        if job >= 0:
-            change += sign * (costs[EARLY, job] - costs[TARDY, job])
-            time += sign * data.times[job]
-            early_weight += sign * data.weights[EARLY, job]
-            tardy_weight -= sign * data.weights[TARDY, job]
-    if time > data.room:
-        return tempra.INFEASIBLE
-    i, j = move
-    if min(i, j) >= 0:
-        change -= _pair_cost(data, EARLY, i, j) + _pair_cost(data, TARDY, i, j)
-    most = _most_saved(data, time, tardy_weight, early_weight)
-    if change - most > limit:
-        return change - most
-    return change - _straddle(data, sides, move, data.room - time, most)[0]
-
-
-@tempra.kernel
-def flip_delta(data: Data, sides: Any, job: int, limit: float) -> float:
-    return _delta(data, sides, (job, -1) if sides[job] == TARDY else (-1, job), limit)
-
-
-@tempra.kernel
-def swap_delta(data: Data, sides: Any, move: tuple[int, int], limit: float) -> float:
-    i, j = move
-    if sides[i] == sides[j]:
-        return 0
-    return _delta(data, sides, (i, j) if sides[i] == TARDY else (j, i), limit)
-
-
-@tempra.kernel
-def _note_arrival(data: Data, job: int, new_side: int) -> None:
-    time, totals = data.times[job], data.totals[0]
-    totals["early_time"] += time if new_side == EARLY else -time
-    for side in range(2):
-        sign, weight = 1 if side == new_side else -1, data.weights[side, job]
-        totals["weight"][side] += sign * weight
-        costs, weights, times = data.costs[side], data.weights[side], data.times
-        for other in range(len(costs)):
-            costs[other] += sign * min(weight * times[other], time * weights[other])
-        costs[job] -= sign * weight * time
-
-
-@tempra.kernel
-def flip_update(data: Data, sides: Any, job: int) -> None:
-    _note_arrival(data, job, sides[job])
-    _note_saving(data, sides)
-
-
-@tempra.kernel
-def swap_update(data: Data, sides: Any, move: tuple[int, int]) -> None:
-    if sides[move[0]] != sides[move[1]]:
-        for job in move:
-            _note_arrival(data, job, sides[job])
-        _note_saving(data, sides)
-
-
-@tempra.kernel
-def _propose_trade(data: Data, sides: Any, rng: Any) -> tuple[int, int] | None:
-    if len(sides) < 2:
-        return None
-    first, second = toolkit.random_pair(rng, len(sides))
-    for _ in range(8):
-        if sides[first] != sides[second]:
-            return first, second
-        second = toolkit.random_index(rng, len(sides))
-    return None
-
-
-@tempra.kernel
-def _trade(data: Data, sides: Any, move: tuple[int, int]) -> None:
-    for job in move:
-        sides[job] = 1 - sides[job]
-
-
-TRADE = tempra.Neighbourhood(
-    "trade",
-    _propose_trade,
-    _trade,
-    delta=swap_delta,
-    update=swap_update,
-    help="An early job and a tardy job change sides. Move: (i, j).",
-)
+    note_saving(data, sides)

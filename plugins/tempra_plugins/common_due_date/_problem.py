@@ -1,19 +1,14 @@
 """The `common-due-date` problem, put together."""
 
 import tempra
-from tempra_plugins.common_due_date import _generator, _model
+from tempra_plugins.common_due_date import _generator, _model, _moves
+from tempra_plugins.common_due_date._annealing import V_SHAPE
 from tempra_plugins.common_due_date._check import check, schedule
 from tempra_plugins.common_due_date._picture import picture
 from tempra_plugins.common_due_date._reader import EXAMPLE, read_example, read_or_library
+from tempra_plugins.common_due_date._representation import SIDES
 from tempra_plugins.common_due_date._schema import CommonDueDate, Solution
-from tempra_plugins.common_due_date._sides import SIDES, cheap_to_hold_first
-
-V_SHAPE = tempra.Algorithm(
-    "v-shape",
-    help="Annealing, in several sweeps, over the choice of early jobs.",
-    uses={"cooling": "reheating"},
-    defaults={"sweeps": 3, "reheat": 0.5},
-)
+from tempra_plugins.common_due_date._starts import cheap_to_hold_first
 
 PROBLEM = tempra.Problem(
     "common-due-date",
@@ -23,12 +18,12 @@ PROBLEM = tempra.Problem(
     help="One machine: least weighted earliness and tardiness around one due date.",
     prepare=_model.prepare,
     start=cheap_to_hold_first,
-    neighbourhoods=["flip", _model.TRADE.name],
+    neighbourhoods=["flip", _moves.TRADE.name],
     refresh=_model.refresh,
-    deltas={"flip": _model.flip_delta, "swap": _model.swap_delta},
-    updates={"flip": _model.flip_update, "swap": _model.swap_update},
+    deltas={"flip": _moves.flip_delta, "swap": _moves.swap_delta},
+    updates={"flip": _moves.flip_update, "swap": _moves.swap_update},
     bound=lambda instance, data: 0,
-    components=(V_SHAPE, _model.TRADE),
+    components=(V_SHAPE, _moves.TRADE),
     auto=V_SHAPE.name,
     check=check,
     solution=Solution,

@@ -1,4 +1,4 @@
-"""The variance through the weights of Lo, Sun and Chen (2014), and moves priced in O(1).
+"""The variance through the weights of Lo, Sun and Chen (2014).
 
 The processing times p are the successive differences of the completion times, so
 n (n - 1) x variance = p' W p. Searches walk on that whole number, the spread.
@@ -64,32 +64,3 @@ def refresh(data: Data, order: Any) -> None:
         data.products[i] = (n - i) * earlier + i * later
         earlier += i * time
         later -= (n - i) * time
-
-
-@tempra.kernel
-def swap_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    """p gains `step` at i and loses it at j."""
-    n, (i, j) = len(order), move
-    step = data.times[order[j]] - data.times[order[i]]
-    curvature = weight(n, i, i) - 2 * weight(n, i, j) + weight(n, j, j)
-    return step * (2 * (data.products[i] - data.products[j]) + step * curvature)
-
-
-@tempra.kernel
-def insert_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    """One completion moves by `jump`, and those that it passes by `shift`.
-
-    From one position to the next, W p falls by n x (that completion - the mean).
-    """
-    source, target = move
-    starts, products = data.starts, data.products
-    time = data.times[order[source]]
-    if source < target:
-        begin, end, shift, jump = source + 1, target + 1, -time, starts[target + 1]
-    else:
-        begin, end, shift, jump = target, source, time, starts[target] + time
-    jump -= starts[source + 1]
-    linear = shift * (products[begin] - products[end])
-    linear += jump * (products[source] - products[source + 1])
-    passed = end - begin
-    return 2 * linear + len(order) * (passed * shift**2 + jump**2) - (passed * shift + jump) ** 2

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.completion_variance import _generator, _model
+from tempra_plugins.completion_variance import _generator, _model, _moves
 from tempra_plugins.completion_variance._check import check, schedule
+from tempra_plugins.completion_variance._exact import V_SHAPE
 from tempra_plugins.completion_variance._picture import picture
 from tempra_plugins.completion_variance._reader import read_times
 from tempra_plugins.completion_variance._schema import CompletionVariance
-from tempra_plugins.completion_variance._v_shape import V_SHAPE
 
 PROBLEM = tempra.Problem(
     "completion-variance",
@@ -22,9 +22,9 @@ PROBLEM = tempra.Problem(
     refresh=_model.refresh,
     neighbourhoods=("swap", "insert"),
     deltas={
-        "swap": _model.swap_delta,
-        "adjacent-swap": _model.swap_delta,
-        "insert": _model.insert_delta,
+        "swap": _moves.swap_delta,
+        "adjacent-swap": _moves.swap_delta,
+        "insert": _moves.insert_delta,
     },
     components=(V_SHAPE,),
     auto=V_SHAPE.name,

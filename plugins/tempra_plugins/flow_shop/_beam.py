@@ -12,7 +12,7 @@ import numpy as np
 import tempra
 from tempra import toolkit
 from tempra_plugins.flow_shop import _tree
-from tempra_plugins.flow_shop._insertion import neh, offer_order
+from tempra_plugins.flow_shop._starts import neh, offer_order
 
 _GROWTH = 4
 _LAYER_BYTES = 64 * 2**20

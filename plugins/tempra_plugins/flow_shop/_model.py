@@ -1,4 +1,4 @@
-"""The makespan, and moves priced by joining the head and the tail that they leave alone."""
+"""The data, the makespan, and a cache of the current sequence's heads and tails."""
 
 from typing import Any, NamedTuple
 
@@ -23,16 +23,6 @@ def prepare(instance: FlowShop) -> Data:
     rows = [[job.times[machine] for machine in machines] for job in instance.jobs]
     times = np.array(rows, np.int64).reshape(n, m)
     return Data(times, *(np.zeros(shape, np.int64) for shape in ((n + 1, m), (n + 1, m), m)))
-
-
-def lower_bound(instance: FlowShop, data: Data) -> int:
-    """The longest job, or a machine's load with the least wait before it and after it."""
-    if not instance.jobs:
-        return 0
-    through = np.cumsum(data.times, axis=1)
-    before, after = through - data.times, through[:, -1:] - through
-    by_machine = before.min(axis=0) + data.times.sum(axis=0) + after.min(axis=0)
-    return int(max(by_machine.max(), through.max()))
 
 
 @tempra.kernel
@@ -86,31 +76,3 @@ def refresh(data: Data, order: Any) -> None:
 def update(data: Data, order: Any, move: Any) -> None:
     """After a move that changed nothing outside the positions `move[0]` and `move[1]` span."""
     _mend(data, order, min(move[0], move[1]), max(move[0], move[1]))
-
-
-@tempra.kernel
-def _change_with_tail(data: Data, position: int) -> int:
-    makespan = 0
-    for machine in range(len(data.front)):
-        makespan = max(makespan, data.front[machine] + data.tails[position, machine])
-    return makespan - data.tails[0, 0]
-
-
-@tempra.kernel
-def swap_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    i, j = move
-    begin_with(data.front, data.heads, i)
-    for position in range(i, j + 1):
-        origin = j if position == i else i if position == j else position
-        append(data.front, data.times, order[origin])
-    return _change_with_tail(data, j + 1)
-
-
-@tempra.kernel
-def insert_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    source, target = move
-    first, last, step = min(source, target), max(source, target), 1 if source < target else -1
-    begin_with(data.front, data.heads, first)
-    for position in range(first, last + 1):
-        append(data.front, data.times, order[source if position == target else position + step])
-    return _change_with_tail(data, last + 1)

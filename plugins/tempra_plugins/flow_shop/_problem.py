@@ -4,18 +4,20 @@ from pathlib import Path
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.flow_shop import _generator, _model
+from tempra_plugins.flow_shop import _bounds, _generator, _model, _moves
 from tempra_plugins.flow_shop._beam import BEAM
 from tempra_plugins.flow_shop._check import check, operations
-from tempra_plugins.flow_shop._insertion import BEST_INSERT, NEH, TAILLARD_REPAIR
+from tempra_plugins.flow_shop._moves import BEST_INSERT
+from tempra_plugins.flow_shop._operators import TAILLARD_REPAIR
 from tempra_plugins.flow_shop._picture import picture
 from tempra_plugins.flow_shop._reader import read_taillard
 from tempra_plugins.flow_shop._schema import FlowShop
+from tempra_plugins.flow_shop._starts import NEH
 
 _DELTAS = {
-    "swap": _model.swap_delta,
-    "adjacent-swap": _model.swap_delta,
-    "insert": _model.insert_delta,
+    "swap": _moves.swap_delta,
+    "adjacent-swap": _moves.swap_delta,
+    "insert": _moves.insert_delta,
 }
 
 PROBLEM = tempra.Problem(
@@ -29,7 +31,7 @@ PROBLEM = tempra.Problem(
     refresh=_model.refresh,
     deltas=_DELTAS,
     updates=dict.fromkeys(_DELTAS, _model.update),
-    bound=_model.lower_bound,
+    bound=_bounds.lower_bound,
     components=(BEAM, NEH, BEST_INSERT, TAILLARD_REPAIR),
     auto=BEAM.name,
     check=check,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import tempra
-from tempra_plugins.online_delivery import _model
+from tempra_plugins.online_delivery import _bounds, _model, _starts
 
 # Sums of the same times in another order differ by this much, which is no improvement.
 _ROUNDING = 1e-13
@@ -25,7 +25,7 @@ class OfflineSearch:
 
     def __init__(self, run: tempra.Run) -> None:
         self._data = _model.as_lists(run.data)
-        self._jobs: list[int] = _model.by_release(run.instance, run.data).tolist()
+        self._jobs: list[int] = _starts.by_release(run.instance, run.data).tolist()
         self._path: list[int] = []
         # For a set of jobs, the earliest end from which the rest is known to gain nothing.
         self._dead_ends: dict[int, float] = {}
@@ -64,7 +64,7 @@ class OfflineSearch:
         releases, times, _ = self._data
         on_path = set(self._path)
         rest = [job for job in self._jobs if job not in on_path]
-        bound, ended = _model.relax(self._data, rest, clock)
+        bound, ended = _bounds.relax(self._data, rest, clock)
         if not (rest and self._beats_best(bound)):
             return iter(())
         order = self._path + ended

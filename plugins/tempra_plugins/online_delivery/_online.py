@@ -5,7 +5,7 @@ import math
 import warnings
 
 import tempra
-from tempra_plugins.online_delivery import _model
+from tempra_plugins.online_delivery import _model, _starts
 from tempra_plugins.online_delivery._exact import OfflineSearch
 from tempra_plugins.online_delivery._policies import ALPHA, D_C, D_INFINITY, beyond_guarantee
 from tempra_plugins.online_delivery._simulation import Simulation
@@ -35,7 +35,7 @@ def _search(run: tempra.Run) -> None:
 
 def _offer_order_of_arrival(run: tempra.Run) -> None:
     """Half a simulation is no schedule, and this one takes no search."""
-    order = _model.by_release(run.instance, run.data).tolist()
+    order = _starts.by_release(run.instance, run.data).tolist()
     run.offer_state(_model.objective(_model.as_lists(run.data), order), order)
     run.metrics["guaranteed"] = False
     message = "The simulation was cut short, so the schedule is not the policy's."

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import tempra
-from tempra_plugins.online_delivery import _generator, _model
+from tempra_plugins.online_delivery import _bounds, _generator, _model, _representation, _starts
 from tempra_plugins.online_delivery._check import Solution, check, schedule
 from tempra_plugins.online_delivery._exact import EXACT
 from tempra_plugins.online_delivery._online import ALGORITHMS
@@ -14,12 +14,12 @@ from tempra_plugins.online_delivery._schema import OnlineDelivery
 PROBLEM = tempra.Problem(
     "online-delivery",
     OnlineDelivery,
-    _model.REPRESENTATION,
+    _representation.REPRESENTATION,
     _model.objective,
     help="Jobs arrive unannounced at one machine with one vehicle: the earliest last return.",
     prepare=_model.prepare,
-    start=_model.by_release,
-    bound=_model.lower_bound,
+    start=_starts.by_release,
+    bound=_bounds.lower_bound,
     components=(*ALGORITHMS, EXACT, D_C, D_INFINITY, EAGER),
     auto="online",
     check=check,

@@ -3,20 +3,20 @@
 from pathlib import Path
 
 import tempra
-from tempra_plugins.resource_release import _generator, _model
-from tempra_plugins.resource_release._algorithm_4 import ALGORITHM_4
+from tempra_plugins.resource_release import _bounds, _generator, _model, _representation
 from tempra_plugins.resource_release._check import Solution, check, schedule
+from tempra_plugins.resource_release._exact import ALGORITHM_4
 from tempra_plugins.resource_release._picture import picture
 from tempra_plugins.resource_release._schema import ResourceRelease
 
 PROBLEM = tempra.Problem(
     "resource-release",
     ResourceRelease,
-    _model.ORDER_OF_A,
+    _representation.ORDER_OF_A,
     _model.objective,
     help="One machine: least resource to release agent A's jobs, with B's makespan bounded.",
     prepare=_model.prepare,
-    bound=_model.refuse_low_bound,
+    bound=_bounds.refuse_low_bound,
     components=(ALGORITHM_4,),
     auto="algorithm-4",
     check=check,

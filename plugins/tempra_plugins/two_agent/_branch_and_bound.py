@@ -6,7 +6,8 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.two_agent._model import Data, b_first
+from tempra_plugins.two_agent._model import Data
+from tempra_plugins.two_agent._starts import b_first
 
 _MARKS = np.dtype([("depth", np.int64), ("best", np.int64)])
 

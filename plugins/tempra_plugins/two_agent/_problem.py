@@ -4,14 +4,14 @@ from pathlib import Path
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.two_agent import _generator, _model
-from tempra_plugins.two_agent._annealers import ANNEALERS
+from tempra_plugins.two_agent import _bounds, _generator, _model, _moves, _starts
+from tempra_plugins.two_agent._annealing import ANNEALERS
 from tempra_plugins.two_agent._branch_and_bound import BRANCH_AND_BOUND
 from tempra_plugins.two_agent._check import check, schedule
 from tempra_plugins.two_agent._exact import EXACT
+from tempra_plugins.two_agent._moves import TRADE
 from tempra_plugins.two_agent._picture import picture
 from tempra_plugins.two_agent._schema import TwoAgent
-from tempra_plugins.two_agent._trade import TRADE
 
 PROBLEM = tempra.Problem(
     "two-agent",
@@ -20,22 +20,22 @@ PROBLEM = tempra.Problem(
     _model.objective,
     help="One machine: least total completion time for agent A, with agent B's bounded.",
     prepare=_model.prepare,
-    start=_model.b_first,
+    start=_starts.b_first,
     neighbourhoods=("swap", "trade"),
     refresh=_model.refresh,
     deltas={
-        "swap": _model.swap_delta,
-        "adjacent-swap": _model.swap_delta,
-        "insert": _model.insert_delta,
-        "block-move": _model.block_delta,
+        "swap": _moves.swap_delta,
+        "adjacent-swap": _moves.swap_delta,
+        "insert": _moves.insert_delta,
+        "block-move": _moves.block_delta,
     },
     updates={
-        "swap": _model.swap_update,
-        "adjacent-swap": _model.swap_update,
-        "insert": _model.insert_update,
-        "block-move": _model.block_update,
+        "swap": _moves.swap_update,
+        "adjacent-swap": _moves.swap_update,
+        "insert": _moves.insert_update,
+        "block-move": _moves.block_update,
     },
-    bound=_model.refuse_low_bound,
+    bound=_bounds.refuse_low_bound,
     components=(EXACT, BRANCH_AND_BOUND, *ANNEALERS, TRADE),
     auto="exact",
     check=check,

@@ -1,6 +1,5 @@
-"""The objective for the general algorithms, a feasible start, and the least bound that works."""
+"""The data and the objective, for the general algorithms."""
 
-import dataclasses
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tempra
-from tempra import toolkit
 from tempra_plugins.two_agent_max_cost._costs import costs_of
-from tempra_plugins.two_agent_max_cost._deadlines import deadlines_of_b, least_bound
+from tempra_plugins.two_agent_max_cost._deadlines import deadlines_of_b
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
 _JOB = np.dtype([("time", np.float64), ("deadline", np.float64)])
@@ -28,23 +26,6 @@ class Data(NamedTuple):
     pieces: Any
     step: float
     functions: tuple[Callable[[float], float], ...] | None
-
-
-def start(instance: TwoAgentMaxCost, data: Data, rng: Any = None) -> Any:
-    """All of B by deadline, then all of A: feasible if anything is."""
-    return data.b_first.copy()
-
-
-def refuse_low_bound(instance: TwoAgentMaxCost, data: Data) -> None:
-    bound = instance.bound
-    if bound is None or objective(data, data.b_first) < math.inf:
-        return
-    if (least := least_bound(costs_of(instance), bound)) > bound:
-        shown = int(least) if least.is_integer() else least
-        raise toolkit.NoSolution(
-            f"no schedule meets the bound {bound:.16g}; the least bound that works is {shown}",
-            {"least_bound": shown},
-        )
 
 
 def prepare(instance: TwoAgentMaxCost) -> Data:
@@ -105,8 +86,3 @@ def objective(data: Data, order: Any) -> float:
         elif clock > data.jobs[job]["deadline"]:
             return tempra.INFEASIBLE
     return 0.0 if worst == _NO_COST else worst
-
-
-SEQUENCES = dataclasses.replace(
-    tempra.permutation("jobs"), fallbacks=lambda instance, data: [start(instance, data)]
-)

@@ -3,21 +3,21 @@
 from pathlib import Path
 
 import tempra
-from tempra_plugins.two_agent_max_cost import _generator, _model
-from tempra_plugins.two_agent_max_cost._algorithms import ALGORITHMS
+from tempra_plugins.two_agent_max_cost import _bounds, _generator, _model, _representation, _starts
 from tempra_plugins.two_agent_max_cost._check import Solution, check, table
+from tempra_plugins.two_agent_max_cost._exact import ALGORITHMS
 from tempra_plugins.two_agent_max_cost._picture import picture
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
 PROBLEM = tempra.Problem(
     "two-agent-max-cost",
     TwoAgentMaxCost,
-    _model.SEQUENCES,
+    _representation.SEQUENCES,
     _model.objective,
     help="One machine, times that depend on position: the trade-off of two agents' greatest costs.",
     prepare=_model.prepare,
-    start=_model.start,
-    bound=_model.refuse_low_bound,
+    start=_starts.start,
+    bound=_bounds.refuse_low_bound,
     components=ALGORITHMS,
     auto="algorithm-c",
     check=check,

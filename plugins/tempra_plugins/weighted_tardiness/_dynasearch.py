@@ -10,14 +10,8 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.weighted_tardiness._model import (
-    Data,
-    Placed,
-    delay_cost,
-    delay_one,
-    place,
-    room_to_place,
-)
+from tempra_plugins.weighted_tardiness._model import Data, Placed, place, room_to_place
+from tempra_plugins.weighted_tardiness._moves import delay_cost, delay_one
 
 # The first two keep one move short on a large instance.
 _WINDOW = 250

@@ -1,4 +1,4 @@
-"""The objective, and moves priced over only the stretch of the sequence that they change."""
+"""The data, the objective, and a cache of the current sequence by position."""
 
 from typing import Any, NamedTuple
 
@@ -33,23 +33,10 @@ def prepare(instance: WeightedTardiness) -> Data:
     return Data(jobs, room_to_place(len(jobs)))
 
 
-def _smith_order(data: Data) -> Any:
+def smith_order(data: Data) -> Any:
     times, weights = data.jobs["time"], data.jobs["weight"]
     ratios = np.divide(times, weights, out=np.full(len(times), np.inf), where=weights > 0)
     return np.argsort(ratios, kind="stable")
-
-
-def best_rule(instance: WeightedTardiness, data: Data, rng: Any) -> Any:
-    """The better of earliest due date first and least time per weight first."""
-    orders = (np.argsort(data.jobs["due"], kind="stable"), _smith_order(data))
-    return min(orders, key=lambda order: objective(data, order))
-
-
-def lower_bound(instance: WeightedTardiness, data: Data) -> int:
-    """No job ends before its own time, and Smith's order has the least weighted lateness."""
-    jobs = data.jobs[_smith_order(data)]
-    times, weights, dues = jobs["time"], jobs["weight"], jobs["due"]
-    return int(max(weights @ (times - dues).clip(min=0), weights @ (np.cumsum(times) - dues)))
 
 
 @tempra.kernel
@@ -79,55 +66,3 @@ def place(data: Data, order: Any, begin: int, end: int) -> None:
 @tempra.kernel
 def refresh(data: Data, order: Any) -> None:
     place(data, order, 0, len(order))
-
-
-@tempra.kernel
-def delay_cost(placed: Placed, begin: int, end: int, delay: int) -> int:
-    """The change when the jobs at [begin, end) all end `delay` later."""
-    change = 0
-    # The max tells the compiler that no index is negative, so that it can vectorise the loop.
-    for position in range(max(begin, 0), end):
-        late = placed.lateness[position]
-        change += placed.weight[position] * (max(late + delay, 0) - max(late, 0))
-    return change
-
-
-@tempra.kernel
-def delay_one(placed: Placed, position: int, delay: int) -> int:
-    late = placed.lateness[position]
-    return placed.weight[position] * (max(late + delay, 0) - max(late, 0))
-
-
-@tempra.kernel
-def swap_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    i, j = move
-    placed = data.placed
-    forward = placed.start[j + 1] - placed.start[i + 1]
-    back = placed.start[i] - placed.start[j]
-    between = delay_cost(placed, i + 1, j, forward + back)
-    return delay_one(placed, i, forward) + between + delay_one(placed, j, back)
-
-
-@tempra.kernel
-def block_delta(data: Data, order: Any, move: tuple[int, int, int]) -> float:
-    i, j, k = move
-    placed = data.placed
-    forward, back = placed.start[k] - placed.start[j], placed.start[i] - placed.start[j]
-    return delay_cost(placed, i, j, forward) + delay_cost(placed, j, k, back)
-
-
-@tempra.kernel
-def insert_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    source, target = move
-    cut = source + int(source < target)
-    return block_delta(data, order, (min(source, target), cut, max(source, target) + 1))
-
-
-@tempra.kernel
-def pair_update(data: Data, order: Any, move: tuple[int, int]) -> None:
-    place(data, order, min(move[0], move[1]), max(move[0], move[1]) + 1)
-
-
-@tempra.kernel
-def block_update(data: Data, order: Any, move: tuple[int, int, int]) -> None:
-    place(data, order, move[0], move[2])

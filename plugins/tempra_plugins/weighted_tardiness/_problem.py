@@ -4,7 +4,7 @@ from pathlib import Path
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.weighted_tardiness import _generator, _model
+from tempra_plugins.weighted_tardiness import _bounds, _generator, _model, _moves, _starts
 from tempra_plugins.weighted_tardiness._check import check, schedule
 from tempra_plugins.weighted_tardiness._dynasearch import DYNASEARCH, KICK_AND_DESCEND
 from tempra_plugins.weighted_tardiness._picture import picture
@@ -18,22 +18,22 @@ PROBLEM = tempra.Problem(
     _model.objective,
     help="One machine: least total weighted tardiness.",
     prepare=_model.prepare,
-    start=_model.best_rule,
+    start=_starts.best_rule,
     refresh=_model.refresh,
     neighbourhoods=("swap", "insert"),
     deltas={
-        "swap": _model.swap_delta,
-        "adjacent-swap": _model.swap_delta,
-        "insert": _model.insert_delta,
-        "block-move": _model.block_delta,
+        "swap": _moves.swap_delta,
+        "adjacent-swap": _moves.swap_delta,
+        "insert": _moves.insert_delta,
+        "block-move": _moves.block_delta,
     },
     updates={
-        "swap": _model.pair_update,
-        "adjacent-swap": _model.pair_update,
-        "insert": _model.pair_update,
-        "block-move": _model.block_update,
+        "swap": _moves.pair_update,
+        "adjacent-swap": _moves.pair_update,
+        "insert": _moves.pair_update,
+        "block-move": _moves.block_update,
     },
-    bound=_model.lower_bound,
+    bound=_bounds.lower_bound,
     components=(DYNASEARCH, KICK_AND_DESCEND),
     auto=DYNASEARCH.name,
     check=check,

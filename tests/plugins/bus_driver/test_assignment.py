@@ -5,14 +5,14 @@ import pytest
 
 import tempra
 from plugins.bus_driver import oracle
-from tempra_plugins.bus_driver import _assignment as books
+from tempra_plugins.bus_driver import _model, _representation
 from tempra_plugins.bus_driver._check import check
 from tempra_plugins.bus_driver._moves import NEIGHBOURHOODS
 
 
 def assert_the_checker_agrees(instance, data, state):
-    verdict = check(instance, books.DUTY_ASSIGNMENT.write(instance, data, state))
-    value = books.objective(data, state)
+    verdict = check(instance, _representation.DUTY_ASSIGNMENT.write(instance, data, state))
+    value = _model.objective(data, state)
     if value < math.inf:
         assert (verdict.violations, verdict.objective) == ([], value)
     else:
@@ -22,9 +22,9 @@ def assert_the_checker_agrees(instance, data, state):
 @pytest.mark.parametrize("seed", range(12))
 def test_deltas_and_updates_match_full_evaluation(seed):
     instance, rng = oracle.load(oracle.random_instance(seed, 16)), np.random.default_rng(seed)
-    data, fresh = books.prepare(instance), books.prepare(instance)
-    state = books.state_of(data.table, [[piece] for piece in range(16)])
-    books.refresh(data, state)
+    data, fresh = _model.prepare(instance), _model.prepare(instance)
+    state = _representation.state_of(data.table, [[piece] for piece in range(16)])
+    _model.refresh(data, state)
     made = set()
     for kind in NEIGHBOURHOODS * 60:
         move = kind.propose(data, state, rng)
@@ -33,13 +33,13 @@ def test_deltas_and_updates_match_full_evaluation(seed):
         if (delta := kind.delta(data, state, move)) == tempra.INFEASIBLE:
             broken = state.copy()
             kind.apply(data, broken, move)
-            assert books.guide(fresh, broken) == tempra.INFEASIBLE
+            assert _model.guide(fresh, broken) == tempra.INFEASIBLE
             continue
-        before = books.guide(fresh, state)
+        before = _model.guide(fresh, state)
         kind.apply(data, state, move)
         kind.update(data, state, move)
-        books.refresh(fresh, state)
-        assert books.guide(fresh, state) - before == delta
+        _model.refresh(fresh, state)
+        assert _model.guide(fresh, state) - before == delta
         assert (data.ledger == fresh.ledger).all()
         assert_the_checker_agrees(instance, data, state)
         made.add(kind.name)
@@ -48,7 +48,7 @@ def test_deltas_and_updates_match_full_evaluation(seed):
 
 def test_random_states_and_their_children_are_legal():
     instance, rng = oracle.load(None), np.random.default_rng(0)
-    data, shape = books.prepare(instance), books.DUTY_ASSIGNMENT
+    data, shape = _model.prepare(instance), _representation.DUTY_ASSIGNMENT
     first, second, child = (shape.create(instance, data, rng) for _ in range(3))
     shape.crossover(data, child, first, second, rng)
     assert (child != first).any()

@@ -2,7 +2,7 @@ import pytest
 
 import tempra
 from plugins.bus_driver import oracle
-from tempra_plugins.bus_driver import _covering, _model, _pool
+from tempra_plugins.bus_driver import _covering, _pool, _timetable
 
 PAPERS = ["swap-heuristic", "local-search-1", "local-search-2", "greedy-1", "greedy-2"]
 
@@ -18,7 +18,7 @@ def pool_of(raw, limit):
     def search(run):
         ids = [run.instance.pieces[row].id for row in run.data.table.pieces["row"]]
         rows, facts = _pool.build_pool(run, limit).duties
-        for duty, fact in zip(_model.unpadded(rows), facts, strict=True):
+        for duty, fact in zip(_timetable.unpadded(rows), facts, strict=True):
             found[tuple(ids[piece] for piece in duty)] = fact["cost"], fact["rank"]
 
     tempra.solve("bus-driver", raw, tempra.Algorithm("pool", search))
@@ -99,7 +99,7 @@ def test_a_heuristic_that_invents_a_duty_is_named():
 
 
 def test_a_piece_covered_twice_leaves_the_duty_that_it_puts_into_overtime():
-    table = _model.timetable(oracle.load(oracle.timetable((0, 100), (300, 400), (450, 550))))
+    table = _timetable.timetable(oracle.load(oracle.timetable((0, 100), (300, 400), (450, 550))))
     assert _covering.without_overcover(table, [[0, 2], [1, 2]]) == [[0], [1, 2]]
 
 

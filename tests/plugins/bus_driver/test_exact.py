@@ -7,7 +7,7 @@ import pytest
 import tempra
 from plugins.bus_driver import oracle
 from plugins.bus_driver.oracle import outcome, timetable
-from tempra_plugins.bus_driver import _model
+from tempra_plugins.bus_driver import _timetable
 from tempra_plugins.bus_driver._exact import _Search
 from tempra_plugins.bus_driver._pricing import Pricer
 
@@ -39,7 +39,7 @@ def test_pricing_finds_the_cheapest_duty_from_each_piece(seed):
     raw = oracle.random_instance(seed, 11)
     raw["max_middle"] = 1  # so that the types count
     instance, rng = oracle.load(raw), np.random.default_rng(seed)
-    table = _model.timetable(instance)
+    table = _timetable.timetable(instance)
     index = {instance.pieces[row].id: i for i, row in enumerate(table.pieces["row"])}
     duals, kind_duals = rng.uniform(-20, 100, 11), rng.uniform(-50, 50, 5)
     duties = {tuple(map(index.get, ids)): facts for ids, facts in oracle.legal_duties(raw).items()}

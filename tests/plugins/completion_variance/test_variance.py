@@ -13,7 +13,7 @@ from plugins.weighted_tardiness.shared_checks import (
     assert_deltas_are_exact,
 )
 from tempra import toolkit
-from tempra_plugins.completion_variance import _model, _v_shape
+from tempra_plugins.completion_variance import _exact, _model
 
 NAME = "completion-variance"
 PROBLEM = toolkit.Registry().problem(NAME)
@@ -67,7 +67,7 @@ def test_a_narrow_pass_improves_but_proves_nothing():
 
 
 def test_the_search_ends_at_the_memory_limit(monkeypatch):
-    monkeypatch.setattr(_v_shape, "_MOST_REMEMBERED", 1000)
+    monkeypatch.setattr(_exact, "_MOST_REMEMBERED", 1000)
     result = tempra.solve(NAME, iterations=9)
     assert (result.status, result.stop_reason) == ("feasible", "finished")
 

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 import tempra
 from plugins.weighted_tardiness.shared_checks import assert_deltas_are_exact
 from tempra import toolkit
-from tempra_plugins.flow_shop._insertion import BEST_INSERT, TAILLARD_REPAIR
 from tempra_plugins.flow_shop._model import prepare, refresh
+from tempra_plugins.flow_shop._moves import BEST_INSERT
+from tempra_plugins.flow_shop._operators import TAILLARD_REPAIR
 
 NAME = "flow-shop"
 SHOPS = st.integers(1, 4).flatmap(

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import tempra
 from plugins.two_agent_max_cost import oracle
-from tempra_plugins.two_agent_max_cost import _algorithms, _deadlines
+from tempra_plugins.two_agent_max_cost import _deadlines, _exact
 
 NAME = "two-agent-max-cost"
 
@@ -80,7 +80,7 @@ def test_a_front_that_is_cut_short_says_so(monkeypatch):
     with pytest.warns(UserWarning, match="cut short at 1 points"):
         result = tempra.solve(NAME, iterations=2)
     assert (result.status, result.metrics["front_complete"]) == ("optimal", False)
-    monkeypatch.setattr(_algorithms, "_MOST_IDS_IN_FRONT", 10)
+    monkeypatch.setattr(_exact, "_MOST_IDS_IN_FRONT", 10)
     with pytest.warns(UserWarning, match="cut short at 2 points"):
         assert tempra.solve(NAME).stop_reason == "size"
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from tempra_plugins.batch_delivery._model import Data
-from tempra_plugins.batch_delivery._plans import given_batches
+from tempra_plugins.batch_delivery._representation import given_batches
 from tempra_plugins.batch_delivery._schema import BatchDelivery
 from tempra_plugins.batch_delivery._starts import durations_and_weights, ratios
 

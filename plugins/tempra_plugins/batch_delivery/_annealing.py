@@ -7,7 +7,7 @@ import tempra
 from tempra_plugins.batch_delivery._given_order import InSequence
 from tempra_plugins.batch_delivery._labels import Schedule, cheapest_schedule
 from tempra_plugins.batch_delivery._model import Data, Plan, objective
-from tempra_plugins.batch_delivery._plans import PLANS, batches_of, plan_of, solution_of
+from tempra_plugins.batch_delivery._representation import PLANS, batches_of, plan_of, solution_of
 from tempra_plugins.batch_delivery._starts import SORTS, best_simple_plan, sorted_orders
 
 # A programme that needs longer than this, about half a second, is dropped.

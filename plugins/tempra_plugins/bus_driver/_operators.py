@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import tempra
-from tempra_plugins.bus_driver._model import NONE
 from tempra_plugins.bus_driver._pool import Duties
+from tempra_plugins.bus_driver._timetable import NONE
 
 ROLE = "pricing"
 NEGATIVE = -1e-6

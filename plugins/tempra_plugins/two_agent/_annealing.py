@@ -7,7 +7,9 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.two_agent._model import Data, b_first, refresh, swap_delta, swap_update
+from tempra_plugins.two_agent._model import Data, refresh
+from tempra_plugins.two_agent._moves import swap_delta, swap_update
+from tempra_plugins.two_agent._starts import b_first
 
 _HOOKS = {"neighbourhood": "swap", "acceptance": "metropolis", "cooling": "hyperbolic"}
 _MOVES_PER_JOB = 100

@@ -9,27 +9,14 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.common_due_date._model import EARLY, TARDY, Data, evaluate
 from tempra_plugins.common_due_date._schema import CommonDueDate
+from tempra_plugins.common_due_date._starts import early_while_they_fit
 
 _ORDER = tempra.permutation("jobs")
 
 
-def _early_while_they_fit(data: Data, candidates: Any) -> Any:
-    sides = np.full(len(data.times), TARDY, np.int64)
-    sides[candidates[np.cumsum(data.times[candidates]) <= data.room]] = EARLY
-    return sides
-
-
 def _create(instance: CommonDueDate, data: Data, rng: np.random.Generator) -> Any:
     n = len(instance.jobs)
-    return _early_while_they_fit(data, rng.permutation(n)[: rng.binomial(n, 0.5)])
-
-
-def cheap_to_hold_first(instance: CommonDueDate, data: Data, rng: Any) -> Any:
-    """Make early the jobs that cost less so than tardy, those with the best ratio first."""
-    early, tardy = data.weights[EARLY], data.weights[TARDY]
-    candidates = np.flatnonzero(early < tardy)
-    ratios = early[candidates] / tardy[candidates]
-    return _early_while_they_fit(data, candidates[np.argsort(ratios, kind="stable")])
+    return early_while_they_fit(data, rng.permutation(n)[: rng.binomial(n, 0.5)])
 
 
 def _write(instance: CommonDueDate, data: Data, sides: Any) -> dict[str, Any]:
@@ -52,7 +39,7 @@ def _read(instance: CommonDueDate, data: Data, solution: Any) -> Any:
     order, given = _ORDER.read(instance, data, solution), instance.given_due_date
     due_date = solution.get("due_date") or 0 if given is None else given
     lead = max(-1, min(due_date - solution["start"], data.room))
-    return _early_while_they_fit(data, order[np.cumsum(data.times[order]) <= lead])
+    return early_while_they_fit(data, order[np.cumsum(data.times[order]) <= lead])
 
 
 @tempra.kernel
