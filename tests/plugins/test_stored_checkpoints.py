@@ -29,8 +29,9 @@ def test_an_annealer_goes_on_where_it_stopped(problem, iterations, tmp_path):
     assert result.objective <= stored["objective"]
 
 
-def test_a_resumed_tree_has_the_nodes_of_a_whole_one(tmp_path):
-    _, resumed = resume("two-agent", tmp_path)
-    whole = tempra.solve("two-agent", None, "branch-and-bound", compile=False)
-    assert resumed.status == "optimal"
-    assert (resumed.iterations, resumed.solution) == (whole.iterations, whole.solution)
+def test_a_resumed_tree_is_where_an_unbroken_one_would_be(tmp_path):
+    resume("two-agent", tmp_path, iterations=900)
+    options = {"iterations": 900, "checkpoint": tmp_path / "unbroken.json", "compile": False}
+    tempra.solve("two-agent", None, "branch-and-bound", **options)
+    one, other = (json.loads(path.read_text())["memory"]["parts"] for path in tmp_path.iterdir())
+    assert one["tree"] == other["tree"]

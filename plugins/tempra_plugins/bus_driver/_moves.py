@@ -33,9 +33,9 @@ def _new_connection(data: Data, links: Links, rng: Any, focus: int) -> tuple[int
             after = links.duty[before]
             before = after - 1 - int(rng.random() ** 2 * min(after, 1 + count // 2))
         else:
-            low, high = pieces[before]["after"], links.next[before]
+            low, high = pieces["after"][before], links.next[before]
             if high == NONE:
-                high, draw = pieces[before]["reach"], rng.random() ** 2
+                high, draw = pieces["reach"][before], rng.random() ** 2
             else:
                 draw = rng.random()
             after = low + int(draw * (high - low)) if low < high else NONE
@@ -128,7 +128,7 @@ def delta(data: Data, state: Any, move: Move) -> float:
         old = move[side]
         if old != NONE:
             drivers -= 1
-            change -= _model.duty_price(prices, ledger[old]["excess"], ledger[old]["overtime"])
+            change -= _model.duty_price(prices, ledger["excess"][old], ledger["overtime"][old])
         if scratch[side, -1]:
             excess, overtime, kind, _ = assess(table, scratch[side], ZERO, scratch[side, -1])
             if excess >= NEVER:
@@ -140,9 +140,9 @@ def delta(data: Data, state: Any, move: Move) -> float:
     change -= _model.drivers_price(prices, total["drivers"])
     for kind in range(KINDS if table.rules.counts_kinds else 0):
         had = total["of_kind"][kind]
-        count = had + int(kind == kind_0) + int(kind == kind_1) - ledger[move[0]]["of_kind"][kind]
+        count = had + int(kind == kind_0) + int(kind == kind_1) - ledger["of_kind"][move[0]][kind]
         if move[1] != NONE:
-            count -= ledger[move[1]]["of_kind"][kind]
+            count -= ledger["of_kind"][move[1]][kind]
         before = _model.miscount(table.rules, kind, had)
         change += prices.per_miscount * (_model.miscount(table.rules, kind, count) - before)
     return float(change)

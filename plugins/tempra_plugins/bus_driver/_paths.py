@@ -53,11 +53,11 @@ class Graph(NamedTuple):
 @tempra.kernel
 def _allowed(graph: Graph, before: int, after: int) -> bool:
     ties = graph.ties
-    if ties[before]["forced_next"] != NONE or ties[after]["forced_before"] != NONE:
-        return ties[before]["forced_next"] == after
-    if ties[before]["has_ban"]:
+    if ties["forced_next"][before] != NONE or ties["forced_before"][after] != NONE:
+        return ties["forced_next"][before] == after
+    if ties["has_ban"][before]:
         for ban in range(len(graph.banned)):
-            if graph.banned[ban]["before"] == before and graph.banned[ban]["after"] == after:
+            if graph.banned["before"][ban] == before and graph.banned["after"][ban] == after:
                 return False
     return at.connects(graph.table, before, after)
 
@@ -66,11 +66,11 @@ def _allowed(graph: Graph, before: int, after: int) -> bool:
 def _closing(graph: Graph, first: int, last: int, split: int) -> float:
     """What it costs to end the duty here."""
     pieces, rules = graph.table.pieces, graph.table.rules
-    span = pieces[last]["end"] - pieces[first]["start"]
-    kind, longest = pieces[first]["kind"], rules.max_span
+    span = pieces["end"][last] - pieces["start"][first]
+    kind, longest = pieces["kind"][first], rules.max_span
     if split and at.is_middle(pieces, first, last):
         kind, longest = at.MIDDLE, rules.middle_span
-    if span > longest or span < rules.min_span or graph.ties[last]["forced_next"] >= 0:
+    if span > longest or span < rules.min_span or graph.ties["forced_next"][last] >= 0:
         return np.inf
     return max(0, span - rules.normal_span) - graph.kind_duals[kind]
 
@@ -78,9 +78,9 @@ def _closing(graph: Graph, first: int, last: int, split: int) -> float:
 @tempra.kernel
 def _successors(graph: Graph, first: int, piece: int, split: int) -> tuple[int, int, int]:
     """The range of pieces that may be next, and from which of them on the duty is split."""
-    pieces, forced = graph.table.pieces, graph.ties[piece]["forced_next"]
-    low, high = pieces[piece]["after"], pieces[first]["reach"]
-    later = min(pieces[piece]["later"], high) if _may_split(graph.table, first) else high
+    pieces, forced = graph.table.pieces, graph.ties["forced_next"][piece]
+    low, high = pieces["after"][piece], pieces["reach"][first]
+    later = min(pieces["later"][piece], high) if _may_split(graph.table, first) else high
     if forced != NONE:
         low, high = (forced, forced + 1) if 0 <= forced < high else (high, high)
     return low, high, 0 if split else later
@@ -88,24 +88,24 @@ def _successors(graph: Graph, first: int, piece: int, split: int) -> tuple[int, 
 
 @tempra.kernel
 def _may_split(table: Timetable, first: int) -> bool:
-    is_early = table.pieces[first]["start"] < MIDDLE_STARTS_BEFORE
+    is_early = table.pieces["start"][first] < MIDDLE_STARTS_BEFORE
     return is_early and table.rules.middle_break < at.NEVER
 
 
 @tempra.kernel
 def _least_from(graph: Graph, piece: int, after: int, later: int) -> float:
     """No way on from `piece` through `after`, or through a later piece, has a lower value."""
-    if graph.ties[piece]["forced_next"] != NONE:
-        return graph.completions[int(after >= later), after]["onward"]
-    least = graph.completions[1, max(after, later)]["least"]
-    return least if after >= later else min(least, graph.completions[0, after]["least"])
+    if graph.ties["forced_next"][piece] != NONE:
+        return graph.completions["onward"][int(after >= later), after]
+    least = graph.completions["least"][1, max(after, later)]
+    return least if after >= later else min(least, graph.completions["least"][0, after])
 
 
 @tempra.kernel(inline=False)
 def _bound_completions(graph: Graph, first: int, split: int) -> int:
     pieces, completions = graph.table.pieces, graph.completions
-    reach, work = pieces[first]["reach"], 0
-    completions[0, reach]["least"] = completions[1, reach]["least"] = np.inf
+    reach, work = pieces["reach"][first], 0
+    completions["least"][0, reach] = completions["least"][1, reach] = np.inf
     piece = reach - 1
     while piece >= first:
         best = _closing(graph, first, piece, split)
@@ -120,14 +120,14 @@ def _bound_completions(graph: Graph, first: int, split: int) -> int:
                 best, is_settled = way["least"], True
             after = (high if layer else later) if is_settled else after + 1
             work += 1
-        best -= graph.nodes[piece]["dual"]
+        best -= graph.nodes["dual"][piece]
         here, beyond = completions[split, piece], completions[split, piece + 1]
         least, cheapest = beyond["least"], beyond["cheapest"]
-        if best < least and graph.ties[piece]["forced_before"] == NONE:
+        if best < least and graph.ties["forced_before"][piece] == NONE:
             least, cheapest = best, piece
         here["onward"], here["least"], here["cheapest"] = best, least, cheapest
         # Pieces that start before the first has ended are of no use.
-        piece = first if first < piece <= pieces[first]["after"] else piece - 1
+        piece = first if first < piece <= pieces["after"][first] else piece - 1
     return work + reach - first
 
 
@@ -135,13 +135,13 @@ def _bound_completions(graph: Graph, first: int, split: int) -> int:
 def _walk(graph: Graph, first: int) -> tuple[float, int]:
     """The value and length of the duty that always takes the most promising legal step."""
     table, completions, path = graph.table, graph.completions, graph.paths[first]
-    driving = unbroken = table.pieces[first]["end"] - table.pieces[first]["start"]
+    driving = unbroken = table.pieces["end"][first] - table.pieces["start"][first]
     spells, split, piece = 1, 0, first
     value, best, length, best_length = 0.0, np.inf, 0, 0
     while piece != NONE:
         path[length] = piece
         length += 1
-        value -= graph.nodes[piece]["dual"]
+        value -= graph.nodes["dual"][piece]
         closed = value + _closing(graph, first, piece, split)
         if closed < best:
             best, best_length = closed, length
@@ -150,7 +150,7 @@ def _walk(graph: Graph, first: int) -> tuple[float, int]:
         for after in range(low, high):
             if _least_from(graph, piece, after, later) >= promise:
                 break
-            onward = completions[int(after >= later), after]["onward"]
+            onward = completions["onward"][int(after >= later), after]
             fits = at.extended(table, piece, after, driving, unbroken, spells)[0]
             if onward < promise and fits and _allowed(graph, piece, after):
                 chosen, promise = after, onward
@@ -206,18 +206,18 @@ def _keep(graph: Graph, piece: int, label: Any) -> float:
 def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float, int]:
     """The value and length of the best duty under `ceiling` (0 if none), a bound, and the work."""
     table, nodes, completions, labels = graph.table, graph.nodes, graph.completions, graph.labels
-    width, reach = labels.shape[1], table.pieces[first]["reach"]
+    width, reach = labels.shape[1], table.pieces["reach"][first]
     for piece in range(first, reach):
-        nodes[piece]["labels"] = 0
+        nodes["labels"][piece] = 0
     new = labels[-1, 0]
-    new["driving"] = new["unbroken"] = table.pieces[first]["end"] - table.pieces[first]["start"]
-    new["value"], new["spells"], new["split"], new["parent"] = -nodes[first]["dual"], 1, 0, NONE
+    new["driving"] = new["unbroken"] = table.pieces["end"][first] - table.pieces["start"][first]
+    new["value"], new["spells"], new["split"], new["parent"] = -nodes["dual"][first], 1, 0, NONE
     _keep(graph, first, new)
     best, floor, work, may_split = NONE, np.inf, 0, int(_may_split(table, first))
     for piece in range(first, reach):
-        for slot in range(nodes[piece]["labels"]):
+        for slot in range(nodes["labels"][piece]):
             if work > 10 * _WORK_PER_CALL:
-                floor = completions[0, first]["onward"]
+                floor = completions["onward"][0, first]
                 break
             label = labels[piece, slot]
             value, split = label["value"], label["split"]
@@ -230,20 +230,20 @@ def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float,
                 if _least_from(graph, piece, after, later) >= room:
                     break
                 work, layer = work + 1, int(after >= later)
-                if completions[layer, after]["onward"] >= room or not _allowed(graph, piece, after):
+                if completions["onward"][layer, after] >= room or not _allowed(graph, piece, after):
                     continue
                 fits, new["driving"], new["unbroken"], new["spells"] = at.extended(
                     table, piece, after, label["driving"], label["unbroken"], label["spells"]
                 )
                 if fits:
-                    dual = nodes[after]["dual"]
+                    dual = nodes["dual"][after]
                     new["value"], new["split"], new["parent"] = value - dual, layer, link
                     lost = _keep(graph, after, new)
                     onward = min(
-                        completions[0, after]["onward"], completions[may_split, after]["onward"]
+                        completions["onward"][0, after], completions["onward"][may_split, after]
                     )
                     floor = min(floor, lost + dual + onward)
-                    work += 4 + nodes[after]["labels"]
+                    work += 4 + nodes["labels"][after]
     count, link = 0, best
     while link != NONE:
         count, link = count + 1, labels[link // width, link % width]["parent"]
@@ -262,7 +262,7 @@ def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tupl
         first, done = firsts[done], done + 1
         for split in range(int(_may_split(graph.table, first)), -1, -1):
             work += _bound_completions(graph, first, split)
-        found, length, floor = np.inf, 0, completions[0, first]["onward"]
+        found, length, floor = np.inf, 0, completions["onward"][0, first]
         if floor < ceiling - TOLERANCE:
             found, length = _walk(graph, first)
             if not spreads and found > floor + TOLERANCE:
@@ -280,5 +280,5 @@ def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tupl
                 graph.table, path, at.ZERO, length
             )
             for position in range(length if spreads else 0):
-                graph.nodes[path[position]]["dual"] -= (ceiling - found) / length
+                graph.nodes["dual"][path[position]] -= (ceiling - found) / length
     return done, work

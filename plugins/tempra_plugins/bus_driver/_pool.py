@@ -41,12 +41,12 @@ def _is_contained(table: Timetable, duty: Any, length: int, trial: Any) -> bool:
     pieces, longest = table.pieces, table.rules.middle_span
     first, last = duty[0], duty[length - 1]
     for slot in range(length, -1, -1):
-        low = pieces[duty[slot - 1]]["after"] if slot else 0
-        high = duty[slot] if slot < length else pieces[first]["reach"]
+        low = pieces["after"][duty[slot - 1]] if slot else 0
+        high = duty[slot] if slot < length else pieces["reach"][first]
         for offset in range(min(high - low, _STEPS_PER_DUTY)):
             piece = low + offset if slot else high - 1 - offset
-            span = max(pieces[piece]["end"], pieces[last]["end"])
-            span -= min(pieces[piece]["start"], pieces[first]["start"])
+            span = max(pieces["end"][piece], pieces["end"][last])
+            span -= min(pieces["start"][piece], pieces["start"][first])
             if span > longest or (slot < length and not at.connects(table, piece, duty[slot])):
                 continue
             for position in range(length):
@@ -70,7 +70,7 @@ def _record(table: Timetable, stack: _Stack, length: int, listed: Duties, index:
         row[position] = duty[position] if position < length else NONE
     facts["cost"] = normal + 2 * overtime - driving
     facts["kind"], facts["spells"] = kind, used["spells"]
-    paid = max(normal, pieces[duty[length - 1]]["end"] - pieces[duty[0]]["start"])
+    paid = max(normal, pieces["end"][duty[length - 1]] - pieces["start"][duty[0]])
     is_contained = _is_contained(table, duty, length, stack.trial)
     facts["rank"] = 0 if is_contained else 1 + _TOP_RANK * driving // paid
     return True
@@ -80,7 +80,7 @@ def _record(table: Timetable, stack: _Stack, length: int, listed: Duties, index:
 def _push(table: Timetable, stack: _Stack, length: int, piece: int) -> bool:
     """Put a piece after the first `length` on the stack, if the upper limits allow."""
     last, pieces = stack.duty[length - 1], table.pieces
-    span = pieces[piece]["end"] - pieces[stack.duty[0]]["start"]
+    span = pieces["end"][piece] - pieces["start"][stack.duty[0]]
     if span > table.rules.middle_span or not at.connects(table, last, piece):
         return False
     old, new = stack.used[length - 1], stack.used[length]
@@ -96,11 +96,11 @@ def _duties_from(owned: Timetable, first: int, buffers: Any, rng: Any) -> int:
     """List the legal duties that start with a piece (Algorithm 1), or a sample if they overflow."""
     table = toolkit.borrow(owned)
     stack, listed = toolkit.borrow(buffers)
-    pieces, reach = table.pieces, table.pieces[first]["reach"]
+    pieces, reach = table.pieces, table.pieces["reach"][first]
     room, used = len(listed.facts), stack.used[0]
     stack.duty[0], used["spells"] = first, 1
-    used["driving"] = used["unbroken"] = pieces[first]["end"] - pieces[first]["start"]
-    length, piece, steps = at.ZERO + 1, pieces[first]["after"], _STEPS_PER_DUTY * room
+    used["driving"] = used["unbroken"] = pieces["end"][first] - pieces["start"][first]
+    length, piece, steps = at.ZERO + 1, pieces["after"][first], _STEPS_PER_DUTY * room
     count = alone = int(_record(table, stack, length, listed, at.ZERO))
     while length and count < room and steps:
         steps -= 1
@@ -110,18 +110,18 @@ def _duties_from(owned: Timetable, first: int, buffers: Any, rng: Any) -> int:
         elif _push(table, stack, length, piece):
             length += 1
             count += _record(table, stack, length, listed, count)
-            piece = pieces[piece]["after"]
+            piece = pieces["after"][piece]
         else:
             piece += 1
     if not length:
         return count
     count = alone
     for _ in range(room // 4):
-        length, piece, eagerness = at.ZERO + 1, pieces[first]["after"], rng.random() ** 2
+        length, piece, eagerness = at.ZERO + 1, pieces["after"][first], rng.random() ** 2
         while piece < reach:
             piece += int(rng.exponential() / (eagerness + 0.01))
             if piece < reach and _push(table, stack, length, piece):
-                length, piece = length + 1, pieces[piece]["after"]
+                length, piece = length + 1, pieces["after"][piece]
             else:
                 piece += 1
         count += _record(table, stack, length, listed, count)

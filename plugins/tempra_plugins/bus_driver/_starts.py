@@ -22,19 +22,19 @@ def _sweep(table: Timetable, wanted: Any, noise: Any, state: Any, duties: Any) -
     pieces, links = table.pieces, links_of(state)
     opened = oldest = 0
     for piece in range(len(pieces)):
-        while oldest < opened and pieces[duties[oldest]["first"]]["reach"] <= piece:
+        while oldest < opened and pieces["reach"][duties["first"][oldest]] <= piece:
             oldest += 1
-        start, end = pieces[piece]["start"], pieces[piece]["end"]
+        start, end = pieces["start"][piece], pieces["end"][piece]
         chosen, least_wait = NONE, np.inf
         for index in range(oldest, opened):
             duty = duties[index]
             last = duty["last"]
-            wait = (start - pieces[last]["end"]) * noise[last]
+            wait = (start - pieces["end"][last]) * noise[last]
             if wanted[last] != NONE:
                 wait = -1.0 if wanted[last] == piece else wait + at.NEVER
             if (
                 wait < least_wait
-                and end - pieces[duty["first"]]["start"] <= table.rules.max_span
+                and end - pieces["start"][duty["first"]] <= table.rules.max_span
                 and connects(table, last, piece)
                 and _with_piece(table, duty, piece)[0]
             ):

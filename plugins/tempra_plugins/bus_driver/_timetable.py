@@ -28,6 +28,7 @@ KINDS = len(DUTY_TYPES)
 MIDDLE = DUTY_TYPES.index("middle")
 MINUTES_PER_SPELL = 30  # what one spell too many counts as, beside minutes over a limit
 
+# Uncompiled, `pieces["end"][i]` takes a third of the time of `pieces[i]["end"]`.
 _PIECE = np.dtype(
     [
         ("start", np.int64),
@@ -92,7 +93,7 @@ def timetable(instance: BusDriver) -> Timetable:
         if piece.vehicle:
             before = last_on.get(piece.vehicle)
             if before is not None and end[before] <= piece.start:
-                pieces[before]["aboard"] = index
+                pieces["aboard"][before] = index
             last_on[piece.vehicle] = index
     rules = _rules(instance, end - start)
     pieces["after"] = np.searchsorted(start, free_at(pieces, rules))
@@ -210,15 +211,16 @@ def value_of(rules: Rules, drivers: int, overtime: int) -> int:
 
 @tempra.kernel
 def connects(table: Timetable, before: int, after: int) -> bool:
-    one, other = table.pieces[before], table.pieces[after]
-    least = table.connection[one["destination"], other["origin"]]
-    return other["start"] - one["end"] >= least or one["aboard"] == after
+    pieces = table.pieces
+    least = table.connection[pieces["destination"][before], pieces["origin"][after]]
+    gap = pieces["start"][after] - pieces["end"][before]
+    return gap >= least or pieces["aboard"][before] == after
 
 
 @tempra.kernel
 def is_middle(pieces: Any, first: int, last: int) -> bool:
     """Whether a duty with these ends is a middle duty, given a long gap."""
-    return pieces[first]["start"] < MIDDLE_STARTS_BEFORE and pieces[last]["end"] > MIDDLE_ENDS_AFTER
+    return pieces["start"][first] < MIDDLE_STARTS_BEFORE and pieces["end"][last] > MIDDLE_ENDS_AFTER
 
 
 @tempra.kernel
@@ -226,13 +228,13 @@ def extended(
     table: Timetable, last: int, piece: int, driving: int, unbroken: int, spells: int
 ) -> tuple[bool, int, int, int]:
     """Whether a duty's driving and spells allow one more piece, and what they then are."""
-    before, after, rules = table.pieces[last], table.pieces[piece], table.rules
-    start = after["start"]
-    length = after["end"] - start
-    if start - before["end"] >= rules.break_time:
+    pieces, rules = table.pieces, table.rules
+    start, ends = pieces["start"][piece], pieces["end"]
+    length = ends[piece] - start
+    if start - ends[last] >= rules.break_time:
         unbroken = 0
     driving, unbroken = driving + length, unbroken + length
-    if before["aboard"] != piece:
+    if pieces["aboard"][last] != piece:
         spells += 1
     fits = driving <= rules.max_driving and unbroken <= rules.max_unbroken
     return fits and spells <= rules.max_spells, driving, unbroken, spells
@@ -243,7 +245,7 @@ def assess(table: Timetable, duty: Any, begin: int, end: int) -> Assessment:
     """Of `duty[begin:end]`. A connection that cannot be made counts as NEVER minutes."""
     pieces, rules = table.pieces, table.rules
     first = last = duty[begin]
-    began, ended = pieces[first]["start"], pieces[first]["end"]
+    began, ended = pieces["start"][first], pieces["end"][first]
     driving = unbroken = ended - began
     spells, longest_gap, cut = 1, 0, begin + 1
     excess = max(0, unbroken - rules.max_unbroken)
@@ -252,14 +254,14 @@ def assess(table: Timetable, duty: Any, begin: int, end: int) -> Assessment:
         if not connects(table, last, piece):
             excess += NEVER
         fits, driving, unbroken, spells = extended(table, last, piece, driving, unbroken, spells)
-        start = pieces[piece]["start"]
+        start = pieces["start"][piece]
         longest_gap = max(longest_gap, start - ended)
-        last, ended = piece, pieces[piece]["end"]
+        last, ended = piece, pieces["end"][piece]
         excess += max(0, min(ended - start, unbroken - rules.max_unbroken))
         if fits and ended - began <= rules.max_span and excess == 0:
             cut = position + 1
     span = ended - began
-    kind, longest = pieces[first]["kind"], rules.max_span
+    kind, longest = pieces["kind"][first], rules.max_span
     if longest_gap >= rules.middle_break and is_middle(pieces, first, last):
         kind, longest = MIDDLE, rules.middle_span
     excess += max(0, span - longest) + max(0, rules.min_span - span)
