@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typing import signature
 from numba.extending import intrinsic
 
 
@@ -66,3 +68,25 @@ def present(_typing: Any, value: Any) -> Any:
         return arguments[0]
 
     return plain(plain), generate
+
+
+@intrinsic(prefer_literal=True)
+def pick(_typing: Any, flag: Any, first: Any, second: Any) -> Any:
+    if not isinstance(flag, types.BooleanLiteral):
+        return None
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return arguments[1 if flag.literal_value else 2]
+
+    return signature(first if flag.literal_value else second, flag, first, second), generate
+
+
+@intrinsic
+def call_back(_typing: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        builder.call(
+            builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), []
+        )
+        return context.get_dummy_value()
+
+    return types.none(types.int64), generate

@@ -15,6 +15,7 @@ import numpy as np
 from tempra._base.errors import PluginError
 from tempra._compiler.diagnosis import explain
 from tempra._compiler.linker import Linker
+from tempra._compiler.packs import Pack
 
 
 class Host(Protocol):
@@ -64,6 +65,8 @@ def _type_name(value: Any) -> str:
         flags = value.flags
         layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
         return f"{value.dtype.str}{value.dtype.fields or ''}[{value.ndim}{layout}{flags.writeable}]"
+    if isinstance(value, Pack):
+        return value._type_name
     if isinstance(value, tuple):
         fields = getattr(value, "_fields", "")
         return f"{type(value).__name__}{fields}({','.join(map(_type_name, value))})"
@@ -84,7 +87,8 @@ def _toolchain() -> str:
 
     processor = cpu_target.target_context.codegen().magic_tuple()
     own = [
-        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("intrinsics", "deferred")
+        Path(__file__).with_name(f"{name}.py").read_bytes()
+        for name in ("intrinsics", "deferred", "pack_types")
     ]
     checks = numba.config.BOUNDSCHECK
     return repr((sys.version, numba.__version__, np.__version__, processor, checks, own))
@@ -133,6 +137,8 @@ def _compile(linker: Linker, function: Any, key: str, signature: tuple[Any, ...]
 
 def _numba_type(value: Any, path: str) -> Any:
     import numba
+
+    import tempra._compiler.pack_types  # noqa: F401 - tells numba the type of a pack
 
     if isinstance(value, tuple):
         for name, item in zip(getattr(value, "_fields", range(len(value))), value, strict=True):

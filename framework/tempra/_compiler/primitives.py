@@ -1,6 +1,7 @@
 """Functions that kernels can call and that plain Python alone could not give to numba."""
 
 import copy
+import ctypes
 from typing import Any, TypeVar
 
 import numpy as np
@@ -41,3 +42,15 @@ def copy_state(target: Any, source: Any) -> None:
         target.update(copy.deepcopy(source))
     elif hasattr(source, "__dict__"):
         copy_state(vars(target), vars(source))
+
+
+@intrinsic
+def pick(flag: bool, first: Any, second: Any) -> Any:
+    """One of two functions, by a `fixed` member of a pack. The other is never compiled."""
+    return first if flag else second
+
+
+@intrinsic
+def call_back(address: int) -> None:
+    """Call the ctypes callback at this address, which takes and gives nothing."""
+    ctypes.CFUNCTYPE(None)(address)()

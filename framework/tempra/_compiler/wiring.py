@@ -18,7 +18,7 @@ def _code(source: str) -> CodeType:
     return compile(source, "<forwarder>", "exec")
 
 
-def _generated(source: str, **scope: Any) -> Routine:
+def generated(source: str, **scope: Any) -> Routine:
     """numba has no keyword forwarding, so forwarders are written out. No user text gets here."""
     marked = all(is_kernel(function) for function in scope.values())
     scope["__name__"] = __name__
@@ -52,7 +52,7 @@ def wire(hook: Routine, takes: str, passes: Sequence[str], offers: Mapping[str, 
     passed = ", ".join([*passes, *(offers[name] for name in wanted)])
     if passed == takes:
         return hook
-    return _generated(f"def forward({takes}):\n return hook({passed})", hook=hook)
+    return generated(f"def forward({takes}):\n return hook({passed})", hook=hook)
 
 
 def switch(hooks: Sequence[Routine], arity: int) -> Routine:
@@ -61,4 +61,4 @@ def switch(hooks: Sequence[Routine], arity: int) -> Routine:
     *tests, last = (f"return hook{index}(index, {arguments})" for index in range(len(hooks)))
     lines = [*(f"if index == {index}: {call}" for index, call in enumerate(tests)), last]
     source = "\n ".join([f"def forward(index, {arguments}):", *lines])
-    return _generated(source, **{f"hook{index}": hook for index, hook in enumerate(hooks)})
+    return generated(source, **{f"hook{index}": hook for index, hook in enumerate(hooks)})
