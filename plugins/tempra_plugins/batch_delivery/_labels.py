@@ -16,6 +16,7 @@ from tempra_plugins.batch_delivery._representation import Batches, Trip
 
 Node = tuple[int, int]
 # The two sums above, machine, vehicle, cost, the step's orders, is it a trip, the label before.
+# A named tuple here costs `dp1` and `exact` about a quarter more time.
 Label = tuple[float, float, float, float, float, Sequence[int], bool, Any]
 Layer = dict[Node, list[Label]]
 Sieve = Callable[[Layer], Layer | None]  # None stops the programme

@@ -44,9 +44,9 @@ def objective(data: Data, order: Any) -> float:
     jobs = data.jobs
     clock = total = 0
     for position in range(len(order)):
-        job = jobs[order[position]]
-        clock += job["time"]
-        total += job["weight"] * max(clock - job["due"], 0)
+        job = order[position]
+        clock += jobs["time"][job]
+        total += jobs["weight"][job] * max(clock - jobs["due"][job], 0)
     return total
 
 
@@ -56,11 +56,11 @@ def place(data: Data, order: Any, begin: int, end: int) -> None:
     jobs, placed = data
     clock = placed.start[begin]
     for position in range(begin, end):
-        job = jobs[order[position]]
-        clock += job["time"]
+        job = order[position]
+        time, weight, due = jobs["time"][job], jobs["weight"][job], jobs["due"][job]
+        clock += time
         placed.start[position + 1] = clock
-        placed.weight[position] = job["weight"]
-        placed.lateness[position] = clock - job["due"]
+        placed.weight[position], placed.lateness[position] = weight, clock - due
 
 
 @tempra.kernel
