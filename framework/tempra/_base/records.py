@@ -2,9 +2,20 @@
 
 import functools
 from collections import namedtuple
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+
+
+class RowLists(NamedTuple):
+    """A list of row numbers for each row of a table, end to end in one array."""
+
+    starts: Any
+    rows: Any
+
+    def of(self, row: int) -> Any:
+        """One row's list. Kernels can call this too."""
+        return self.rows[self.starts[row] : self.starts[row + 1]]
 
 
 @functools.cache

@@ -88,7 +88,7 @@ def _toolchain() -> str:
     processor = cpu_target.target_context.codegen().magic_tuple()
     own = [
         Path(__file__).with_name(f"{name}.py").read_bytes()
-        for name in ("intrinsics", "deferred", "pack_types")
+        for name in ("intrinsics", "deferred", "pack_types", "containers")
     ]
     checks = numba.config.BOUNDSCHECK
     return repr((sys.version, numba.__version__, np.__version__, processor, checks, own))
@@ -117,6 +117,8 @@ def _obtain(function: Any, arguments: tuple[Any, ...], linker: Linker, identity:
 
 def _compile(linker: Linker, function: Any, key: str, signature: tuple[Any, ...]) -> Any:
     import numba
+
+    from tempra._compiler import containers  # noqa: F401 - importing it teaches numba
 
     def attempt(*, defer: bool) -> Any:
         dispatcher = linker.entry(function, key, defer=defer)

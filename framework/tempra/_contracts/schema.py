@@ -3,11 +3,15 @@
 import functools
 import hashlib
 import typing
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, PrivateAttr
+import numpy as np
+from pydantic import BaseModel, ConfigDict, PrivateAttr, model_validator
 
 from tempra._base.errors import InputError, suggest
+from tempra._contracts.faults import Faults
+from tempra._contracts.fields import Ref, is_list, is_matrix, mark_of
+from tempra._contracts.references import unknown_id
 
 _SHARED = ConfigDict(
     frozen=True,
@@ -32,6 +36,34 @@ class Instance(BaseModel):
     _name: str = PrivateAttr("instance")
     _settings: dict[str, Any] = PrivateAttr(default_factory=dict)
 
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        """This runs before a subclass's own validators, which may rely on it."""
+        _check_references(self)
+        _check_shapes(self)
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        if not (matrices := matrices_of(type(self))) or type(other) is not type(self):
+            return super().__eq__(other)
+        return self.__pydantic_private__ == other.__pydantic_private__ and all(
+            np.array_equal(value, vars(other)[name])
+            if name in matrices
+            else value == vars(other)[name]
+            for name, value in vars(self).items()
+            if name in type(self).model_fields
+        )
+
+
+class Link(NamedTuple):
+    """A field that names rows of `target`: a column of `table`, or a setting if that is None."""
+
+    table: str | None
+    field: str
+    header: str
+    target: str
+    is_list: bool
+
 
 def _row_type(annotation: Any) -> type[BaseModel] | None:
     if typing.get_origin(annotation) in (list, tuple):
@@ -45,6 +77,79 @@ def tables_of(schema: type[Instance]) -> dict[str, type[BaseModel]]:
     """Each table's name and row type."""
     types = {name: _row_type(field.annotation) for name, field in schema.model_fields.items()}
     return {name: row_type for name, row_type in types.items() if row_type}
+
+
+def _target(schema: type[Instance], field: str, table: str) -> str:
+    if table not in tables_of(schema):
+        advice = suggest(table, tables_of(schema))
+        raise TypeError(f"'{field}' refers to '{table}', which is no table. {advice}")
+    return table
+
+
+@functools.lru_cache(maxsize=256)
+def matrices_of(schema: type[Instance]) -> dict[str, tuple[str, str] | None]:
+    """Each matrix's name, and the tables that label its rows and its columns, if any do."""
+    found: dict[str, tuple[str, str] | None] = {}
+    for name, field in schema.model_fields.items():
+        if is_matrix(field):
+            found[name] = None
+            if ref := mark_of(field, Ref):
+                sides = ref.table, ref.columns or ref.table
+                found[name] = _target(schema, name, sides[0]), _target(schema, name, sides[1])
+    return found
+
+
+@functools.lru_cache(maxsize=256)
+def links_of(schema: type[Instance]) -> list[Link]:
+    """The settings and columns that are references."""
+    owners: dict[str | None, type[BaseModel]] = {None: schema}
+    owners.update(tables_of(schema).items())
+    return [
+        Link(table, name, field.alias or name, _target(schema, name, ref.table), is_list(field))
+        for table, owner in owners.items()
+        for name, field in owner.model_fields.items()
+        if (ref := mark_of(field, Ref)) and not is_matrix(field)
+    ]
+
+
+def cells_of(instance: Instance, link: Link) -> list[Any]:
+    """A reference's value in each row; a setting has one."""
+    rows = [instance] if link.table is None else rows_of(instance, link.table)
+    return [getattr(row, link.field) for row in rows]
+
+
+def row_numbers(instance: Instance, table: str) -> dict[str, int]:
+    """Each id's place in its table, from 0."""
+    return {name: number for number, name in enumerate(ids_of(rows_of(instance, table)))}
+
+
+def _check_references(instance: Instance) -> None:
+    def wording(link: Link, name: str) -> str:
+        subject = link.header if link.table else f"the setting {link.header}"
+        unknown = unknown_id(name, link.target, ids[link.target])
+        return f"{subject} {'has' if link.is_list else 'is'} {unknown}"
+
+    links, faults = links_of(type(instance)), Faults()
+    ids = {target: row_numbers(instance, target) for target in {link.target for link in links}}
+    for link in links:
+        known = ids[link.target]
+        for row, cell in enumerate(cells_of(instance, link)):
+            for name in () if cell is None else cell if link.is_list else (cell,):
+                if str(name) not in known:
+                    place = link.table, row if link.table else None
+                    faults.add(functools.partial(wording, link, str(name)), *place)
+    if faults.count:
+        raise faults
+
+
+def _check_shapes(instance: Instance) -> None:
+    for name, sides in matrices_of(type(instance)).items():
+        if sides and (matrix := getattr(instance, name)) is not None:
+            for table, size, word in zip(sides, matrix.shape, ("rows", "columns"), strict=True):
+                if (count := len(rows_of(instance, table))) != size:
+                    raise InputError(
+                        f"the matrix {name} has {size:,} {word}, but {table} has {count:,} rows."
+                    )
 
 
 def rows_of(instance: Instance, table: str | None) -> list[Any]:
@@ -74,8 +179,14 @@ def instance_json(instance: Instance) -> dict[str, Any]:
 
 def instance_digest(instance: Instance) -> str:
     """A hash of the content, whatever file or format it came from."""
-    content = instance.model_dump_json(by_alias=True, exclude_defaults=True)
-    return hashlib.sha256(content.encode()).hexdigest()
+    matrices = matrices_of(type(instance))
+    content = instance.model_dump_json(by_alias=True, exclude_defaults=True, exclude=set(matrices))
+    digest = hashlib.sha256(content.encode())
+    for name in matrices:
+        if (matrix := getattr(instance, name)) is not None:
+            digest.update(f"{name}{matrix.dtype}{matrix.shape}".encode())
+            digest.update(np.ascontiguousarray(matrix).ravel().data)
+    return digest.hexdigest()
 
 
 def require_exact(worst_cost: float) -> None:

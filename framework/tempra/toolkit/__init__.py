@@ -5,14 +5,17 @@ import typing as _typing
 from tempra._base.lazy import lazy_exports as _lazy_exports
 
 __all__ = [
+    "Also",
     "Bar",
     "Chooser",
     "Configuration",
     "Engine",
     "Event",
+    "Matrix",
     "Minutes",
     "NoSolution",
     "Now",
+    "Ref",
     "Registry",
     "SequenceSolution",
     "Table",
@@ -55,6 +58,7 @@ if _typing.TYPE_CHECKING:
     from tempra._base.workers import worker_pool
     from tempra._compiler.native import compiled
     from tempra._compiler.primitives import borrow, copy_state
+    from tempra._contracts.fields import Also, Matrix, Ref
     from tempra._contracts.moments import Event, Now
     from tempra._contracts.schema import instance_digest, instance_name, require_exact
     from tempra._contracts.sequencing import SequenceSolution, sequence_violations
@@ -80,6 +84,7 @@ else:
             "_registry.configuration": ("Configuration", "configure", "slot_choices"),
             "_engine.chooser": ("Chooser",),
             "_engine.engine": ("Engine",),
+            "_contracts.fields": ("Also", "Matrix", "Ref"),
             "_contracts.moments": ("Event", "Now"),
             "_base.errors": ("NoSolution", "suggest"),
             "_base.files": ("replace_file", "require_writable"),

@@ -1,0 +1,53 @@
+"""The wording for an id that names no row."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection
+
+_UNSEEN = re.compile(r"[\s\u200b-\u200d\u2060\ufeff]+")
+_MOST_COMPARED = 5000
+_MOST_LISTED = 8
+
+
+def folded(text: str) -> str:
+    """The same for names that differ only in letter case, spaces or the form of a character."""
+    return _UNSEEN.sub("", unicodedata.normalize("NFKC", text).casefold())
+
+
+def unknown_id(name: str, table: str, ids: Collection[str]) -> str:
+    """Ends a sentence about `name`, and says which id was probably meant."""
+    return f"{name[:60]!r}, which is no id in {table}. {_advice(name, ids)}"
+
+
+def _advice(name: str, ids: Collection[str]) -> str:
+    if not ids:
+        return "That table has no rows."
+    by_fold = {folded(known): known for known in ids}
+    if twin := by_fold.get(folded(name)):
+        return f"It differs from {twin!r} only in {_difference(name, twin)}."
+    if twin := next((known for known in ids if known.lstrip("0") == name.lstrip("0")), None):
+        return f"It differs from {twin!r} only in leading zeros."
+    rivals = list(by_fold)
+    if len(rivals) > _MOST_COMPARED:
+        rivals = [rival for rival in rivals if rival[:2] == folded(name)[:2]][:_MOST_COMPARED]
+    if nearest := difflib.get_close_matches(folded(name)[:200], rivals, n=1, cutoff=0.5):
+        return f"Did you mean {by_fold[nearest[0]]!r}?"
+    listed = ", ".join(list(ids)[:_MOST_LISTED])
+    return f"Choose from: {listed}{', ...' if len(ids) > _MOST_LISTED else ''}."
+
+
+def _difference(one: str, other: str) -> str:
+    causes = []
+    gaps = [_UNSEEN.findall(text) for text in (one, other)]
+    bare = [_UNSEEN.sub("", text) for text in (one, other)]
+    if bare[0] != bare[1]:
+        same_letters = bare[0].casefold() == bare[1].casefold()
+        causes.append("letter case" if same_letters else "the form of a character")
+    if gaps[0] != gaps[1] or not causes:
+        odd = set("".join(gaps[0])) ^ set("".join(gaps[1]))
+        if odd & set("\xa0\u202f\u2007"):
+            causes.append("a no-break space")
+        else:
+            causes.append("an invisible character" if odd - {" "} else "spaces")
+    return " and ".join(causes)
