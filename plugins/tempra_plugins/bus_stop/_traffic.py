@@ -13,7 +13,7 @@ from tempra_plugins.bus_stop._schema import BusStop, Layout, warm_up_of
 # The first entry of a seed. The final value never uses traffic that a search has seen.
 SEARCH, FRESH = 0, 1
 _CELL_STEPS_PER_SLICE = 4_000_000
-_UNCOMPILED_SLOWNESS = 400
+_UNCOMPILED_SLOWNESS = 800
 
 
 class Figures(NamedTuple):
