@@ -20,6 +20,7 @@ __all__ = [
     "SequenceSolution",
     "Table",
     "borrow",
+    "clearly_less",
     "compiled",
     "configure",
     "copy_state",
@@ -41,6 +42,7 @@ __all__ = [
     "replace_file",
     "require_exact",
     "require_writable",
+    "same_cost",
     "save_figure",
     "sequence_violations",
     "slot_choices",
@@ -50,6 +52,7 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
+    from tempra._base.costs import clearly_less, same_cost
     from tempra._base.errors import NoSolution, suggest
     from tempra._base.files import replace_file, require_writable
     from tempra._base.plain import csv_text
@@ -86,6 +89,7 @@ else:
             "_engine.engine": ("Engine",),
             "_contracts.fields": ("Also", "Matrix", "Ref"),
             "_contracts.moments": ("Event", "Now"),
+            "_base.costs": ("clearly_less", "same_cost"),
             "_base.errors": ("NoSolution", "suggest"),
             "_base.files": ("replace_file", "require_writable"),
             "_base.plain": ("csv_text",),
