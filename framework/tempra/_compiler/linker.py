@@ -1,171 +1,179 @@
-"""Follows a kernel to everything it uses: to fingerprint it, and to hand it to numba.
+"""Hands a kernel to numba, with everything that it reaches as it is now.
 
-numba's own cache notices neither an edit in another file nor a changed constant, and it cannot
-call an unmarked helper. So each function is cloned, with the functions that it refers to
-replaced by their compiled clones.
+numba cannot call an unmarked helper, and keeps the values that a marked one first saw. So each
+function is cloned, with the functions that it refers to replaced by their compiled clones.
 """
 
-import dis
+import contextlib
+import enum
 import functools
 import hashlib
-import sys
 import types
+import weakref
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-# numba has its own implementations of these packages' functions.
-_KNOWN_TO_NUMBA = {"numpy", "numba", "scipy", *sys.stdlib_module_names} - {"__main__"}
-_clones: dict[tuple[str, bool], Any] = {}
+from tempra._compiler import extensions, helpers, origins, reach, wiring
+from tempra._compiler.helpers import Helper
+from tempra._compiler.origins import Origin
+from tempra._compiler.reach import WHOLE, Uses
+from tempra._compiler.survey import Survey
 
 
-def _is_ours(module_name: str | None) -> bool:
-    return (module_name or "").partition(".")[0] not in _KNOWN_TO_NUMBA
+class Way(enum.Enum):
+    """How to compile, from the quickest to the one that assumes least about numba."""
+
+    DEFERRED = enum.auto()  # helpers are optimised once, and can only be called directly
+    USUAL = enum.auto()
+    BARE = enum.auto()  # with none of numba's undocumented options
 
 
-def _plain_function(value: Any) -> types.FunctionType | None:
-    if type(value).__name__ == "CPUDispatcher":
-        value = value.py_func
-    return value if isinstance(value, types.FunctionType) and _is_ours(value.__module__) else None
-
-
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
-
-
-@functools.lru_cache(maxsize=4096)
-def _study(code: types.CodeType) -> tuple[str, tuple[str, ...], tuple[str, ...]]:
-    """A digest of the code, the globals that it loads, and every name that it mentions."""
-    digest = hashlib.sha256()
-    loaded: set[str] = set()
-    mentioned: set[str] = set()
-    for part in _nested(code):
-        constants = [c for c in part.co_consts if not isinstance(c, types.CodeType)]
-        digest.update(part.co_code + part.co_exceptiontable)
-        digest.update(repr((constants, part.co_names, part.co_varnames, part.co_argcount)).encode())
-        loaded |= {i.argval for i in dis.get_instructions(part) if i.opname == "LOAD_GLOBAL"}
-        mentioned |= set(part.co_names)
-    return digest.hexdigest(), tuple(sorted(loaded)), tuple(sorted(mentioned))
-
-
-def _globals_used(function: types.FunctionType) -> dict[str, Any]:
-    scope = function.__globals__
-    return {name: scope[name] for name in _study(function.__code__)[1] if name in scope}
-
-
-def _members_used(module: types.ModuleType, names: tuple[str, ...]) -> dict[str, Any]:
-    exported = getattr(module, "__all__", ())
-    return {n: getattr(module, n) for n in names if n in vars(module) or n in exported}
+_shared: dict[Any, Any] = {}
+_snapshots: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
 
 
 class Linker:
-    """One look at a web of functions. Make a new one to see later edits."""
+    """One attempt at compiling. Keep it for as long as its machine code, which points into it."""
 
-    def __init__(self, *, bounds_check: bool = False) -> None:
-        self._bounds_check = bounds_check
-        self._fingerprints: dict[Any, str] = {}
-        self._open: set[Any] = set()
-        self._is_recursive = self._defer = False
+    def __init__(self, survey: Survey, way: Way) -> None:
+        self._survey, self._way = survey, way
+        self._clones = _shared if survey.is_separable else {}
+        self._context = "" if survey.is_separable else survey.identity
+        self._unsigned: list[tuple[Any, tuple[Any, ...]]] = []
+        self._kept: list[Any] = []
 
-    def fingerprint(self, function: types.FunctionType) -> str:
-        """Changes whenever the function, a helper or a constant that they use changes."""
-        self._is_recursive |= function in self._open
-        if function not in self._fingerprints:
-            self._open.add(function)
-            code_digest, _, names = _study(function.__code__)
-            self._fingerprints[function] = code_digest  # stands in during recursion
-            used = (
-                *_globals_used(function).values(),
-                *(cell.cell_contents for cell in function.__closure__ or ()),
-                function.__defaults__,
-                getattr(function, "_tempra_inline", True),
-                self._bounds_check,
-            )
-            text = code_digest + self._describe(used, names, ())
-            self._open.remove(function)
-            self._fingerprints[function] = hashlib.sha256(text.encode()).hexdigest()
-        return self._fingerprints[function]
-
-    def _describe(self, value: Any, names: tuple[str, ...], inside: tuple[Any, ...]) -> str:
-        if hasattr(value, "_tempra_intrinsic"):
-            return str(value.__name__)
-        if function := _plain_function(value):
-            return self.fingerprint(function)
-        if isinstance(value, types.ModuleType):
-            if not _is_ours(value.__name__) or value in inside:
-                return value.__name__
-            members = tuple(_members_used(value, names).values())
-            return self._describe(members, names, (*inside, value))
-        if isinstance(value, tuple):
-            items = ",".join(self._describe(item, names, inside) for item in value)
-            return f"{getattr(value, '_fields', '')}({items})"
-        if isinstance(value, np.ndarray):
-            return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-        if isinstance(value, type):
-            shape = (getattr(value, a, None) for a in ("_fields", "_field_defaults", "__members__"))
-            return f"{value.__module__}.{value.__qualname__}{list(shape)}"
-        if callable(value) and hasattr(value, "__name__"):
-            return f"{getattr(value, '__module__', '')}.{value.__name__}"
-        return repr(value)
-
-    def entry(self, function: Any, label: str, *, defer: bool) -> Any:
-        """A numba dispatcher that Python can call, under a symbol name of its own."""
-        self._defer = defer and not self._is_recursive
-        clone = self._blank_clone(function, label)
-        self._fill(clone, function)
-        return self._jit(clone, nogil=True)
+    @contextlib.contextmanager
+    def entry(self, function: Any, label: str) -> Iterator[Any]:
+        """A numba dispatcher that Python can call, to be compiled inside."""
+        with contextlib.ExitStack() as undo:
+            overloads = self._survey.extensions
+            undo.enter_context(extensions.renewed(overloads, self._clone, self._kept))
+            for class_type in self._survey.jitclasses:
+                for method in helpers.methods_of(class_type):
+                    undo.enter_context(helpers.redirected(method, self._link(method)))
+            options = {} if self._way is Way.BARE else {"no_cfunc_wrapper": True}
+            yield self._jit(self._clone(function, label), nogil=True, **options)
 
     def _jit(self, clone: types.FunctionType, **options: Any) -> Any:
         import numba
 
-        if self._defer and options.get("no_cpython_wrapper"):
-            from tempra._compiler.deferred import HelperCompiler
+        options["boundscheck"] = self._survey.bounds_check or options.get("boundscheck", False)
+        return numba.njit(**options)(clone)
 
-            options["pipeline_class"] = HelperCompiler
-        return numba.njit(no_cfunc_wrapper=True, boundscheck=self._bounds_check, **options)(clone)
-
-    def _link(self, value: Any, names: tuple[str, ...], inside: tuple[Any, ...] = ()) -> Any:
-        if hasattr(value, "_tempra_intrinsic"):
-            from tempra._compiler import intrinsics
-
-            return getattr(intrinsics, value.__name__)
-        if function := _plain_function(value):
-            key = self.fingerprint(function), self._defer
-            if key not in _clones:
-                clone = self._blank_clone(function, key[0])
-                inline = getattr(function, "_tempra_inline", True)
-                dispatcher = self._jit(clone, forceinline=inline, no_cpython_wrapper=True)
-                _clones[key] = dispatcher
-                try:
-                    self._fill(clone, function)
-                except BaseException:
-                    _clones.clear()
-                    raise
-            return _clones[key]
-        if isinstance(value, types.ModuleType) and _is_ours(value.__name__) and value not in inside:
-            stand_in = types.ModuleType(value.__name__)
-            for name, member in _members_used(value, names).items():
-                setattr(stand_in, name, self._link(member, names, (*inside, value)))
-            return stand_in
+    def _link(self, value: Any, uses: Uses = WHOLE) -> Any:
+        if isinstance(value, types.FunctionType):
+            return self._function(value)
+        if helpers.is_helper(value):
+            try:
+                helper = helpers.take_apart(value)
+            except AttributeError:
+                return value
+            is_numbas = origins.of_function(helper.function) is Origin.PLATFORM
+            return value if is_numbas else self._helper(value, helper)
+        if isinstance(value, functools.partial):
+            return self._link(wiring.without_partial(value)) or value
+        if isinstance(value, types.ModuleType):
+            return self._module(value, uses)
+        if isinstance(value, tuple):
+            items = [self._link(item) for item in value]
+            is_same = all(new is old for new, old in zip(items, value, strict=True))
+            return value if is_same else tuple.__new__(type(value), items)
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            # numba keeps a large or scattered array by its address, so it needs one of its own.
+            return _snapshots.setdefault(self._survey.describe(value), value.copy(order="A"))
         return value
 
-    @staticmethod
-    def _blank_clone(function: types.FunctionType, label: str) -> types.FunctionType:
+    def _function(self, function: types.FunctionType) -> Any:
+        if hasattr(function, "_tempra_intrinsic"):
+            from tempra._compiler import intrinsics
+
+            return getattr(intrinsics, function.__name__)
+        is_numbas = origins.of_function(function) is Origin.PLATFORM
+        if is_numbas or extensions.registered.implements(function):
+            return function
+        options = extensions.registered.jitable.get(function, {})
+        return self._helper(function, Helper("njit", function, options))
+
+    def _module(self, module: types.ModuleType, uses: Uses) -> types.ModuleType:
+        if origins.of_module(module) is Origin.PLATFORM:
+            return module
+        stand_in = types.ModuleType(module.__name__)
+        if () in uses:  # it is passed around, so any kernel may name any of its members
+            named = self._survey.names() & {*dir(module)}
+            vars(stand_in).update(vars(module))
+            uses |= {(n,) for n in named if not isinstance(getattr(module, n), types.ModuleType)}
+        for name, member, how in reach.members_used(module, uses):
+            setattr(stand_in, name, self._link(member, how))
+        return stand_in
+
+    def _helper(self, value: Any, helper: Helper) -> Any:
+        label = self._context + self._survey.describe(value)
+        key = label, self._way, self._survey.twins
+        if key in self._clones:
+            return self._clones[key]
+        if helper.decorator == "intrinsic":
+            return self._clones.setdefault(key, helpers.decorator(helper)(helper.function))
+        if helper.decorator != "njit":
+            clone = self._clone(helper.function, label)
+            return self._clones.setdefault(key, helpers.decorator(helper)(clone))
+        clone = self._blank_clone(helper.function, label)
+        if key not in self._clones:  # one of its defaults may have led back here
+            self._clones[key] = self._jit(clone, **self._options(value) | helper.options)
+            try:
+                self._fill(clone, helper.function)
+            except BaseException:
+                self._clones.clear()
+                raise
+            if helper.signatures:
+                self._unsigned.append((self._clones[key], helper.signatures))
+        return self._clones[key]
+
+    def _options(self, value: Any) -> dict[str, Any]:
+        if self._way is Way.BARE:
+            return {}
+        # Functions that call each other find one another only if their options are alike.
+        inline = getattr(value, "_tempra_inline", True) or id(value) in self._survey.recursive
+        options: dict[str, Any] = {"forceinline": inline, "no_cpython_wrapper": True}
+        if self._way is Way.DEFERRED:
+            from tempra._compiler.deferred import HelperCompiler
+
+            options |= {"pipeline_class": HelperCompiler, "no_cfunc_wrapper": True}
+        return options
+
+    def _clone(self, function: types.FunctionType, label: str = "") -> types.FunctionType:
+        """A function that is ready for numba."""
+        clone = self._blank_clone(function, label or self._context)
+        self._fill(clone, function)
+        while self._unsigned:  # callees first
+            dispatcher, signatures = self._unsigned.pop(0)
+            for signature in signatures:
+                dispatcher.compile(signature)
+            dispatcher.disable_compile()
+        self._kept.append(clone)
+        return clone
+
+    def _blank_clone(self, function: types.FunctionType, label: str) -> types.FunctionType:
         cells = tuple(types.CellType() for _ in function.__closure__ or ())
-        clone = types.FunctionType(
-            function.__code__, {"__name__": __name__}, None, function.__defaults__, cells
-        )
+        defaults = self._link(function.__defaults__)
+        clone = types.FunctionType(function.__code__, {"__name__": __name__}, None, defaults, cells)
+        if function.__kwdefaults__:
+            clone.__kwdefaults__ = {k: self._link(v) for k, v in function.__kwdefaults__.items()}
         # Machine code from different processes meets in one; equal symbols must mean equal code.
-        clone.__qualname__ = f"{function.__name__.strip('<>')}_{label[:16]}"
+        mark = hashlib.sha256(label.encode()).hexdigest()[:16]
+        clone.__qualname__ = f"{function.__name__.strip('<>')}_{mark}"
         return clone
 
     def _fill(self, clone: types.FunctionType, function: types.FunctionType) -> None:
-        names = _study(function.__code__)[2]
-        for name, value in _globals_used(function).items():
-            clone.__globals__[name] = self._link(value, names)
-        for cell, original in zip(clone.__closure__ or (), function.__closure__ or (), strict=True):
-            cell.cell_contents = self._link(original.cell_contents, names)
+        used, cells = list(reach.globals_used(function)), list(reach.cells_used(function))
+        interprets = any(helpers.leads_to_objmode(v, uses) for _, v, uses in (*used, *cells))
+        if interprets:  # such a block looks its globals up in the function's module
+            clone.__module__ = function.__module__
+        for name, value, uses in used:
+            clone.__globals__[name] = self._link(value, uses)
+        for index, value, uses in cells:
+            assert clone.__closure__ is not None
+            clone.__closure__[index].cell_contents = (
+                value if interprets else self._link(value, uses)
+            )

@@ -1,21 +1,23 @@
 """From a kernel and its arguments to machine code: from memory, from disk or from numba."""
 
 import contextlib
-import functools
-import hashlib
-import sys
+import logging
+import threading
+import types
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from pathlib import Path
 from typing import Any, Protocol
 
-import numpy as np
-
 from tempra._base.errors import PluginError
+from tempra._compiler import cache
 from tempra._compiler.diagnosis import explain
-from tempra._compiler.linker import Linker
+from tempra._compiler.extensions import registered
+from tempra._compiler.faults import guarded
+from tempra._compiler.linker import Linker, Way
 from tempra._compiler.packs import Pack
+from tempra._compiler.survey import Survey
+from tempra._compiler.wiring import forwarder
 
 
 class Host(Protocol):
@@ -31,7 +33,9 @@ class Host(Protocol):
 
 host: ContextVar[Host | None] = ContextVar("host", default=None)
 checking_bounds: ContextVar[bool] = ContextVar("checking_bounds", default=False)
-_loaded: dict[str, Callable[..., Any]] = {}
+_loaded: dict[Any, Callable[..., Any]] = {}
+_kept: list[Any] = []  # what machine code points into, and what fingerprints know by its id
+_own_lock = threading.RLock()
 # The versions that `deferred` has been tried with.
 _FIRST_TRIED_NUMBA, _LAST_TRIED_NUMBA = (0, 62), (0, 68)
 
@@ -47,100 +51,113 @@ def compiled(
     run = host.get()
     if run is not None and not run.compile:
         return function
-    function = getattr(function, "py_func", function)
-    linker = Linker(bounds_check=bounds_check or checking_bounds.get())
+    name = getattr(function, "__name__", "kernel")
     with run.off_the_clock() if run else contextlib.nullcontext():
-        identity = linker.fingerprint(function) + _type_name(arguments)  # type: ignore[arg-type]
-        if identity not in _loaded:
+        if not _can_be_entered(function, len(arguments)):
+            function = forwarder(function, len(arguments))
+        survey = Survey(function, arguments, bounds_check=bounds_check or checking_bounds.get())
+        key = survey.identity, survey.twins
+        if key not in _loaded:
             if run is not None:
                 run._tell("compile")
-            _loaded[identity] = _obtain(function, arguments, linker, identity)
+            _loaded[key] = _obtain(function, arguments, survey, name)
     if run is not None:
         run.compiled = True
-    return _loaded[identity]
+    return _loaded[key]
 
 
-def _type_name(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        flags = value.flags
-        layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-        return f"{value.dtype.str}{value.dtype.fields or ''}[{value.ndim}{layout}{flags.writeable}]"
-    if isinstance(value, Pack):
-        return value._type_name
-    if isinstance(value, tuple):
-        fields = getattr(value, "_fields", "")
-        return f"{type(value).__name__}{fields}({','.join(map(_type_name, value))})"
-    if isinstance(value, int | float | str | np.generic | np.random.Generator | None):
-        return type(value).__name__
+def _can_be_entered(function: Any, arity: int) -> bool:
+    """Whether it is just a body. Signatures, options, overloads and defaults apply to a call."""
+    registered.update()
+    return (
+        isinstance(function, types.FunctionType)
+        and function.__code__.co_argcount == arity
+        and function not in registered.jitable
+        and not registered.implements(function)
+    )
+
+
+def _obtain(function: Any, arguments: tuple[Any, ...], survey: Survey, name: str) -> Any:
     import numba
-
-    try:
-        return str(numba.typeof(value))
-    except (ValueError, TypeError):
-        return type(value).__name__  # numba will refuse it, with a better message than here
-
-
-@functools.cache
-def _toolchain() -> str:
-    import numba
-    from numba.core.registry import cpu_target
-
-    processor = cpu_target.target_context.codegen().magic_tuple()
-    own = [
-        Path(__file__).with_name(f"{name}.py").read_bytes()
-        for name in ("intrinsics", "deferred", "pack_types", "containers")
-    ]
-    checks = numba.config.BOUNDSCHECK
-    return repr((sys.version, numba.__version__, np.__version__, processor, checks, own))
-
-
-def _obtain(function: Any, arguments: tuple[Any, ...], linker: Linker, identity: str) -> Any:
-    import numba
-    from numba.core.compiler_lock import global_compiler_lock
-
-    from tempra._compiler import cache
 
     if numba.config.DISABLE_JIT:
         return function
-    with global_compiler_lock:
-        key = hashlib.sha256((identity + _toolchain()).encode()).hexdigest()[:40] + ".kernel"
-        if found := cache.load(key):
-            return found
-        signature = tuple(_numba_type(argument, function.__name__) for argument in arguments)
+    with _compiler_lock():
+        key = cache.key(survey.identity) if survey.is_portable else None
+        if key and (found := cache.load(key)):
+            return guarded(found)
+        signature = tuple(_numba_type(argument, name) for argument in arguments)
         try:
-            result = _compile(linker, function, key, signature)
+            with _quietly():
+                entry, dispatcher = _compile(function, signature, survey, key or survey.identity)
         except Exception as error:
-            raise PluginError(explain(error, function.__name__)) from error
-        cache.save(key, result)
-        return result.entry_point
+            raise PluginError(explain(error, name)) from error
+        if key:
+            cache.save(key, dispatcher)
+        return guarded(entry)
 
 
-def _compile(linker: Linker, function: Any, key: str, signature: tuple[Any, ...]) -> Any:
+def _compiler_lock() -> Any:
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+    except ImportError:
+        return _own_lock
+    return global_compiler_lock
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    """numba logs each instruction that it reads. Only a level set on its own logger shows that."""
     import numba
 
-    from tempra._compiler import containers  # noqa: F401 - importing it teaches numba
-
-    def attempt(*, defer: bool) -> Any:
-        dispatcher = linker.entry(function, key, defer=defer)
+    logger = logging.getLogger("numba")
+    level = logger.level
+    logger.setLevel(level or max(logging.WARNING, logger.getEffectiveLevel()))
+    try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", numba.NumbaWarning)
-            dispatcher.compile(signature)
-        return dispatcher.overloads[signature]
+            yield
+    finally:
+        logger.setLevel(level)
 
-    if _FIRST_TRIED_NUMBA <= tuple(numba.version_info.short) <= _LAST_TRIED_NUMBA:
+
+def _compile(function: Any, signature: Any, survey: Survey, label: str) -> tuple[Any, Any]:
+    import numba
+
+    with contextlib.suppress(ImportError):  # only the kernels that need it then fail
+        from tempra._compiler import containers  # noqa: F401 - importing it teaches numba
+
+    def attempt(way: Way) -> tuple[Any, Any]:
+        linker = Linker(survey, way)
+        with linker.entry(function, label) as dispatcher:
+            entry = dispatcher.compile(signature)
+        if way is Way.DEFERRED and _calls_by_address(dispatcher.overloads[signature].library):
+            raise NotImplementedError("a deferred helper has no address")
+        _kept.append(linker)
+        return entry, dispatcher
+
+    version = tuple(int(part) for part in numba.__version__.split(".")[:2])
+    may_defer = survey.is_ordinary and _FIRST_TRIED_NUMBA <= version <= _LAST_TRIED_NUMBA
+    for way in (Way.DEFERRED, Way.USUAL) if may_defer else (Way.USUAL,):
         try:
-            return attempt(defer=True)
+            return attempt(way)
         except numba.TypingError:
             raise
         except Exception:
-            pass  # the plain way either works or fails with the true cause
-    return attempt(defer=False)
+            continue  # the last way either works or fails with the true cause
+    return attempt(Way.BARE)
+
+
+def _calls_by_address(library: Any) -> bool:
+    """Whether a variable holds one of several functions."""
+    return library.has_dynamic_globals and "_get_wrapper_address" in library.get_llvm_str()
 
 
 def _numba_type(value: Any, path: str) -> Any:
     import numba
 
-    import tempra._compiler.pack_types  # noqa: F401 - tells numba the type of a pack
+    if isinstance(value, Pack):
+        import tempra._compiler.pack_types  # noqa: F401 - tells numba the type of a pack
 
     if isinstance(value, tuple):
         for name, item in zip(getattr(value, "_fields", range(len(value))), value, strict=True):

@@ -21,7 +21,7 @@ def _code(source: str) -> CodeType:
 def generated(source: str, **scope: Any) -> Routine:
     """numba has no keyword forwarding, so forwarders are written out. No user text gets here."""
     marked = all(is_kernel(function) for function in scope.values())
-    scope["__name__"] = __name__
+    scope["__name__"], scope["__file__"] = __name__, __file__
     exec(_code(source), scope)  # noqa: S102
     forward: Routine = scope["forward"]
     return kernel(forward) if marked else forward
@@ -62,3 +62,31 @@ def switch(hooks: Sequence[Routine], arity: int) -> Routine:
     lines = [*(f"if index == {index}: {call}" for index, call in enumerate(tests)), last]
     source = "\n ".join([f"def forward(index, {arguments}):", *lines])
     return generated(source, **{f"hook{index}": hook for index, hook in enumerate(hooks)})
+
+
+def forwarder(hook: Routine, arity: int) -> Routine:
+    """A plain function that calls anything with just so many arguments."""
+    arguments = ", ".join(f"a{position}" for position in range(arity))
+    return generated(f"def forward({arguments}):\n return hook({arguments})", hook=hook)
+
+
+def without_partial(partial: functools.partial[Any]) -> Routine | None:
+    """A plain function that does what a `functools.partial` does, if its arguments have names."""
+    try:
+        parameters = inspect.signature(partial).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    scope = {f"_given{index}": value for index, value in enumerate(partial.args)}
+    takes, passes = [], list(scope)
+    for parameter in parameters:
+        name, value = parameter.name, f"_value_of_{parameter.name}"
+        if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            return None
+        if parameter.default is not parameter.empty:
+            scope[value] = parameter.default
+        passes.append(f"{name}={name}" if parameter.kind is parameter.KEYWORD_ONLY else name)
+        takes.append(f"{name}={value}" if value in scope else name)
+    # Those without a default come first; any that this moves can only be given by name.
+    takes.sort(key=lambda text: "=" in text)
+    source = f"def forward({', '.join(takes)}):\n return _hook({', '.join(passes)})"
+    return generated(source, _hook=partial.func, **scope)

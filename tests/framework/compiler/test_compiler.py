@@ -22,13 +22,6 @@ print(toolkit.compiled(total, values)(values), "numba.np.arraymath" in sys.modul
 """
 
 
-@pytest.fixture
-def cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("TEMPRA_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(native, "_loaded", {})
-    return tmp_path / "cache"
-
-
 def test_a_new_process_hits_the_cache_until_a_helper_is_edited(tmp_path, cache):
     def run(factor):
         helpers = f"OFFSET = 1\ndef scaled(x):\n    return {factor} * x\n"
