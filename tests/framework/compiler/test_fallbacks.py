@@ -10,6 +10,7 @@ import numba
 import pytest
 from numba.extending import overload
 
+from framework.compiler.cells import READS_A_GLOBAL, notebook, value_of
 from tempra import toolkit
 from tempra._compiler import cache as disk
 from tempra._compiler import extensions, linker, native
@@ -33,6 +34,20 @@ ATTRIBUTES = {
 
 def is_asked_by_tempra():
     return sys._getframe(2).f_code.co_filename.startswith(OURS)
+
+
+def hide(kind, name, monkeypatch):
+    """numba itself still finds the attribute, as it would under a new name."""
+    usual, asked = kind.__getattribute__, []
+
+    def hiding(self, wanted):
+        if wanted == name and is_asked_by_tempra():
+            asked.append(wanted)
+            raise AttributeError(wanted)
+        return usual(self, wanted)
+
+    monkeypatch.setattr(kind, "__getattribute__", hiding, raising=False)
+    return asked
 
 
 def halved(x):
@@ -73,20 +88,45 @@ def assert_compiles(cache, monkeypatch):
 )
 def test_without_an_attribute(owner, name, assert_compiles, monkeypatch):
     module, _, kind = f"numba.{owner}".rpartition(".")
-    kind = getattr(importlib.import_module(module), kind)
-    usual, asked = kind.__getattribute__, []
-
-    def hiding(self, wanted):
-        if wanted == name and is_asked_by_tempra():
-            asked.append(wanted)
-            raise AttributeError(wanted)
-        return usual(self, wanted)
-
-    monkeypatch.setattr(kind, "__getattribute__", hiding, raising=False)
+    asked = hide(getattr(importlib.import_module(module), kind), name, monkeypatch)
     assert_compiles()
     assert asked
     if owner.endswith("Registry"):
         assert toolkit.compiled(lambda x: halved(x), 1)(4) == 2
+
+
+OF_HELPERS = {
+    "typed vectorize": "_dispatcher _frozen reorderable",
+    "guvectorize": "gufunc_builder",
+    "cfunc": "_compiler _pyfunc _sig",
+    "stencil": "kernel_ir",
+    "intrinsic": "_defn _ctor_kwargs _prefer_literal",
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(k, name) for k, names in OF_HELPERS.items() for name in names.split()]
+)
+def test_a_helper_that_cannot_be_taken_apart_is_used_as_it_is(kind, name, cache, monkeypatch):
+    scope = notebook("K = 2", READS_A_GLOBAL[kind])
+    asked = hide(type(scope["g"]), name, monkeypatch)
+    assert value_of(scope) == 3
+    assert asked
+    assert not cache.exists()
+
+
+@pytest.mark.parametrize("name", ["jit_methods", "jit_props", "jit_static_methods", "struct"])
+def test_a_jitclass_that_cannot_be_taken_apart(name, cache, monkeypatch):
+    scope = notebook("K = 2", READS_A_GLOBAL["jitclass"])
+    asked = hide(numba.types.ClassType, name, monkeypatch)
+    assert value_of(scope) == 3
+    assert asked
+
+
+@pytest.mark.parametrize("names", ["_SETTINGS", "_MEMORIES"])
+def test_an_overload_that_cannot_be_renewed(names, cache, monkeypatch):
+    monkeypatch.setattr(extensions, names, ("_renamed",))
+    assert toolkit.compiled(lambda x: halved(x), 1)(4) == 2
 
 
 @pytest.mark.parametrize("module", MODULES)

@@ -38,6 +38,11 @@ attempt(endless, 0)
 thread = threading.Thread(target=attempt, args=(read, values, -(2**50)))
 thread.start()
 thread.join()
+try:
+    far = tempra.kernel(lambda values, order: values[(order[0] + 1) * 2**50])
+    tempra.optimize(tempra.permutation(3), far, data=values, iterations=10)
+except tempra.PluginError as error:
+    print(error)
 attempt(read, values, 3)
 """
 
@@ -51,7 +56,7 @@ def test_a_fault_in_a_kernel_is_an_error_and_the_process_goes_on():
     outcome = run(RECOVERS)
     *errors, value = outcome.stdout.splitlines()
     assert (outcome.returncode, value) == (0, "3")
-    assert ["`tempra check`" in error for error in errors] == [True] * 3
+    assert ["`tempra check`" in error for error in errors] == [True] * 4
 
 
 @pytest.mark.parametrize(
