@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, Protocol
 
+from tempra._base.collector import collecting_seldom
 from tempra._base.errors import PluginError
 from tempra._compiler import cache
 from tempra._compiler.diagnosis import explain
@@ -88,7 +89,7 @@ def _obtain(function: Any, arguments: tuple[Any, ...], survey: Survey, name: str
             return guarded(found)
         signature = tuple(_numba_type(argument, name) for argument in arguments)
         try:
-            with _quietly():
+            with _quietly(), collecting_seldom():
                 entry, dispatcher = _compile(function, signature, survey, key or survey.identity)
         except Exception as error:
             raise PluginError(explain(error, name)) from error

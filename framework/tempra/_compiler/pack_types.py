@@ -3,7 +3,6 @@
 import functools
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -12,15 +11,15 @@ from numba.extending import (
     lower_getattr_generic,
     lower_setattr_generic,
     models,
+    overload_method,
     register_model,
     typeof_impl,
     unbox,
 )
-from numba.np.arrayobj import populate_array
 
+from tempra._compiler.pack_arrays import WORD, PackArray, apart, array_of
 from tempra._compiler.packs import Form, Pack
 
-_WORD = ir.IntType(64)
 _NUMBERS = {"int": types.int64, "float": types.float64, "bool": types.boolean}
 
 
@@ -42,12 +41,8 @@ class PackType(types.Type):  # type: ignore[misc]
             return None
         _, kind, detail = self.places[name][1]
         if kind == "array":
-            return types.Array(
-                getattr(types, detail[0].replace("bool", "boolean")),
-                detail[1],
-                "C",
-                readonly=not detail[2],
-            )
+            dtype = getattr(types, detail[0].replace("bool", "boolean"))
+            return PackArray(dtype, detail[1], readonly=not detail[2], wraps=self.frozen)
         if kind == "constant":
             return types.unicode_type if isinstance(detail, str) else types.literal(detail)
         return pack_type(detail) if kind == "pack" else _NUMBERS[kind]
@@ -64,13 +59,13 @@ def _type_of(value: Pack, _context: Any) -> Any:
 @register_model(PackType)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: PackType) -> None:
-        super().__init__(manager, kind, _WORD.as_pointer())
+        super().__init__(manager, kind, WORD.as_pointer())
 
 
 @unbox(PackType)
 def _unbox(kind: PackType, value: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(value, "_address")
-    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), WORD.as_pointer())
     c.pyapi.decref(address)
     return NativeValue(pointer, is_error=c.pyapi.c_api_error())
 
@@ -83,15 +78,16 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
         return kind.type_of(name)
 
 
-def _word(builder: Any, pack: Any, offset: int, kind: Any = _WORD) -> Any:
-    return builder.bitcast(builder.gep(pack, [_WORD(offset)], inbounds=True), kind.as_pointer())
+def _word(builder: Any, pack: Any, offset: int, kind: Any = WORD) -> Any:
+    return builder.bitcast(builder.gep(pack, [WORD(offset)], inbounds=True), kind.as_pointer())
 
 
 def _load(builder: Any, pointer: Any, *, invariant: bool = True) -> Any:
     value = builder.load(pointer)
     if invariant:  # lets the compiler keep it in a register across stores to arrays
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
+        return value
+    return apart(builder, value, "member")
 
 
 @lower_getattr_generic(PackType)
@@ -101,21 +97,15 @@ def _get(context: Any, builder: Any, kind: PackType, pack: Any, name: str) -> An
         plain = types.unliteral(result)
         return context.get_constant_generic(builder, plain, member.detail)
     if member.kind == "bool":
-        return builder.icmp_signed("!=", _load(builder, _word(builder, pack, offset)), _WORD(0))
+        return builder.icmp_signed("!=", _load(builder, _word(builder, pack, offset)), WORD(0))
     if member.kind != "array":
         pointer = _word(builder, pack, offset, context.get_value_type(result))
         return _load(builder, pointer, invariant=kind.frozen or member.kind == "pack")
-    array = context.make_array(result)(context, builder)
-    item = context.get_data_type(result.dtype)
     shape = [_load(builder, _word(builder, pack, offset + 1 + n)) for n in range(result.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(item))]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    data = _load(builder, _word(builder, pack, offset, item.as_pointer()))
-    populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+    data = _load(
+        builder, _word(builder, pack, offset, context.get_data_type(result.dtype).as_pointer())
     )
-    return array._getvalue()
+    return array_of(context, builder, result, data, shape)
 
 
 @lower_setattr_generic(PackType)
@@ -125,4 +115,12 @@ def _set(context: Any, builder: Any, called: Any, arguments: Any, name: str) -> 
     if kind.frozen or member.kind not in ("int", "float"):
         raise TypeError(f"`{name}` cannot be assigned to")
     value = context.cast(builder, arguments[1], given, kind.type_of(name))
-    builder.store(value, _word(builder, arguments[0], offset, value.type))
+    apart(builder, builder.store(value, _word(builder, arguments[0], offset, value.type)), "member")
+
+
+@overload_method(PackType, "of", jit_options={"forceinline": True})
+def _list_of_a_row(lists: PackType, row: Any) -> Any:
+    def of(lists: Any, row: Any) -> Any:
+        return lists.rows[lists.starts[row] : lists.starts[row + 1]]
+
+    return of if lists.name.startswith("RowLists_") else None

@@ -126,3 +126,8 @@ def replace_array(target: Any, name: str, array: Any) -> None:
     assert member is not None
     vars(target)[name] = array
     _store(target, member, array)
+
+
+def members_of(source: Any) -> dict[str, Any]:
+    """What compiled code sees of a pack, by name."""
+    return {member.name: getattr(source, member.name) for member in source._form.members}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tempra._base.errors import InputError, PluginError
+from tempra._compiler.packs import Pack, members_of
 
 
 class Memory:
@@ -57,6 +58,8 @@ def _unnamed(array: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Pack):
+        value = members_of(value)
     if isinstance(value, np.ndarray):
         value = _unnamed(value)
     if isinstance(value, np.ndarray | np.generic):
@@ -89,6 +92,9 @@ def _restored(target: Any, saved: Any) -> Any:
     if isinstance(target, np.ndarray):
         flat = _unnamed(target)
         flat[...] = np.array(_as_records(saved, flat), dtype=flat.dtype).reshape(flat.shape)
+    elif isinstance(target, Pack):
+        for name, member in members_of(target).items():
+            setattr(target, name, _restored(member, saved[name]))
     elif isinstance(target, tuple):
         parts = [_restored(part, item) for part, item in zip(target, saved, strict=True)]
         return type(target)(*parts) if hasattr(target, "_fields") else tuple(parts)
