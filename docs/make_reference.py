@@ -19,7 +19,7 @@ from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra.cli._catalogue import catalogue, describe_parameter
 from tempra.cli._main import build_app
 
-PACKAGES = ("tempra", "tempra.toolkit", "tempra.testing", "tempra_tuning")
+PACKAGES = ("tempra", "tempra.model", "tempra.toolkit", "tempra.testing", "tempra_tuning")
 
 
 def table(header: str, rows: list[list[str]]) -> str:
@@ -52,6 +52,9 @@ def signature(name: str, value: Any) -> str:
 
 
 def public_members(value: Any) -> Iterator[tuple[str, Any]]:
+    if value.__module__.startswith("tempra.model") and value.__name__ != "problem":
+        shape = inspect.signature(value).return_annotation  # its methods are the terms
+        yield from ((name, getattr(shape, name)) for name in dir(shape) if name[0] != "_")
     for name, member in vars(value).items() if inspect.isclass(value) else ():
         if not name.startswith("_") and (inspect.isroutine(member) or isinstance(member, property)):
             yield name, member if isinstance(member, property) else getattr(value, name)

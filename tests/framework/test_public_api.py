@@ -13,13 +13,20 @@ from pathlib import Path
 import typer
 
 import tempra
-from tempra import toolkit
+from tempra import model, toolkit
 from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra.cli._catalogue import catalogue
 from tempra.cli._main import build_app
 
 PINNED = Path(__file__).with_name("public_api.txt")
-PACKAGES = ("tempra", "tempra.toolkit", "tempra.testing", "tempra.cli", "tempra_tuning")
+PACKAGES = (
+    "tempra",
+    "tempra.toolkit",
+    "tempra.testing",
+    "tempra.cli",
+    "tempra_tuning",
+    "tempra.model",
+)
 
 
 def signature(function):
@@ -52,6 +59,15 @@ def python_names():
                     yield f"{package}.{name}.{member}{signature(getattr(value, member))}"
 
 
+def term_names():
+    """Shapes are made by functions, so their classes are private, but not their methods."""
+    for name in model.__all__:
+        shape = inspect.signature(getattr(model, name)).return_annotation
+        for member in dir(shape) if name != "problem" else ():
+            if not member.startswith("_"):
+                yield f"tempra.model.{name}().{member}{signature(getattr(shape, member))}"
+
+
 def registered_names():
     registry = toolkit.Registry()
     yield from (f"hook {hook}" for hook in HOOK_OF_KIND.values())
@@ -68,7 +84,7 @@ def registered_names():
 
 
 def test_the_public_api_is_as_pinned():
-    assert [*python_names(), *registered_names()] == PINNED.read_text().splitlines()
+    assert [*python_names(), *term_names(), *registered_names()] == PINNED.read_text().splitlines()
 
 
 def test_the_top_level_stays_small_and_typed():
@@ -77,4 +93,4 @@ def test_the_top_level_stays_small_and_typed():
 
 
 if __name__ == "__main__":
-    PINNED.write_text("\n".join([*python_names(), *registered_names()]) + "\n")
+    PINNED.write_text("\n".join([*python_names(), *term_names(), *registered_names()]) + "\n")

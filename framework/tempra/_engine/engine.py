@@ -273,9 +273,12 @@ class Engine:
             self._offered_at = int(integers["improved_at"])
             run._offer_broken(m.best, self._offered_at)
         if penalties and period and run.iterations > before and run.iterations % period == 0:
-            reprice(reals, penalties.reweigh(run.data))
+            self._reprice(penalties.reweigh(run.data))
         if integers["idle"] >= at.MOST_IDLE:
             run.stop("no-moves")
+
+    def _reprice(self, cost: float) -> None:
+        reprice(self._reals, cost)
 
     def _tally(self) -> None:
         table = self._run.statistics.setdefault("neighbourhoods", {})

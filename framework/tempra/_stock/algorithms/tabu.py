@@ -145,6 +145,10 @@ class _TabuEngine(Engine):
         attempts = [_attempt_with(moves, compare, self._copy, refresh) for moves in self._moves]
         return attempts, self.memory
 
+    def _reprice(self, cost: float) -> None:
+        super()._reprice(cost)
+        self.memory.reals[0]["chosen_cost"] = INFINITY  # it was priced with the old weights
+
 
 def _search(run: Run) -> None:
     engine = _TabuEngine(run)

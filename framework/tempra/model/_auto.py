@@ -1,0 +1,47 @@
+"""A model's `auto`: annealing, with each move proposed as often as it is worth."""
+
+from typing import Any
+
+import numpy as np
+
+from tempra._compiler.marks import kernel
+from tempra._contracts.components import Algorithm, Selector
+from tempra._engine.engine import Engine
+from tempra._engine.run import Run
+
+
+@kernel
+def _choose(bounds: Any, count: int, rng: Any) -> int:
+    draw, arm = rng.random(), 0
+    while arm < count - 1 and draw >= bounds[arm]:
+        arm += 1
+    return arm
+
+
+def _search(run: Run) -> None:
+    control = run.data._control
+    control.warm_up()
+    efforts, moves = control.efforts(), run.components["neighbourhood"]
+    # An expert's own move is as likely as all the others together, as nothing is known of it.
+    usual = sum(effort.share for effort in efforts.values()) or 1.0
+    shares = {
+        move.name: efforts[move.name].share if move.name in efforts else usual / 20
+        for move in moves
+    }
+    if not any(shares.values()):
+        shares = dict.fromkeys(shares, 1.0)
+    control.shares = shares = {name: share for name, share in shares.items() if share}
+    bounds = np.cumsum(list(shares.values())) / sum(shares.values())
+    selector = Selector("shares", _choose, setup=lambda params, count: bounds)
+    engine = Engine(
+        run, neighbourhoods=[move for move in moves if move.name in shares], selector=selector
+    )
+    engine.anneal()
+
+
+AUTO = Algorithm(
+    "model-anneal",
+    _search,
+    help="Annealing with the moves that suit the model's terms and size.",
+    uses={"neighbourhood": None, "acceptance": None, "cooling": None},
+)

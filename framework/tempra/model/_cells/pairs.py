@@ -1,0 +1,167 @@
+"""Pair terms as kernels that price a write; see `pricing`."""
+
+from typing import Any
+
+from tempra._compiler.marks import kernel
+from tempra._compiler.wiring import Routine
+from tempra.model._ledger import post
+
+# The `turn` of a write that the tables cannot price: they know of at most one write before it.
+UNTABLED = 2
+
+
+def _seen_from(term: Routine) -> Routine:
+    def link(data: Any, part: Any, entry: int, side: int, row: int, own: int, theirs: int) -> float:
+        """The amount of one of a row's links, which it is first in on side 0."""
+        other = part.other[entry]
+        if side == 0:
+            return term(data, part.row[entry], row, other, own, own if other == row else theirs)
+        return term(data, part.row[entry], other, row, theirs, own)
+
+    return link
+
+
+def hard_write(term: Routine) -> Routine:
+    """Each link has a slot, and so a weight, of its own."""
+    link = _seen_from(term)
+
+    def write(
+        data: Any,
+        book: Any,
+        part: Any,
+        cells: Any,
+        row: int,
+        column: int,
+        old: int,
+        new: int,
+        turn: int,
+    ) -> float:
+        change = 0.0
+        for side in range(2):
+            for entry in range(part.begin[2 * row + side], part.begin[2 * row + side + 1]):
+                other = part.other[entry]
+                theirs = new if other == row else cells[other, column]
+                amount = 0.0
+                if new != book.none and theirs != book.none:
+                    amount = link(data, part, entry, side, row, new, theirs)
+                slot = part.first + part.number[entry] * cells.shape[1] + column
+                change += post(book.ledger, slot, amount)
+        return change
+
+    return write
+
+
+def glance(data: Any, book: Any, part: Any, row: int, column: int, old: int, new: int) -> float:
+    """The change that one write would make, from the table."""
+    return part.table[row, column, new - book.none] - part.table[row, column, old - book.none]
+
+
+def _first_at(others: Any, begin: int, end: int, other: int, count: int) -> int:
+    """The first entry whose item is not below `other`. Links are spread evenly, so it guesses."""
+    entry = begin + int(other * (end - begin) / count)
+    while entry > begin and others[entry - 1] >= other:
+        entry -= 1
+    while entry < end and others[entry] < other:
+        entry += 1
+    return entry
+
+
+def soft_kernels(term: Routine) -> tuple[Routine, Routine]:
+    """The `write`, and what keeps the term's table: the sum of a cell's links for each value."""
+    link = _seen_from(term)
+
+    def shift(
+        data: Any,
+        book: Any,
+        part: Any,
+        entry: int,
+        side: int,
+        row: int,
+        old: int,
+        new: int,
+        theirs: int,
+    ) -> float:
+        """How a link's amount changes when the row's own value does."""
+        if theirs == book.none and part.other[entry] != row:
+            return 0.0
+        after = link(data, part, entry, side, row, new, theirs) if new != book.none else 0.0
+        return after - (
+            link(data, part, entry, side, row, old, theirs) if old != book.none else 0.0
+        )
+
+    @kernel(inline=False)
+    def by_links(
+        data: Any, book: Any, part: Any, cells: Any, row: int, column: int, old: int, new: int
+    ) -> float:
+        change = 0.0
+        for entry in range(part.begin[2 * row], part.begin[2 * row + 1]):
+            change += shift(
+                data, book, part, entry, 0, row, old, new, cells[part.other[entry], column]
+            )
+        for entry in range(part.begin[2 * row + 1], part.begin[2 * row + 2]):
+            change += shift(
+                data, book, part, entry, 1, row, old, new, cells[part.other[entry], column]
+            )
+        return change
+
+    def write(
+        data: Any,
+        book: Any,
+        part: Any,
+        cells: Any,
+        row: int,
+        column: int,
+        old: int,
+        new: int,
+        turn: int,
+    ) -> float:
+        if turn >= UNTABLED:
+            change = by_links(data, book, part, cells, row, column, old, new)
+        else:
+            change = glance(data, book, part, row, column, old, new)
+            if turn == 1 and book.column[0] == column:  # the table has the first write's old value
+                other = book.row[0]
+                for side in range(2):
+                    end = part.begin[2 * row + side + 1]
+                    entry = _first_at(
+                        part.other, part.begin[2 * row + side], end, other, len(cells)
+                    )
+                    while entry < end and part.other[entry] == other:
+                        change += shift(data, book, part, entry, side, row, old, new, book.new[0])
+                        change -= shift(data, book, part, entry, side, row, old, new, book.old[0])
+                        entry += 1
+        return post(book.ledger, part.first, book.ledger.trial[part.first] + change)
+
+    @kernel(inline=False)
+    def retable(
+        data: Any, book: Any, part: Any, row: int, column: int, old: int, new: int
+    ) -> float:
+        """Mend the tables of a cell's neighbours; or, from `none` to `none`, begin its own."""
+        low, count, none = book.low, book.count, book.none
+        if old == new:
+            part.table[row, column] = 0.0
+        for side in range(2):
+            for entry in range(part.begin[2 * row + side], part.begin[2 * row + side + 1]):
+                other, number = part.other[entry], part.row[entry]
+                table = part.table[other, column]
+                if (other == row) != (old == new):
+                    continue
+                if old == none or new == none:
+                    for n in range(count):
+                        if other == row:
+                            table[n + 1] += link(data, part, entry, 0, row, low + n, low + n)
+                        else:
+                            table[n + 1] += shift(
+                                data, book, part, entry, side, row, old, new, low + n
+                            )
+                elif side == 0:  # the usual case has loops without tests, which vectorise
+                    for n in range(count):
+                        after = term(data, number, row, other, new, low + n)
+                        table[n + 1] += after - term(data, number, row, other, old, low + n)
+                else:
+                    for n in range(count):
+                        after = term(data, number, other, row, low + n, new)
+                        table[n + 1] += after - term(data, number, other, row, low + n, old)
+        return 0.0
+
+    return write, retable

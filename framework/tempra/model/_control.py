@@ -1,0 +1,139 @@
+"""The Python side of a model's run: set-up, first states, and what happens between slices."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from tempra._base.errors import InputError
+from tempra._compiler.native import compiled, host
+from tempra.model._model import Bound, Model
+from tempra.model._shape import Effort
+from tempra.model._weights import Weights
+
+# While a plan is built, breaking a rule is worse than any cost.
+_BUILDING_WEIGHT = 1e12
+_REVIEWS = 3000
+_SHORTEST_PERIOD, _LONGEST_PERIOD = 3e5, 3e6  # nanoseconds
+
+
+class Control:
+    """One for each `data`. `shares` are how often each move is proposed, if `auto` has said."""
+
+    def __init__(self, model: Model, bound: Bound, ledger: Any, books: list[Any]) -> None:
+        self._model, self._source, self.layouts, self._books = (
+            model,
+            bound.source,
+            bound.layouts,
+            books,
+        )
+        self._ledger, self.weights = ledger, Weights(ledger)
+        self.data: Any = None
+        self.shares: Mapping[str, float] = {}
+        self.period = 0
+        self._run: Any = None
+        self._is_warm = False
+
+    @property
+    def free(self) -> int:
+        """How many decisions the search may change."""
+        return sum(layout.free for layout in self.layouts)
+
+    def warm_up(self) -> None:
+        """Do the shapes' costly set-up, once."""
+        if not self._is_warm:
+            self._is_warm = True
+            for layout, book in zip(self.layouts, self._books, strict=True):
+                layout.warm_up(self.data, book)
+
+    def efforts(self) -> dict[str, Effort]:
+        """Of every move, by name."""
+        pairs = zip(self.layouts, self._books, strict=True)
+        return {
+            name: effort for layout, book in pairs for name, effort in layout.efforts(book).items()
+        }
+
+    # States
+
+    def _inserter(self, shape: int, rng: Any) -> Callable[[Any, int], Any]:
+        def insert(state: Any, count: int) -> None:
+            self.warm_up()
+            arguments = (self.data, self._books[shape], state, count, rng)
+            weights = self._ledger.memory.weight
+            usual = weights.copy()
+            self.weights.set_all(_BUILDING_WEIGHT)
+            compiled(self._model.machineries[shape].insert, *arguments)(*arguments)
+            weights[:] = usual
+
+        return insert
+
+    def start(self, rng: Any) -> Any:
+        """The previous plan, mended; or each shape's own start."""
+        previous = self._source.replanning.previous
+        if previous is not None:
+            return self.adapt(previous, rng)
+        self.warm_up()
+        parts = enumerate(zip(self.layouts, self._books, strict=True))
+        return self._model.state(
+            layout.start(self.data, book, rng, self._inserter(n, rng))
+            for n, (layout, book) in parts
+        )
+
+    def adapt(self, solution: Mapping[str, Any], rng: Any) -> Any:
+        """A state from a solution that may be for other rows. Only a run mends it with care."""
+        names = self._model.names
+        if not any(name in solution for name in names):
+            raise InputError(f"the earlier solution has no '{names[0]}'.")
+        parts = [
+            layout.adapt(solution[name]) if name in solution else layout.create(rng)
+            for name, layout in zip(names, self.layouts, strict=True)
+        ]
+        return self._completed(parts, rng, carefully=host.get() is not None)
+
+    def cross(self, first: Any, second: Any, rng: Any) -> Any:
+        """A child of two states."""
+        parts = [
+            layout.cross(ours, theirs, rng)
+            for layout, ours, theirs in zip(self.layouts, first, second, strict=True)
+        ]
+        return self._completed(parts, rng, carefully=True)
+
+    def _completed(self, parts: list[Any], rng: Any, *, carefully: bool) -> Any:
+        return self._model.state(
+            layout.complete(part, rng, self._inserter(n, rng) if carefully else None)
+            for n, (layout, part) in enumerate(zip(self.layouts, parts, strict=True))
+        )
+
+    # The engine's `Penalties`
+
+    def begin(self, run: Any) -> None:
+        """Choose how often to look at the search, and have what adapts checkpointed."""
+        if self._run is not None:
+            return
+        self._run, efforts = run, self.efforts()
+        shares = self.shares or {move.name: 1.0 for move in run.components.get("neighbourhood", ())}
+        known = [
+            (share, efforts[name].nanoseconds) for name, share in shares.items() if name in efforts
+        ]
+        mean = (
+            sum(share * time for share, time in known) / sum(s for s, _ in known)
+            if known
+            else 100.0
+        )
+        mean *= 1 if self.data._is_quick else 30
+        least = 20.0 * len(self._ledger.amount)  # a look at the ledger takes time too
+        if run.budget.iterations is not None:
+            wanted = run.budget.iterations * mean / _REVIEWS
+        else:
+            wanted = (run.budget.time or math.inf) * 1e9 / _REVIEWS
+        wanted = min(max(wanted, _SHORTEST_PERIOD), _LONGEST_PERIOD)
+        self.period = max(20, int(max(wanted, least) / mean))
+        books = [book.memory for book in self._books if hasattr(book, "memory")]
+        run.keep(
+            "model", {"ledger": self._ledger.memory, "weights": self.weights.memory, "books": books}
+        )
+
+    def reweigh(self) -> float:
+        """Let the weights and the shapes adjust, and give the current state's new cost."""
+        for layout, book in zip(self.layouts, self._books, strict=True):
+            layout.review(self.data, book)
+        return self.weights.adapt(self._run.progress, self.free)

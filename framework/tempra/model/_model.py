@@ -1,0 +1,85 @@
+"""A model: its shapes and terms, and how it is laid over an instance."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from tempra._base.errors import InputError, PluginError
+from tempra._base.records import record_type
+from tempra.model._shape import Layout, Machinery, Shape
+from tempra.model._source import Source
+from tempra.model._terms import Term, priced
+
+Extra = Callable[[Any], Mapping[str, Any]]
+
+
+class Bound(NamedTuple):
+    """A model over one instance."""
+
+    source: Source
+    layouts: list[Layout]
+
+
+class Model:
+    """`terms` are numbered across all shapes. The state is a named tuple of the shapes' own."""
+
+    def __init__(
+        self, shapes: Sequence[Shape], extra: Extra, added: frozenset[str], maximize: bool
+    ) -> None:
+        self.shapes, self.maximize = list(shapes), maximize
+        self._extra, self._added = extra, added
+        self.names = tuple(shape._name for shape in shapes)
+        self.terms: list[Term] = []
+        self.owners: list[int] = []
+        for number, shape in enumerate(shapes):
+            if shape._name in self.names[:number]:
+                raise shape._fault("another shape has its name; give one of them name='...'")
+            shape._is_closed = True
+            own = [*shape._terms, shape._change_term()]
+            self.terms += own
+            self.owners += [number] * len(own)
+        for term in self.terms:
+            if any(shape not in self.shapes for shape in term.options.get("shapes", ())):
+                raise PluginError(
+                    f"{term.label} is about a shape that model.problem() was not given."
+                )
+        self.priced = [priced(term, index, maximize) for index, term in enumerate(self.terms)]
+        self.wholes = {index: term for index, term in enumerate(self.terms) if term.kind == "whole"}
+        self.machineries: list[Machinery] = [
+            shape._machinery(
+                {index: (term, self.priced[index]) for index, term in self.terms_of(number).items()}
+            )
+            for number, shape in enumerate(shapes)
+        ]
+
+    def terms_of(self, shape: int) -> dict[int, Term]:
+        """The terms that a shape prices itself, which is all but `whole` ones."""
+        numbered = enumerate(zip(self.terms, self.owners, strict=True))
+        return {
+            index: term
+            for index, (term, owner) in numbered
+            if owner == shape and term.kind != "whole"
+        }
+
+    def shapes_of(self, whole: Term) -> list[int]:
+        """The shapes whose states a `whole` term takes."""
+        return [self.shapes.index(shape) for shape in whole.options["shapes"]]
+
+    def state(self, parts: Any) -> Any:
+        """The model's state from its shapes'."""
+        return record_type("State", self.names)(*parts)
+
+    def bind(self, instance: Any) -> Bound:
+        """Raises `InputError` for an instance that does not suit the shapes."""
+        source = Source(instance, self._extra(instance), self._added)
+        try:
+            layouts = [shape._layout(source) for shape in self.shapes]
+            source.replanning.require_claimed()
+        except InputError as error:
+            raise _placed(error, instance) from None
+        return Bound(source, layouts)
+
+
+def _placed(error: InputError, instance: Any) -> InputError:
+    if error.table is None or error.row is None:
+        return InputError(f"{instance._name}: {error}")
+    return InputError(f"{instance._name}, {error.table}, entry {error.row + 1}: {error}")

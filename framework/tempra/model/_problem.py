@@ -1,0 +1,154 @@
+"""Makes an ordinary `Problem` of shapes and their terms."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tempra._base.errors import PluginError, suggest
+from tempra._compiler.native import host
+from tempra._compiler.primitives import copy_state
+from tempra._contracts.components import Representation
+from tempra._contracts.penalties import Penalties
+from tempra._contracts.problem import Problem
+from tempra._contracts.schema import Instance
+from tempra.model._auto import AUTO
+from tempra.model._checking import check, check_both
+from tempra.model._data import prepare as prepare_data
+from tempra.model._hooks import Hooks
+from tempra.model._ledger import is_least_broken
+from tempra.model._model import Model
+from tempra.model._replanning import with_replanning
+from tempra.model._shape import Shape
+from tempra.model._terms import authors_line
+
+# The arguments of `Problem` that a model does not derive, or whose derived form may be replaced.
+_OPTIONS = (
+    *("help", "bound", "components", "auto", "check", "solution", "check_seconds", "example"),
+    *(
+        "small_example",
+        "generate",
+        "generator_parameters",
+        "readers",
+        "table",
+        "writers",
+        "picture",
+    ),
+)
+_PENALTIES = Penalties(
+    begin=lambda run: run.data._control.begin(run),
+    period=lambda data: data._control.period,
+    reweigh=lambda data: data._control.reweigh(),
+    is_least_broken=is_least_broken,
+)
+
+
+def problem(
+    name: str,
+    schema: type[Instance] | Mapping[str, Any] | None,
+    *shapes: Shape,
+    maximize: bool = False,
+    prepare: Callable[[Any], Mapping[str, Any]] | None = None,
+    **options: Any,
+) -> Problem:
+    """The `Problem` whose objective is the sum of the shapes' soft terms, under their hard ones.
+
+    `schema` is a `tempra.Instance` class or, for a notebook, a dict of arrays and numbers.
+    Terms find its columns and settings in `data`, and also whatever `prepare(instance)` gives as a
+    dict. `options` are those of `Problem` for files, checking, `bound`, `components` and `auto`.
+    """
+    if not shapes or not all(isinstance(shape, Shape) for shape in shapes):
+        raise PluginError(
+            f"{authors_line()}: give a name, a schema and shapes: problem('tsp', Cities, tour)."
+        )
+    for unknown in options.keys() - set(_OPTIONS):
+        advice = suggest(unknown, [*_OPTIONS, "maximize", "prepare"])
+        raise PluginError(f"{authors_line()}: a model has no option '{unknown}'. {advice}")
+    given = dict(schema) if isinstance(schema, Mapping) else {}
+    base = Instance if schema is None or isinstance(schema, Mapping) else schema
+    if not (isinstance(base, type) and issubclass(base, Instance)):
+        raise PluginError(
+            f"{authors_line()}: the schema must be a tempra.Instance class, a dict or None."
+        )
+    extended, added = with_replanning(base)
+    model = Model(shapes, partial(_extra, given, prepare), added, maximize)
+    hooks = Hooks(model)
+    moves = [
+        hooks.neighbourhood(n, move)
+        for n, made in enumerate(model.machineries)
+        for move in made.moves
+    ]
+    own = list(options.pop("components", ()))
+    own_check = options.pop("check", None)
+    derived: dict[str, Any] = {
+        "auto": AUTO.name,
+        "table": partial(_table, model),
+        "picture": partial(_picture, model),
+        "example": {} if base is Instance else None,
+    }
+    return Problem(
+        name,
+        extended,
+        _representation(model),
+        hooks.objective,
+        maximize=maximize,
+        prepare=partial(prepare_data, model, hooks.refresh),
+        start=lambda instance, data, rng: data._control.start(rng),
+        neighbourhoods=[move.name for move in (*moves, *own) if move.kind == "neighbourhood"],
+        refresh=hooks.refresh,
+        guide=hooks.guide,
+        components=[*moves, *hooks.operators(), AUTO, *own],
+        check=partial(check_both, model, own_check) if own_check else partial(check, model),
+        _penalties=_PENALTIES,
+        **derived | options,
+    )
+
+
+def _extra(given: Mapping[str, Any], prepare: Any, instance: Any) -> Mapping[str, Any]:
+    more = prepare(instance) if prepare else {}
+    if not isinstance(more, Mapping):
+        raise PluginError(
+            f"a model's prepare must give a dict of arrays and numbers, not {type(more).__name__}."
+        )
+    return {**given, **more}
+
+
+def _representation(model: Model) -> Representation:
+    def create(instance: Any, data: Any, rng: Any) -> Any:
+        return model.state(layout.create(rng) for layout in data._control.layouts)
+
+    def write(instance: Any, data: Any, state: Any) -> dict[str, Any]:
+        parts = zip(model.names, data._control.layouts, state, strict=True)
+        return {name: layout.write(part) for name, layout, part in parts}
+
+    def read(instance: Any, data: Any, solution: Any) -> Any:
+        return data._control.adapt(solution, np.random.default_rng(getattr(host.get(), "seed", 0)))
+
+    def crossover(data: Any, child: Any, first: Any, second: Any, rng: Any) -> None:
+        copy_state(child, data._control.cross(first, second, rng))
+
+    return Representation(
+        "model", create, write, read, help="A part for each shape.", crossover=crossover
+    )
+
+
+def _parts(model: Model, instance: Any, solution: Any) -> list[tuple[str, Any, Any]]:
+    layouts = zip(model.names, model.bind(instance).layouts, strict=True)
+    return [(name, layout, layout.read(solution[name])) for name, layout in layouts]
+
+
+def _table(model: Model, instance: Any, solution: Any) -> list[dict[str, Any]]:
+    parts = _parts(model, instance, solution)
+    return [
+        ({"shape": name} if len(parts) > 1 else {}) | row
+        for name, layout, part in parts
+        for row in layout.table(part)
+    ]
+
+
+def _picture(model: Model, instance: Any, solution: Any, figure: Any) -> None:
+    parts = _parts(model, instance, solution)
+    panels = figure.subfigures(1, len(parts)) if len(parts) > 1 else [figure]
+    for (_, layout, part), panel in zip(parts, panels, strict=True):
+        layout.draw(part, panel)
