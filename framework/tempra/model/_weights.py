@@ -4,6 +4,13 @@ A weight rises while its list, row or link is broken, and all fall while nothing
 keeps near the edge of what is legal, where the good solutions are, and crosses it often.
 """
 
+from typing import Any
+
+import numpy as np
+
+from tempra.model._ledger import HARD, SOFT
+from tempra.model._terms import KEPT
+
 _RISE, _FALL, _EASE = 1.1, 0.97, 1.0
 _FIRST_STEP = 1.5
 _SPAN = 1e6
