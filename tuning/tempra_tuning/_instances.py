@@ -37,18 +37,21 @@ def gather(
     count: int | None = None,
     seed: int = 0,
     base: Path = Path(),
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> list[Member]:
     """The instances that `sources` name, relative to `base`; else `count` generated ones; else
     the example."""
+    reading: dict[str, Any] = {"columns": columns, "encoding": encoding}
     found: list[tuple[str, tempra.Instance, Path | None]] = []
     for source in sources:
         if isinstance(source, str | os.PathLike):
-            for instance in _read(problem, base / Path(source).expanduser(), settings):
+            for instance in _read(problem, base / Path(source).expanduser(), settings, reading):
                 path = Path(toolkit.instance_name(instance))
                 name = path.relative_to(base) if path.is_relative_to(base) else path
                 found.append((name.as_posix(), instance, path))
         else:
-            instance = toolkit.load_instance(problem, source, settings)
+            instance = toolkit.load_instance(problem, source, settings, **reading)
             found.append((toolkit.instance_name(instance), instance, None))
     if not found:
         made = (
@@ -65,7 +68,7 @@ def gather(
 
 
 def _read(
-    problem: tempra.Problem, path: Path, settings: Mapping[str, Any]
+    problem: tempra.Problem, path: Path, settings: Mapping[str, Any], reading: Mapping[str, Any]
 ) -> list[tempra.Instance]:
     if not os.path.exists(path) and set(str(path)) & set("*?["):  # noqa: PTH110
         pattern, mark, number = str(path).rpartition("#")
@@ -75,13 +78,16 @@ def _read(
         if not matches:
             raise tempra.InputError(f"{path}: no file matches.")
         if mark:
-            return [toolkit.load_instance(problem, f"{m}#{number}", settings) for m in matches]
-        return [one for match in matches for one in _read(problem, match, settings)]
+            return [
+                toolkit.load_instance(problem, f"{m}#{number}", settings, **reading)
+                for m in matches
+            ]
+        return [one for match in matches for one in _read(problem, match, settings, reading)]
     if not _is_set(problem, path, settings):
-        return toolkit.load_instances(problem, path, settings)
+        return toolkit.load_instances(problem, path, settings, **reading)
     if not (entries := _candidates(path.iterdir())):
         raise tempra.InputError(f"{path}: the folder holds no instances.")
-    return [one for entry in entries for one in _read(problem, entry, settings)]
+    return [one for entry in entries for one in _read(problem, entry, settings, reading)]
 
 
 def _is_set(problem: tempra.Problem, path: Path, settings: Mapping[str, Any]) -> bool:

@@ -25,4 +25,5 @@ def budget_of(time: Any, iterations: Any) -> dict[str, Any]:
 def as_list(given: Any) -> list[Any]:
     """None as no item, and a lone item as one."""
     is_lone = isinstance(given, str | Mapping | tempra.Instance) or not hasattr(given, "__iter__")
+    is_lone = is_lone or hasattr(type(given), "columns")  # a data frame
     return [] if given is None else [given] if is_lone else list(given)

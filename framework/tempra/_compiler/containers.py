@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import intrinsic, overload, overload_method
 
 from tempra._base.records import RowLists
+from tempra._compiler.holders import field_name
 
 
 @overload_method(types.BaseNamedTuple, "of", jit_options={"forceinline": True})
@@ -22,7 +23,7 @@ def _list_of_a_row(lists: Any, row: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def _member(_typing: Any, record: Any, name: Any) -> Any:
-    index = record.fields.index(name.literal_value)
+    index = record.fields.index(field_name(name.literal_value))
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         value = builder.extract_value(arguments[0], index)
@@ -36,7 +37,7 @@ def _member(_typing: Any, record: Any, name: Any) -> Any:
 def _member_by_key(record: Any, name: Any) -> Any:
     """`data["weight"]`, where the user's `data` is a dict."""
     is_key = isinstance(record, types.BaseNamedTuple) and isinstance(name, types.StringLiteral)
-    if not is_key or name.literal_value not in record.fields:
+    if not is_key or field_name(name.literal_value) not in record.fields:
         return None
 
     def member(record: Any, name: Any) -> Any:

@@ -17,6 +17,12 @@ _CAUSES = (
         "as table_column); turn text into numbers in a `prepare`",
     ),
     (
+        r"(?:Unknown attribute '|>>> getitem\(Members.*Literal\[str\]\()"
+        r"([^')]+)(?:' of type Members|\))",
+        "`data` has no '{0}' that compiled code can take: a number, an array, a list of numbers "
+        "or an object that holds those",
+    ),
+    (
         r"(?s)>>> mul\(float64, ([^\n]*)\)\n.*_engine",
         "an objective or delta gives {0}, not a number",
     ),

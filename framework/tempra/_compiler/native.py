@@ -15,6 +15,7 @@ from tempra._compiler import cache
 from tempra._compiler.diagnosis import explain
 from tempra._compiler.extensions import registered
 from tempra._compiler.faults import guarded
+from tempra._compiler.holders import conversion
 from tempra._compiler.linker import Linker, Way
 from tempra._compiler.packs import Pack
 from tempra._compiler.survey import Survey
@@ -52,6 +53,9 @@ def compiled(
     run = host.get()
     if run is not None and not run.compile:
         return function
+    if convert := conversion(arguments):
+        entry = compiled(function, *convert(arguments), bounds_check=bounds_check)
+        return lambda *given: entry(*convert(given))
     name = getattr(function, "__name__", "kernel")
     with run.off_the_clock() if run else contextlib.nullcontext():
         if not _can_be_entered(function, len(arguments)):
@@ -168,6 +172,6 @@ def _numba_type(value: Any, path: str) -> Any:
     except (ValueError, TypeError) as error:
         raise PluginError(
             f"Compiled code cannot take {path.partition('.')[2] or 'an argument'}, a "
-            f"{type(value).__name__}. Give kernels numbers, arrays and named tuples of those, or "
+            f"{type(value).__name__}. Give kernels numbers, arrays and objects that hold those, or "
             "go on uncompiled with --no-compile (compile=False in Python)."
         ) from error

@@ -11,8 +11,14 @@ def report(lines: Sequence[str], count: int) -> str:
     """The first faults, one to a line, and how many there are in all."""
     shown = list(lines[:MOST_SHOWN])
     if count > len(shown):
-        shown.append(f"... and {count - len(shown):,} more: {count:,} faults in all.")
+        shown.append(f"... and {count - len(shown):,} more: {count:,} in all.")
     return "\n".join(shown)
+
+
+def refuse(lines: Sequence[str], count: int) -> None:
+    """Raise for the faults, if there are any."""
+    if count:
+        raise InputError(report(lines, count))
 
 
 class Faults(InputError):  # noqa: N818

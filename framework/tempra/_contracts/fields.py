@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BeforeValidator, PlainValidator, WrapValidator
 from pydantic.fields import FieldInfo
 from pydantic_core import core_schema
 
@@ -97,6 +98,16 @@ def mark_of(field: FieldInfo, kind: type[_Mark]) -> _Mark | None:
     """The field's mark of this kind, however deep in its annotation."""
     found = (*field.metadata, *_parts(field.annotation))
     return next((mark for mark in found if isinstance(mark, kind)), None)
+
+
+def mentions(field: FieldInfo, *kinds: type) -> bool:
+    """Whether one of these types stands in the field's annotation, as in `list[date] | None`."""
+    return any(part is kind for part in _parts(field.annotation) for kind in kinds)
+
+
+def reads_raw_input(field: FieldInfo) -> bool:
+    """Whether a validator in its annotation sees a cell before pydantic does."""
+    return any(mark_of(field, kind) for kind in (BeforeValidator, PlainValidator, WrapValidator))
 
 
 def is_matrix(field: FieldInfo) -> bool:

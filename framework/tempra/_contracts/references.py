@@ -1,4 +1,4 @@
-"""The wording for an id that names no row."""
+"""The ids that a cell names, and the wording for one that names no row."""
 
 import difflib
 import re
@@ -8,6 +8,42 @@ from collections.abc import Collection
 _UNSEEN = re.compile(r"[\s\u200b-\u200d\u2060\ufeff]+")
 _MOST_COMPARED = 5000
 _MOST_LISTED = 8
+
+
+def named_in(cell: str, known: Collection[str]) -> list[str]:
+    """The ids in a cell. A known id stays whole, even if it holds a space or a comma."""
+    if cell == "-" and cell not in known:
+        return []
+    names = [cell]
+    for separator in (r"[;|\n]", ",", r"\s+"):
+        parts = ([name] if name in known else re.split(separator, name) for name in names)
+        names = [part.strip() for split in parts for part in split]
+    if any(as_id(name, known) not in known for name in names if name):
+        if not (listed := _list_in(cell)):
+            # So that the message speaks of 'saw 22', and not of 'saw' and '22'.
+            pieces = (piece.strip() for piece in re.split(r"[;|\n,]", cell))
+            listed = [name for piece in pieces for name in _words_or_whole(piece, known)]
+        names = listed
+    return [as_id(name, known) for name in names if name]
+
+
+def _words_or_whole(piece: str, known: Collection[str]) -> list[str]:
+    has_ids = piece not in known and any(as_id(word, known) in known for word in piece.split())
+    return piece.split() if has_ids else [piece]
+
+
+def _list_in(cell: str) -> list[str]:
+    """The items of a cell such as [1, 2] or ['a', "b c"]. An empty list has one empty item."""
+    if not (cell.startswith("[") and cell.endswith("]")):
+        return []
+    items = re.findall(r""""([^"]*)"|'([^']*)'|([^\s,;]+)""", cell[1:-1])
+    return ["".join(item) for item in items] or [""]
+
+
+def as_id(name: str, known: Collection[str]) -> str:
+    """A data frame writes 2 as 2.0 in a column that has empty cells."""
+    whole = name.removesuffix(".0")
+    return whole if name not in known and whole.isdecimal() and whole in known else name
 
 
 def folded(text: str) -> str:

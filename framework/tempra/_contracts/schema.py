@@ -2,7 +2,9 @@
 
 import functools
 import hashlib
+import itertools
 import typing
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, model_validator
 from tempra._base.errors import InputError, suggest
 from tempra._contracts.faults import Faults
 from tempra._contracts.fields import Ref, is_list, is_matrix, mark_of
-from tempra._contracts.references import unknown_id
+from tempra._contracts.references import as_id, named_in, unknown_id
 
 _SHARED = ConfigDict(
     frozen=True,
@@ -112,15 +114,37 @@ def links_of(schema: type[Instance]) -> list[Link]:
     ]
 
 
-def cells_of(instance: Instance, link: Link) -> list[Any]:
-    """A reference's value in each row; a setting has one."""
-    rows = [instance] if link.table is None else rows_of(instance, link.table)
-    return [getattr(row, link.field) for row in rows]
+def _names(instance: Instance, link: Link, known: Mapping[str, int]) -> Iterator[list[str]]:
+    """The ids that a reference has in each row; a setting has one row."""
+    split = functools.cache(lambda cell: named_in(cell, known))
+    for row in [instance] if link.table is None else rows_of(instance, link.table):
+        cell = getattr(row, link.field)
+        if cell is None:
+            yield []
+        elif not link.is_list:
+            yield [str(cell)]
+        elif isinstance(cell, str):
+            yield split(cell)
+        else:
+            yield [as_id(str(name), known) for name in cell if name != ""]
 
 
-def row_numbers(instance: Instance, table: str) -> dict[str, int]:
-    """Each id's place in its table, from 0."""
+def _row_numbers(instance: Instance, table: str) -> dict[str, int]:
     return {name: number for number, name in enumerate(ids_of(rows_of(instance, table)))}
+
+
+def referenced_rows(instance: Instance, table: str | None, column: str) -> list[Any]:
+    """For a `prepare`: the row number that a `Ref` column names in each row, or -1 if none.
+
+    A column of lists gives lists. For a setting, `table` is None and there is one row.
+    """
+    links = (link for link in links_of(type(instance)) if link[:2] == (table, column))
+    if (link := next(links, None)) is None:
+        raise TypeError(f"'{column}' of {table or 'the settings'} is not declared as a Ref")
+    numbers = _row_numbers(instance, link.target)
+    if link.is_list:
+        return [[numbers[name] for name in names] for names in _names(instance, link, numbers)]
+    return [numbers[names[0]] if names else -1 for names in _names(instance, link, numbers)]
 
 
 def _check_references(instance: Instance) -> None:
@@ -130,14 +154,15 @@ def _check_references(instance: Instance) -> None:
         return f"{subject} {'has' if link.is_list else 'is'} {unknown}"
 
     links, faults = links_of(type(instance)), Faults()
-    ids = {target: row_numbers(instance, target) for target in {link.target for link in links}}
-    for link in links:
-        known = ids[link.target]
-        for row, cell in enumerate(cells_of(instance, link)):
-            for name in () if cell is None else cell if link.is_list else (cell,):
-                if str(name) not in known:
-                    place = link.table, row if link.table else None
-                    faults.add(functools.partial(wording, link, str(name)), *place)
+    ids = {target: _row_numbers(instance, target) for target in {link.target for link in links}}
+    for table, group in itertools.groupby(links, lambda link: link.table):
+        columns = {link: _names(instance, link, ids[link.target]) for link in group}
+        for row, cells in enumerate(zip(*columns.values(), strict=True)):
+            for link, names in zip(columns, cells, strict=True):
+                for name in names:
+                    if name not in ids[link.target]:
+                        fault = functools.partial(wording, link, name)
+                        faults.add(fault, table, row if table else None)
     if faults.count:
         raise faults
 

@@ -16,10 +16,9 @@ from tempra._contracts.problem import Problem
 from tempra._contracts.schema import (
     Instance,
     Link,
-    cells_of,
     links_of,
     matrices_of,
-    row_numbers,
+    referenced_rows,
     rows_of,
     tables_of,
 )
@@ -94,10 +93,8 @@ def _cells(instance: Instance, table: str, column: str) -> list[Any]:
 
 
 def _references(instance: Instance, link: Link) -> list[Any]:
-    numbers, cells = row_numbers(instance, link.target), cells_of(instance, link)
-    if link.is_list:
-        return _ListOfLists([numbers[str(name)] for name in cell or ()] for cell in cells)
-    return [-1 if cell is None else numbers[str(cell)] for cell in cells]
+    found = referenced_rows(instance, link.table, link.field)
+    return _ListOfLists(found) if link.is_list else found
 
 
 def _reference_column(instance: Instance, link: Link) -> Any:

@@ -2,39 +2,54 @@
 
 import difflib
 import json
+import re
 import tomllib
 from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from tempra._base.errors import InputError
-from tempra._base.text import read_text
-from tempra._contracts.schema import Instance, tables_of
+from tempra._base.text import MOST_BYTES, read_text, read_text_within
+from tempra._contracts.schema import Instance, matrices_of, tables_of
 from tempra._reading.doubts import warn_of_lookalike_part
+from tempra._reading.headers import Headers
+from tempra._reading.links import implied_tables
+from tempra._reading.matrix_forms import looks_like_matrix
+from tempra._reading.matrix_grids import Layout, text_layout
+from tempra._reading.sheets import Grid
 from tempra._reading.tables import MOST_ROWS, Table, from_grid, parse_csv, plain_name
-from tempra._reading.validation import columns_of, most_rows
-from tempra._reading.workbook import Grid, Workbook
+from tempra._reading.validation import most_rows
+from tempra._reading.workbook import Workbook
 
+MOST_MATRIX_BYTES = 256 * 2**20
 _MOST_JSON_VALUES = 3_000_000
 _MOST_TOML_CHARACTERS = 2**20
 _TABLE_SUFFIXES = ("csv", "tsv", "txt", "csv.txt", "csv.csv")
 
 
-def read_standard(schema: type[Instance], path: Path) -> dict[str, Any]:
-    """Settings and tables by name, not yet validated."""
+def read_standard(schema: type[Instance], path: Path, headers: Headers) -> dict[str, Any]:
+    """Settings, tables and matrices by name, not yet validated."""
     if path.is_dir():
-        return _read_folder(schema, path)
+        return _read_folder(schema, path, headers)
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return _read_workbook(schema, path)
-    text = read_text(path)
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
+        return _read_workbook(schema, path, headers)
+    is_json = path.suffix.lower() == ".json"
+    may_be_matrix = bool(_lone_matrix(schema)) and not is_json
+    text = read_text_within(path, MOST_MATRIX_BYTES if may_be_matrix else MOST_BYTES)
+    if is_json or re.match(r"\s*\{", text):
         return _parse_json(text, path)
-    name = _only_table(schema, path)
-    return {name: _parse_table(schema, name, text, path)}
+    layout = text_layout(text, str(path)) if may_be_matrix else None
+    name = only_part(schema, layout, str(path), headers)
+    if name in matrices_of(schema):
+        return {name: layout}
+    return {name: _parse_table(schema, name, text, path, headers)}
 
 
-def _parse_table(schema: type[Instance], name: str, text: str, path: Path) -> Table:
-    return parse_csv(text, str(path), columns_of(tables_of(schema)[name]), most_rows(schema, name))
+def _parse_table(
+    schema: type[Instance], name: str, text: str, path: Path, headers: Headers
+) -> Table:
+    return parse_csv(text, str(path), headers.expected(name), most_rows(schema, name))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -69,27 +84,56 @@ def _parse_json(text: str, path: Path) -> dict[str, Any]:
     return parsed
 
 
-def _only_table(schema: type[Instance], path: Path) -> str:
-    tables = list(tables_of(schema))
-    needed = [name for name in tables if schema.model_fields[name].is_required()] or tables[:1]
+def _needed(schema: type[Instance]) -> list[str]:
+    """The tables and matrices that must be given. A needed matrix may bring its own ids."""
+    required = [name for name, field in schema.model_fields.items() if field.is_required()]
+    implied = implied_tables(schema)
+    return [
+        name
+        for name in (*tables_of(schema), *matrices_of(schema))
+        if name in required and not set(implied.get(name, ())) & set(required)
+    ]
+
+
+def _lone_matrix(schema: type[Instance]) -> str | None:
+    """The matrix that would be an instance by itself."""
+    implied = implied_tables(schema)
+    enough = (
+        matrix
+        for matrix in matrices_of(schema)
+        if all(name == matrix or matrix in implied.get(name, ()) for name in _needed(schema))
+    )
+    return next(enough, None)
+
+
+def only_part(schema: type[Instance], value: Any, label: str, headers: Headers) -> str:
+    """The table or matrix that a lone file, frame or array is."""
+    needed = _needed(schema) or [*tables_of(schema), *matrices_of(schema)][:1]
+    if (matrix := _lone_matrix(schema)) and looks_like_matrix(matrix, value, headers):
+        return matrix
     if not needed:
-        raise InputError(f"{path}: this problem has no table. Give its settings as a JSON object.")
+        raise InputError(f"{label}: this problem has no table. Give its settings as a JSON object.")
     if len(needed) != 1:
         raise InputError(
-            f"{path}: one table is not enough; this problem needs {', '.join(needed)}. "
-            "Give a folder of CSV files, an xlsx workbook or a JSON file."
+            f"{label}: one table is not enough; this problem needs {', '.join(needed)}. "
+            "Give a folder of CSV files, an xlsx workbook, a JSON file or, from Python, a dict."
         )
     return needed[0]
 
 
-def _read_folder(schema: type[Instance], path: Path) -> dict[str, Any]:
+def _is_missed(schema: type[Instance], name: str, present: Collection[str]) -> bool:
+    is_implied = any(matrix in present for matrix in implied_tables(schema).get(name, ()))
+    return schema.model_fields[name].is_required() and not is_implied
+
+
+def _read_folder(schema: type[Instance], path: Path, headers: Headers) -> dict[str, Any]:
     try:
         files = {plain_name(file.name): file for file in path.iterdir()}
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
     parts = {"settings": files.pop("settings.toml", None)}
-    for name in tables_of(schema):
-        spellings = (f"{name}.{suffix}" for suffix in _TABLE_SUFFIXES)
+    for name in (*matrices_of(schema), *tables_of(schema)):
+        spellings = (f"{plain_name(name)}.{suffix}" for suffix in _TABLE_SUFFIXES)
         parts[name] = next((files.pop(each) for each in spellings if each in files), None)
     others = sorted(file.name for file in files.values())
     raw: dict[str, Any] = {}
@@ -97,9 +141,11 @@ def _read_folder(schema: type[Instance], path: Path) -> dict[str, Any]:
         wanted = "settings.toml" if name == "settings" else f"{name}.csv"
         if file and name == "settings":
             raw |= read_toml(file)
+        elif file and name in matrices_of(schema):
+            raw[name] = text_layout(read_text_within(file, MOST_MATRIX_BYTES), str(file))
         elif file:
-            raw[name] = _parse_table(schema, name, read_text(file), file)
-        elif name != "settings" and schema.model_fields[name].is_required():
+            raw[name] = _parse_table(schema, name, read_text(file), file, headers)
+        elif name != "settings" and name not in raw and _is_missed(schema, name, raw):
             near = difflib.get_close_matches(wanted, others, n=1, cutoff=0.75)
             hint = f" Is '{near[0]}' meant to be it?" if near else ""
             raise InputError(f"{path}: the folder has no {wanted}.{hint}")
@@ -110,38 +156,72 @@ def _read_folder(schema: type[Instance], path: Path) -> dict[str, Any]:
     return raw
 
 
-def _read_workbook(schema: type[Instance], path: Path) -> dict[str, Any]:
-    book, tables = Workbook(path), tables_of(schema)
+def _read_workbook(schema: type[Instance], path: Path, headers: Headers) -> dict[str, Any]:
+    book = Workbook(path)
     titles = {plain_name(title): title for title in book.titles}
-    unknown = [title for key, title in titles.items() if key not in (*tables, "settings")]
+    parts = {plain_name(name): name for name in (*matrices_of(schema), *tables_of(schema))}
+    unknown = [title for key, title in titles.items() if key not in (*parts, "settings")]
     raw = {}
     if "settings" in titles:
         title = titles.pop("settings")
         raw = _settings_sheet(schema, book.grid(title, (), MOST_ROWS), book.label(title))
     else:
         warn_of_lookalike_part(str(path), "settings", unknown)
-    for name, row_type in tables.items():
-        expected, limit = columns_of(row_type), most_rows(schema, name)
-        is_needed = schema.model_fields[name].is_required()
-        if name in titles:
-            raw[name] = from_grid(
-                book.grid(titles[name], expected, limit), book.label(titles[name]), expected
-            )
-        elif is_needed:
-            # Failing a name, the one other sheet that has the table's columns will do.
-            grids = {book.label(title): book.grid(title, expected, limit) for title in unknown}
-            found = [from_grid(grid, label, expected) for label, grid in grids.items() if grid]
-            required = {column for column, must in expected.items() if must}
-            fitting = [table for table in found if required <= set(table.columns)]
-            if len(fitting or found) != 1:
-                listed = ", ".join(book.titles)
-                raise InputError(f"{path}: no sheet is named '{name}'; it has: {listed}.")
-            raw[name] = (fitting or found)[0]
+    for key, name in parts.items():
+        if key in titles:
+            raw[name] = _sheet(schema, name, book, titles[key], headers)
+        elif name == _lone_matrix(schema) and (only := _matrix_sheet(name, book, unknown, headers)):
+            raw[name] = _sheet(schema, name, book, only, headers)
+            unknown.remove(only)
+        elif _is_missed(schema, name, raw):
+            raw[name] = _by_content(schema, name, book, unknown, headers)
         else:
             warn_of_lookalike_part(str(path), name, unknown)
     if not raw and unknown:
         raise _nothing_to_read(path, "a sheet named settings")
     return raw
+
+
+def _sheet(
+    schema: type[Instance], name: str, book: Workbook, title: str, headers: Headers
+) -> Table | Layout:
+    expected = headers.expected(name)
+    if name in matrices_of(schema):
+        return Layout(book.label(title), book.grid(title, expected, MOST_ROWS))
+    grid = book.grid(title, expected, most_rows(schema, name))
+    return from_grid(grid, book.label(title), expected)
+
+
+def _matrix_sheet(name: str, book: Workbook, unknown: list[str], headers: Headers) -> str | None:
+    """The workbook's only sheet besides the settings, if it holds a matrix."""
+    if len(unknown) != 1 or len(book.titles) > 1 + ("settings" in map(plain_name, book.titles)):
+        return None
+    layout = Layout(book.label(unknown[0]), book.grid(unknown[0], (), MOST_ROWS))
+    return unknown[0] if looks_like_matrix(name, layout, headers) else None
+
+
+def _by_content(
+    schema: type[Instance], name: str, book: Workbook, unknown: list[str], headers: Headers
+) -> Table | Layout:
+    """Failing a name, the one other sheet that has the table's columns, or a matrix, will do."""
+    expected = headers.expected(name)
+    limit = MOST_ROWS if name in matrices_of(schema) else most_rows(schema, name)
+    grids = {book.label(title): book.grid(title, expected, limit) for title in unknown}
+    found: list[Any]
+    if name in matrices_of(schema):
+        found = [Layout(label, grid) for label, grid in grids.items() if grid]
+        fitting = [layout for layout in found if looks_like_matrix(name, layout, headers)]
+        # Of two matrices, nothing but the name tells which this is.
+        found, fitting = (found, fitting) if len(matrices_of(schema)) == 1 else ([], [])
+    else:
+        found = [from_grid(grid, label, expected) for label, grid in grids.items() if grid]
+        required = {column for column, must in expected.items() if must}
+        fitting = [t for t in found if required <= headers.resolve(name, t.columns).keys()]
+    if len(fitting or found) != 1:
+        raise InputError(
+            f"{book.path}: no sheet is named '{name}'; it has: {', '.join(book.titles)}."
+        )
+    return (fitting or found)[0]
 
 
 def _nothing_to_read(path: Path, place: str) -> InputError:

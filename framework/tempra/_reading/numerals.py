@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
-from tempra._base.errors import InputError
+from tempra._contracts.faults import MOST_SHOWN, refuse
 from tempra._reading.tables import Table
 
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
@@ -19,9 +19,29 @@ _WITH_MARK = {
     for mark, group in (".,", ",.")
 }
 _EXPONENT = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,20})?[eE][+-]?\d{1,2}")
+# A number in which this mark cannot separate thousands. The mark leads, as that is quick to find.
+_SETTLING = {
+    mark: re.compile(
+        rf"\{mark}(?:\d\d?(?![\d.,])|\d{{4}}|\d+[eE]|(?<=\d{{4}}.)\d|(?<=(?<![\d.,])0.)\d)"
+    )
+    for mark in ".,"
+}
 
 
-def plain_numbers(table: Table, columns: Collection[str], *, has_points: bool) -> None:
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark of rows of numbers, if they show just one."""
+    marks = {
+        m
+        for text in texts
+        for m, pattern in _SETTLING.items()
+        if m in text and pattern.search(text)
+    }
+    return marks.pop() if len(marks) == 1 else None
+
+
+def plain_numbers(
+    table: Table, columns: Collection[str], *, has_points: bool, usual: str | None = None
+) -> None:
     """Rewrite the text in numeric columns as Python spells numbers.
 
     A file has one decimal mark. `1.234` and `1,234` take theirs from the file's other numbers, or
@@ -42,20 +62,22 @@ def plain_numbers(table: Table, columns: Collection[str], *, has_points: bool) -
             elif isinstance(cell, bool):
                 row[column] = str(cell)  # or it would pass for 0 or 1
     marks = {mark for *_, text in separated if (mark := _own_mark(text))}
-    usual = marks.pop() if len(marks) == 1 else "." if table.delimiter == "," else None
+    usual = usual or (marks.pop() if len(marks) == 1 else "." if table.delimiter == "," else None)
+    doubts = []
     for index, column, text in separated:
         mark = _own_mark(text)
         if _EITHER.fullmatch(text):
             mark = usual or ("." if has_points and "." in text else None)
             if mark is None:
                 whole, fraction = re.split("[.,]", text)
-                raise InputError(
+                doubts.append(
                     f"{table.place(index)}: {column} is '{text}', which may mean {whole}{fraction} "
                     f"or a little over {whole}. Write it as {whole}{fraction} or as {text}0."
                 )
         if mark:
             plain = text.replace("," if mark == "." else ".", "").replace(",", ".")
             table.rows[index][column] = _without_exponent(plain)
+    refuse(doubts[:MOST_SHOWN], len(doubts))
 
 
 def _own_mark(text: str) -> str | None:

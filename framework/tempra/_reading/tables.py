@@ -7,19 +7,21 @@ import math
 import re
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from tempra._base.errors import InputError
+from tempra._contracts.faults import MOST_SHOWN, refuse
 
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN = 30
+HEADER_WITHIN = 30
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|suma|合计):?", re.IGNORECASE)
 MOST_ROWS = 1_000_000
 MOST_CELLS = 10_000_000
 _MOST_COLUMNS = 16_384  # as in Excel
 _MOST_LINES = 3 * MOST_ROWS
+_NO_HEADER = re.compile(r"(?:Unnamed: \d+)?")  # as pandas reads an empty one
 
 
 @dataclass
@@ -31,6 +33,9 @@ class Table:
     rows: list[dict[str, Any]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     delimiter: str = ""
+    # Whether a person may have typed it, and the places of filled columns that have no header.
+    _is_typed: bool = field(default=False, repr=False, compare=False)
+    _unheaded: list[int] = field(default_factory=list, repr=False, compare=False)
 
     def place(self, row: int | None) -> str:
         """The file and row, for a message."""
@@ -39,9 +44,22 @@ class Table:
         )
 
 
+class Expected(dict[str, bool]):
+    """Whether each of a table's columns is required, and the other headers that they may have."""
+
+    def __init__(self, required: Mapping[str, bool], others: Iterable[str]) -> None:
+        super().__init__(required)
+        self.others = tuple(others)
+
+
 def plain_name(name: Any) -> str:
     """A header or setting name, whatever its letter case, spaces and hyphens."""
     return re.sub(r"[\s_-]+", "_", str(name).strip().strip("\ufeff\u200b")).casefold()
+
+
+def header_key(name: Any) -> str:
+    """The same for `due_date`, `Due date` and `DueDate`."""
+    return plain_name(name).replace("_", "").replace(".", "")
 
 
 def refuse_rows(
@@ -52,7 +70,7 @@ def refuse_rows(
     most: int,
 ) -> None:
     """Refuse a long table before it is built. `filled` has an item for each row of the grid."""
-    head = list(itertools.islice(grid, _HEADER_WITHIN))
+    head = list(itertools.islice(grid, HEADER_WITHIN))
     allowed = _find_header(head, label, expected) + 1 + most
     if next(itertools.islice(filled, allowed, None), None) is not None:
         raise InputError(f"{label}: over the limit of {most:,} rows.")
@@ -64,7 +82,7 @@ def parse_csv(
     """A CSV table. The `expected` columns show which delimiter it has and where its header is."""
     if (lines := text.count("\n")) > _MOST_LINES:
         raise InputError(f"{label}: {lines:,} lines; the limit is {most_rows:,} rows.")
-    head = [line[:10_000] for line in text.split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN]]
+    head = [line[:10_000] for line in text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]]
 
     def fit(delimiter: str) -> tuple[int, int]:
         cells = [[cell.strip(' "') for cell in line.split(delimiter)] for line in head]
@@ -105,7 +123,8 @@ def _find_header(
 
 
 def _matches(cells: Iterable[Any], expected: Collection[str]) -> int:
-    return len({plain_name(cell) for cell in cells} & set(expected))
+    names = (*expected, *(expected.others if isinstance(expected, Expected) else ()))
+    return len(set(map(header_key, cells)) & set(map(header_key, names)))
 
 
 def from_grid(
@@ -119,22 +138,52 @@ def from_grid(
     filled = [(line, cells) for line, cells in stripped if any(cell != "" for cell in cells)]
     if not filled:
         raise InputError(f"{label}: empty; it needs a header row: {', '.join(expected)}.")
-    top = _find_header(filled[:_HEADER_WITHIN], label, expected)
+    top = _find_header(filled[:HEADER_WITHIN], label, expected)
     header_line, header = filled[top]
     names = [plain_name(c) if plain_name(c) in expected else str(c) for c in header]
+    names = ["" if _NO_HEADER.fullmatch(name) else name for name in names]
     for name, count in Counter(names).items():
         if name and count > 1:
             raise InputError(f"{label}, row {header_line}: the column '{name}' appears twice.")
-    table = Table(label, [name for name in names if name])
-    for line, cells in filled[top + 1 :]:
-        if any(cell != "" for cell in cells[len(names) :]):
-            raise InputError(
-                f"{label}, row {line}: {len(cells)} cells under {len(names)} columns. "
-                "Put quotes around a value that contains the separator."
-            )
+    table = Table(label, [name for name in names if name], _is_typed=True)
+    body = filled[top + 1 :]
+    too_long = [(n, len(cells)) for n, cells in body if any(c != "" for c in cells[len(names) :])]
+    advice = "Put quotes around a value that contains the separator."
+    lines = (
+        f"{label}, row {n}: {size} cells under {len(names)} columns. {advice}"
+        for n, size in too_long
+    )
+    refuse(list(itertools.islice(lines, MOST_SHOWN)), len(too_long))
+    for line, cells in body:
         table.rows.append({n: c for n, c in zip(names, cells, strict=False) if n and c != ""})
         table.lines.append(line)
+    for at in (at for at, name in enumerate(names) if not name):
+        if _says_something([cells[at] for _, cells in body if at < len(cells)]):
+            table._unheaded.append(at + 1)
     return table
+
+
+def from_columns(columns: Mapping[str, list[Any]], label: str) -> Table:
+    """A table from columns of one length, in which None is an empty cell."""
+    named = {name: cells for name, cells in columns.items() if not _NO_HEADER.fullmatch(name)}
+    table = Table(label, list(named), _is_typed=True)
+    rows = [dict(zip(named, cells, strict=True)) for cells in zip(*named.values(), strict=True)]
+    for name, cells in named.items():
+        for row in [row for row, cell in zip(rows, cells, strict=True) if cell is None]:
+            del row[name]
+    table.rows = [row for row in rows if row]
+    table.lines = [number for number, row in enumerate(rows, 1) if row]
+    numbered = enumerate(columns.items(), 1)
+    table._unheaded = [
+        at for at, (n, cells) in numbered if n not in named and _says_something(cells)
+    ]
+    return table
+
+
+def _says_something(cells: list[Any]) -> bool:
+    """Whether a column is neither empty nor a count of the rows, such as pandas writes."""
+    texts = [str(cell) for cell in cells if cell is not None and cell != ""]
+    return not any(texts == list(map(str, range(start, start + len(texts)))) for start in (0, 1))
 
 
 def drop_totals(table: Table, numeric: Collection[str]) -> None:

@@ -1,6 +1,5 @@
-"""Raw tables and settings to a validated instance, with errors that point into the user's file."""
+"""Raw tables and settings to a validated instance."""
 
-import difflib
 import typing
 from collections.abc import Mapping
 from decimal import Decimal
@@ -8,16 +7,17 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from tempra._base.errors import InputError, suggest
-from tempra._contracts.schema import Instance, tables_of
-from tempra._reading.doubts import warn_of_ignored_columns, warn_of_lookalike_names
+from tempra._base.errors import InputError
+from tempra._contracts.fields import types_of
+from tempra._contracts.schema import Instance, matrices_of, tables_of
+from tempra._reading import dates, doubts
+from tempra._reading.frames import as_table, as_text
+from tempra._reading.headers import Headers, columns_of, require_columns
+from tempra._reading.links import read_matrices, split_references
+from tempra._reading.matrix_forms import headers_in
 from tempra._reading.numerals import plain_numbers
 from tempra._reading.tables import MOST_ROWS, Table, drop_totals, plain_name
-
-
-def columns_of(row_type: type[BaseModel]) -> dict[str, bool]:
-    """Each column's name in files, and whether it is required."""
-    return {f.alias or name: f.is_required() for name, f in row_type.model_fields.items()}
+from tempra._reading.wording import RowFaults, located, worded
 
 
 def most_rows(schema: type[Instance], table: str) -> int:
@@ -40,137 +40,115 @@ def _numeric_columns(table: Table, row_type: type[BaseModel]) -> list[str]:
     return [column for column in table.columns if named.get(column, takes_more)]
 
 
-def validate(schema: type[Instance], raw: Mapping[str, Any], label: str) -> Instance:
-    """`raw` holds settings, and tables as `Table` or as lists of rows."""
-    known = {plain_name(name): name for name in schema.model_fields}
+def validate(
+    schema: type[Instance], raw: Mapping[str, Any], label: str, headers: Headers
+) -> Instance:
+    """`raw` holds settings, and tables and matrices in any of their forms."""
+    known = {plain_name(name): name for name in (dates.ORDER_SETTING, *schema.model_fields)}
     fields = {known.get(plain_name(name), name): value for name, value in raw.items()}
-    fields |= _numeric_settings(schema, fields, label)
-    tables = {}
-    for name, row_type in tables_of(schema).items():
-        if fields.get(name) is not None:
-            given, limit = fields[name], most_rows(schema, name)
-            rows = given.rows if isinstance(given, Table) else given
-            if isinstance(rows, list | tuple) and len(rows) > limit:
-                raise InputError(f"{label}: {name} has {len(rows):,} rows; the limit is {limit:,}.")
-            tables[name] = table = _as_table(given, f"{label}, table {name}", row_type)
-            numeric = _numeric_columns(table, row_type)
-            plain_numbers(table, numeric, has_points=table is not given)
-            if table is given:
-                drop_totals(table, numeric)
-            _check_columns(table, row_type)
-            fields[name] = table.rows
-    try:
-        instance = _build(schema, fields, tables)
-    except ValidationError as error:
-        raise InputError(_word(error, schema, tables, label)) from error
-    except InputError as error:
-        place = tables[error.table].place(error.row) if error.table in tables else label
-        raise InputError(f"{place}: {error}") from error
+    order = _date_order(schema, fields, label)
+    _read_settings(schema, fields, label, order)
+    tables = {
+        name: _table(schema, name, fields[name], label, headers)
+        for name in tables_of(schema)
+        if fields.get(name) is not None
+    }
+    found = {name: table.columns for name, table in tables.items()}
+    found |= {name: headers_in(fields.get(name), label) for name in matrices_of(schema)}
+    headers.require_mapped(label, found)
     for name, table in tables.items():
-        row_type = tables_of(schema)[name]
-        if row_type.model_config.get("extra") != "allow":
-            warn_of_ignored_columns(table, columns_of(row_type))
-    warn_of_lookalike_names(instance, tables)
+        headers.rename(name, table)
+        _read_cells(table, tables_of(schema)[name], order, has_points=table is not fields[name])
+    given = dict(tables)
+    read_matrices(schema, fields, tables, label, headers)
+    split_references(schema, fields, tables)
+    instance = _build(schema, fields | {n: t.rows for n, t in tables.items()}, tables, label)
+    for name, table in given.items():
+        doubts.warn_of_ignored_columns(table, tables_of(schema)[name])
+    doubts.warn_of_lookalike_names(instance, tables)
     return instance
 
 
-def _numeric_settings(schema: type[Instance], fields: dict[str, Any], label: str) -> dict[str, Any]:
-    declared = schema.model_fields
-    numeric = {
-        n: v for n, v in fields.items() if n in declared and _is_numeric(declared[n].annotation)
-    }
-    plain_numbers(Table(label, list(numeric), [numeric]), list(numeric), has_points=True)
-    return numeric
+def _date_order(schema: type[Instance], fields: dict[str, Any], label: str) -> str | None:
+    """The reader's own setting, for a schema that has dates and no setting of that name."""
+    has_dates = any(map(dates.date_fields, (schema, *tables_of(schema).values())))
+    if not has_dates or dates.ORDER_SETTING in schema.model_fields:
+        return None
+    return dates.date_order(fields.pop(dates.ORDER_SETTING, None), label)
 
 
-def _build(schema: type[Instance], fields: dict[str, Any], tables: dict[str, Table]) -> Instance:
-    # Repeated ids come first: a plugin's own validators may rely on unique ones.
+def _read_settings(
+    schema: type[Instance], fields: dict[str, Any], label: str, order: str | None
+) -> None:
+    table, declared = Table(label, list(fields), [fields]), schema.model_fields
+    for name, field in dates.date_fields(schema).items():
+        if fields.get(name) is not None:
+            dates.read_dates(table, name, field, order)
+    numeric = [n for n in fields if n in declared and _is_numeric(declared[n].annotation)]
+    plain_numbers(table, numeric, has_points=True)
+
+
+def _table(schema: type[Instance], name: str, given: Any, label: str, headers: Headers) -> Table:
+    rows, limit = given.rows if isinstance(given, Table) else given, most_rows(schema, name)
+    if isinstance(rows, list | tuple) and len(rows) > limit:
+        raise InputError(f"{label}: {name} has {len(rows):,} rows; the limit is {limit:,}.")
+    return as_table(given, f"{label}, table {name}", headers.expected(name), limit)
+
+
+def _read_cells(
+    table: Table, row_type: type[BaseModel], order: str | None, *, has_points: bool
+) -> None:
+    numeric = _numeric_columns(table, row_type)
+    for column, field in dates.date_fields(row_type).items():
+        dates.read_dates(table, column, field, order)
+    doubts.warn_of_bare_clock_times(table, row_type, numeric)
+    plain_numbers(table, numeric, has_points=has_points)
+    if table._is_typed or not has_points:
+        drop_totals(table, numeric)
+    if table._is_typed and has_points:
+        _whole_ids(table, row_type)
+    require_columns(table, columns_of(row_type))
+
+
+def _whole_ids(table: Table, row_type: type[BaseModel]) -> None:
+    for name, field in row_type.model_fields.items():
+        if types_of(field) - {type(None)} == {str} and (column := field.alias or name):
+            for row in table.rows:
+                if type(row.get(column)) is float:
+                    row[column] = as_text(row[column])
+
+
+def _faulty_ids(schema: type[Instance], tables: Mapping[str, Table]) -> RowFaults:
+    faults: RowFaults = {}
     for name, table in tables.items():
-        if "id" in tables_of(schema)[name].model_fields:
-            first_seen: dict[str, int] = {}
-            for index, row in enumerate(table.rows):
-                key = str(row.get("id", "")).strip()
-                if not key and "id" in row:
-                    raise InputError("'id' is empty.", table=name, row=index)
-                if key and first_seen.setdefault(key, index) != index:
-                    message = f"the id '{key}' repeats that of row {table.lines[first_seen[key]]}."
-                    raise InputError(message, table=name, row=index)
-    return schema.model_validate(fields)
+        first_seen: dict[str, int] = {}
+        for index, row in enumerate(
+            table.rows if "id" in tables_of(schema)[name].model_fields else ()
+        ):
+            key = str(row.get("id", "")).strip()
+            if not key and "id" in row:
+                faults[name, index] = {("id",): "'id' is empty"}
+            elif key and (first := first_seen.setdefault(key, index)) != index:
+                line = table.lines[first] if table.lines else first + 1
+                faults[name, index] = {("id",): f"the id '{key}' repeats that of row {line}"}
+    return faults
 
 
-def _as_table(value: Any, label: str, row_type: type[BaseModel]) -> Table:
-    if isinstance(value, Table):
-        return value
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{label}: a table is a list of rows, not {str(value)[:40]!r}.")
-    expected = columns_of(row_type)
-    aliases = {name: field.alias or name for name, field in row_type.model_fields.items()}
-    names: dict[Any, str] = {}
-    rows = []
-    for number, given in enumerate(value, 1):
-        row = given if type(given) is dict else _as_dict(given, f"{label}, row {number}")
-        for key in row:
-            if key not in names:
-                names[key] = aliases.get(key) or (
-                    plain_name(key) if plain_name(key) in expected else key
-                )
-        rows.append({names[key]: cell for key, cell in row.items() if cell is not None})
-    columns = list(dict.fromkeys(names.values())) if rows else list(expected)
-    return Table(label, columns, rows, list(range(1, len(rows) + 1)))
-
-
-def _as_dict(row: Any, place: str) -> dict[Any, Any]:
-    if isinstance(row, BaseModel):
-        return row.model_dump(by_alias=True)
-    if not isinstance(row, Mapping):
-        raise InputError(f"{place}: a row is an object of named values.")
-    return dict(row)
-
-
-def _check_columns(table: Table, row_type: type[BaseModel]) -> None:
-    expected = columns_of(row_type)
-    strangers = [str(column) for column in table.columns if column not in expected]
-    for name, required in expected.items():
-        if name in table.columns:
-            continue
-        if name == "id" and not strangers:
-            for number, row in enumerate(table.rows, 1):
-                row["id"] = str(number)
-            continue
-        near = difflib.get_close_matches(name, strangers, n=1, cutoff=0.6 if required else 0.85)
-        if required or near:
-            hint = f"Is '{near[0]}' meant to be it?" if near else ""
-            raise InputError(
-                f"{table.label}: the column '{name}' is missing. It needs "
-                f"{', '.join(n for n, must in expected.items() if must)} and has "
-                f"{', '.join(map(str, table.columns))[:200]}. {hint}".strip()
-            )
-
-
-def _word(error: ValidationError, schema: type[Instance], tables: Any, label: str) -> str:
-    # A misspelt name also shows as a missing one; the misspelling is the cause.
-    fault = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    where, kind = fault["loc"], fault["type"]
-    cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
-    cause = cause[:1].lower() + cause[1:]
-    cause = cause.partition(", unable to parse")[0].replace(" after validation", "")
-    shown = repr(fault["input"])[:60]
-    if not where:
-        return f"{label}: {cause}."
-    name = str(where[0])
-    if name in tables:
-        if len(where) == 1:
-            return f"{tables[name].label}: {cause}."
-        place = tables[name].place(where[1])
-        if len(where) == 2:
-            return f"{place}: {cause}."
-        if kind == "missing":
-            return f"{place}: '{where[2]}' is empty."
-        return f"{place}: {where[2]} is {shown}: {cause}."
-    if kind == "extra_forbidden" and len(where) == 1:
-        return f"{label}: unknown setting '{name}'. {suggest(name, schema.model_fields)}"
-    if kind == "missing" and name in tables_of(schema):
-        return f"{label}: the table '{name}' is missing."
-    if kind == "missing" and len(where) == 1:
-        return f"{label}: the setting '{name}' is missing. Give it with --with {name}=VALUE."
-    return f"{label}: the setting {'.'.join(map(str, where))} is {shown}: {cause}."
+def _build(
+    schema: type[Instance], fields: dict[str, Any], tables: Mapping[str, Table], label: str
+) -> Instance:
+    faults = _faulty_ids(schema, tables)
+    try:
+        instance = schema.model_validate(fields)
+    except ValidationError as error:
+        raise InputError(worded(error, faults, schema, tables, label)) from error
+    except Exception as error:
+        # A plugin's own validators may rely on unique ids; then those are the cause.
+        if faults:
+            raise InputError(worded(None, faults, schema, tables, label)) from error
+        if isinstance(error, InputError):
+            raise InputError(located(error, tables, label)) from error
+        raise
+    if faults:
+        raise InputError(worded(None, faults, schema, tables, label))
+    return instance

@@ -2,85 +2,55 @@
 
 import contextlib
 import io
-import itertools
+import posixpath
 import re
-import unicodedata
+import urllib.parse
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import iterparse
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from tempra._base.errors import InputError
 from tempra._base.text import read_bytes
+from tempra._reading.sheets import Grid, SheetReader, children, local, number_reader, text_of
 from tempra._reading.tables import MOST_CELLS, refuse_rows
 
 MOST_UNPACKED_BYTES = 64 * 2**20
 _VALUE = re.compile(rb"v>[^<]|is>")
-_NEVER_COMPUTED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
-_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):\1(\d+)"')
-
-Grid = list[tuple[int, list[Any]]]
-
-
-@dataclass(frozen=True, repr=False)
-class _NoValue:
-    """No field accepts this, so such a cell is an error only in a column that is used."""
-
-    cause: str
-
-    def __repr__(self) -> str:
-        return self.cause
+_YES = ("1", "true")
 
 
 class _SharedStrings:
     """Parsed only as far as they are asked for, so that a long sheet is refused without them."""
 
     def __init__(self, source: bytes) -> None:
-        self._elements = (element for _, element in iterparse(io.BytesIO(source)))
+        elements = (element for _, element in iterparse(io.BytesIO(source)))
+        self._items = (element for element in elements if local(element.tag) == "si")
         self._texts: list[str] = []
 
-    def __getitem__(self, index: int) -> str:
+    def __call__(self, index: int) -> str:
         while index >= len(self._texts):
-            item = next(element for element in self._elements if element.tag.endswith("}si"))
-            space = item.tag.removesuffix("si")
-            runs = (run.findtext(f"{space}t", "") for run in (item, *item.findall(f"{space}r")))
-            self._texts.append("".join(runs).replace("x005F_", ""))
+            if (item := next(self._items, None)) is None:
+                raise ValueError(f"it has no text number {index}")
+            self._texts.append(text_of(item))
             item.clear()
         return self._texts[index]
 
 
-def _open_sheets(content: io.BytesIO) -> dict[str, Any]:
-    """As `load_workbook`, which would first parse every string and may parse every sheet."""
-    from openpyxl.reader.excel import ExcelReader
-    from openpyxl.styles.stylesheet import apply_stylesheet
-    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
-    from openpyxl.xml.constants import SHARED_STRINGS
-
-    # A sheet's stated size is not needed, and some writers state it wrongly.
-    unmeasured = type("Sheet", (ReadOnlyWorksheet,), {"_get_size": lambda self: None})
-    reader = ExcelReader(content, read_only=True, data_only=True, keep_links=False)
-    reader.read_manifest()
-    reader.read_workbook()
-    apply_stylesheet(reader.archive, reader.wb)
-    part = reader.package.find(SHARED_STRINGS)
-    strings = _SharedStrings(b"" if part is None else reader.archive.read(part.PartName[1:]))
-    return {
-        sheet.name: unmeasured(reader.wb, sheet.name, link.target, strings)
-        for sheet, link in reader.parser.find_sheets()
-        if link.Type.endswith("/worksheet")
-    }
+def _within(root: Element, *names: str) -> list[Element]:
+    found = [root]
+    for name in names:
+        found = [child for element in found for child in children(element, name)]
+    return found
 
 
 class Workbook:
     """Reads a sheet only when asked, with formulas as their last computed values."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self.path = path
         content = io.BytesIO(read_bytes(path))
         with self._reading():
             self._archive = zipfile.ZipFile(content)
@@ -88,7 +58,57 @@ class Workbook:
                 raise InputError(
                     f"{path}: unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB."
                 )
-            self._sheets = _open_sheets(content)
+            names = self._archive.namelist()
+            self._members = {name.replace("\\", "/").lstrip("/").lower(): name for name in names}
+            main = dict(self._links("").values()).get("officeDocument", "xl/workbook.xml")
+            self._open(fromstring(self._part(main)), self._links(main))
+
+    def _open(self, book: Element, links: dict[str, tuple[str, str]]) -> None:
+        self._sheets: dict[str, str] = {}
+        for sheet in _within(book, "sheets", "sheet"):
+            kind, part = links[{local(key): value for key, value in sheet.items()}["id"]]
+            if kind == "worksheet":
+                self._sheets[sheet.attrib["name"]] = part
+        parts = dict(links.values())
+        strings = parts.get("sharedStrings", "").lower()
+        self._strings = _SharedStrings(self._part(strings) if strings in self._members else b"")
+        self._awaits_calculation = any(
+            flags.get("fullCalcOnLoad") in _YES or flags.get("calcCompleted", "1") not in _YES
+            for flags in children(book, "calcPr")
+        )
+        from_1904 = any(flags.get("date1904") in _YES for flags in children(book, "workbookPr"))
+        self._styles = self._read_styles(parts.get("styles", ""), from_1904)
+
+    def _read_styles(self, part: str, from_1904: bool) -> list[Callable[[float], Any]]:
+        if part.lower() not in self._members:
+            return []
+        root = fromstring(self._part(part))
+        codes = {
+            int(own.attrib["numFmtId"]): own.get("formatCode", "")
+            for own in _within(root, "numFmts", "numFmt")
+        }
+        numbers = [int(style.get("numFmtId", 0)) for style in _within(root, "cellXfs", "xf")]
+        readers = {n: number_reader(n, codes.get(n), from_1904=from_1904) for n in set(numbers)}
+        return [readers[number] for number in numbers]
+
+    def _part(self, name: str) -> bytes:
+        if name.lower() not in self._members:
+            raise ValueError(f"it has no part {name}")
+        source = self._archive.read(self._members[name.lower()])
+        if b"<!ENTITY" in source:  # which could unfold past the limit on size
+            raise ValueError("it defines XML entities")
+        return source
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the name of each part that this one refers to, by the link's id."""
+        folder, name = posixpath.split(part)
+        root = fromstring(self._part(posixpath.join(folder, "_rels", f"{name}.rels")))
+        found = {}
+        for link in root:
+            target = urllib.parse.unquote(link.attrib["Target"]).replace("\\", "/")
+            target = posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
+            found[link.attrib["Id"]] = link.attrib["Type"].rpartition("/")[2], target
+        return found
 
     @property
     def titles(self) -> list[str]:
@@ -97,70 +117,41 @@ class Workbook:
 
     def label(self, title: str) -> str:
         """A sheet's name for messages."""
-        return f"{self._path}, sheet {title}"
+        return f"{self.path}, sheet {title}"
 
     def grid(self, title: str, expected: Collection[str], most_rows: int) -> Grid:
         """The numbered rows of a sheet."""
         with self._reading():
-            source = self._archive.read(self._sheets[title]._worksheet_path)
+            source = self._part(self._sheets[title])
+            parts = source, self._strings, self._styles, self._awaits_calculation
             if source.count(b"row>") > most_rows:
-                # Counted in the raw text, as parsing a long sheet takes many seconds.
+                # Only a short cut to a refusal, as parsing a long sheet takes many seconds.
                 filled = filter(_VALUE.search, source.split(b"row>"))
-                refuse_rows(self.label(title), self._rows(title), filled, expected, most_rows)
-            grid = list(self._rows(title))
-            _fill_gaps(dict(grid), source)
+                head = SheetReader(*parts).rows()
+                refuse_rows(self.label(title), head, filled, expected, most_rows)
+            reader, grid, cells = SheetReader(*parts), [], 0
+            for number, row in reader.rows():
+                if (cells := cells + len(row)) > MOST_CELLS:
+                    raise InputError(
+                        f"{self.label(title)}: over the limit of {MOST_CELLS:,} cells."
+                    )
+                grid.append((number, row))
+            reader.finish(grid)
+        if reader.doubted_row:
+            warnings.warn(
+                f"{self.label(title)}, row {reader.doubted_row}: a formula gives 0 or nothing, and "
+                "may never have been computed. Open the workbook, recalculate and save it.",
+                stacklevel=2,
+            )
         return grid
-
-    def _rows(self, title: str) -> Iterator[tuple[int, list[Any]]]:
-        cells = 0
-        for number, row in enumerate(self._sheets[title].iter_rows(), 1):
-            if (cells := cells + max(len(row), 1)) > MOST_CELLS:
-                raise InputError(f"{self.label(title)}: over the limit of {MOST_CELLS:,} cells.")
-            if any(cell.value is not None for cell in row):
-                yield number, [_value(cell) for cell in row]
 
     @contextlib.contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-                yield
+            yield
         except InputError:
             raise
         except Exception as error:
             raise InputError(
-                f"{self._path}: not an xlsx workbook, or a damaged one ({error})."
+                f"{self.path}: not an xlsx workbook, or a damaged one ({error})."
             ) from error
-
-
-def _fill_gaps(rows: dict[int, list[Any]], source: bytes) -> None:
-    """Cells that openpyxl gives as empty, which in an optional column would pass unnoticed."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    def cell_at(address: bytes) -> tuple[list[Any], int]:
-        number, column = coordinate_to_tuple(address.decode())
-        row = rows.get(number, [])
-        row += [None] * (column - len(row))
-        return row, column - 1
-
-    for address in _NEVER_COMPUTED.findall(source) if b"</f>" in source else ():
-        row, column = cell_at(address)
-        row[column] = _NoValue("a formula with no value yet (open the workbook and save it)")
-    for letters, first, last in _MERGED_DOWN.findall(source):
-        top, column = cell_at(letters + first)
-        for number in itertools.islice(range(int(first) + 1, int(last) + 1), len(rows)):
-            cell_at(b"%s%d" % (letters, number))[0][column] = top[column]
-
-
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if cell.data_type == "e":
-        return _NoValue(f"the error {value}")
-    if isinstance(value, str):
-        return unicodedata.normalize("NFC", value)
-    if isinstance(value, float):
-        value = float(f"{value:.15g}")  # as the spreadsheet shows the result of a formula
-        value = int(value) if value.is_integer() and abs(value) < 1e15 else value
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return f"{value:0{len(cell.number_format)}}"  # an id such as 007
-    return value

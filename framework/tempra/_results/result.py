@@ -17,6 +17,7 @@ from tempra._base.stored import read_stored
 from tempra._base.words import number, printable
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance, ids_of, rows_of, tables_of
+from tempra._results.display import as_html, as_pandas
 from tempra._results.figures import save_figure
 from tempra._results.pictures import draw_result
 
@@ -99,7 +100,7 @@ class Result:
             replace_file(path, csv_text(self.table()))
 
     def table(self) -> list[dict[str, Any]]:
-        """The solution as rows, ready for `pandas.DataFrame`."""
+        """The solution as rows."""
         if self.solution is None:
             return []
         if self._source and self._source[0].table:
@@ -112,6 +113,13 @@ class Result:
             item if isinstance(item, dict) else {"position": position, key: item}
             for position, item in enumerate(items, 1)
         ]
+
+    def to_pandas(self) -> Any:
+        """The solution's table as a `pandas.DataFrame`."""
+        return as_pandas(self.table())
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self), self.table())
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The problem's picture above the convergence curve, saved too if a path is given."""

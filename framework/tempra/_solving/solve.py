@@ -48,6 +48,8 @@ def solve(
     stop: threading.Event | None = None,
     compile: bool = True,
     plugins: Plugins = (),
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Result:
     """Solve an instance (by default the problem's example) and check the solution.
 
@@ -56,13 +58,16 @@ def solve(
     without improvement, and `target`; with none, the algorithm's own budget holds. Ctrl-C, or
     setting `stop`, gives the best so far. `jobs` runs that many restarts at once. A `checkpoint`
     that exists is resumed. Raises `InputError` or `PluginError`.
+
+    An instance is a path, a data frame, or a dict of tables and settings. `columns` maps a column's
+    name to your header for it (`--column`), and `encoding` names that of text files.
     """
     registry = registry_for(plugins)
     problem = registry.problem(problem)
     if isinstance(params, str | os.PathLike):
         algorithm, params = read_parameters(params, algorithm)
     configuration = configure(problem, algorithm, params, registry)
-    loaded = load_instance(problem, instance, settings)
+    loaded = load_instance(problem, instance, settings, columns=columns, encoding=encoding)
     budget = Budget(time, iterations, patience, target)
     if checkpoint is not None:
         require_writable(checkpoint)

@@ -22,6 +22,8 @@ def verify(
     *,
     settings: Mapping[str, Any] | None = None,
     plugins: Plugins = (),
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Verdict:
     """Check a result or a bare solution, and the objective that it claims.
 
@@ -32,7 +34,7 @@ def verify(
     recorded = claim.get("settings")
     if isinstance(recorded, Mapping) and not isinstance(instance, Instance):
         settings = {**recorded, **(settings or {})}
-    loaded = load_instance(problem, instance, settings)
+    loaded = load_instance(problem, instance, settings, columns=columns, encoding=encoding)
     try:
         verdict = check_solution(problem, loaded, claim["solution"])
     except Exception as error:

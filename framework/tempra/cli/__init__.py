@@ -5,6 +5,8 @@ A command may simply raise `InputError` or `PluginError`: the message is shown, 
 
 from tempra.cli._options import (
     AlgorithmOption,
+    ColumnOption,
+    EncodingOption,
     IterationsOption,
     JobsOption,
     JsonOption,
@@ -20,6 +22,8 @@ from tempra.cli._options import (
 
 __all__ = [
     "AlgorithmOption",
+    "ColumnOption",
+    "EncodingOption",
     "IterationsOption",
     "JobsOption",
     "JsonOption",

@@ -11,7 +11,7 @@ from tempra._base.words import number, printable
 from tempra._contracts.parameters import Parameter
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import tables_of
-from tempra._reading.validation import columns_of
+from tempra._reading.headers import columns_of
 from tempra._registry.configuration import GENERAL_AUTO, configure
 from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra._registry.registry import Registry

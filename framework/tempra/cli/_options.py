@@ -23,6 +23,14 @@ SetOption = Annotated[
 WithOption = Annotated[
     list[str] | None, Option("--with", metavar="NAME=VALUE", help="A setting of the instance.")
 ]
+ColumnOption = Annotated[
+    list[str] | None,
+    Option("--column", metavar="OURS=THEIRS", help="Read a column from under your own header."),
+]
+EncodingOption = Annotated[
+    str | None,
+    Option("--encoding", metavar="NAME", help="The text files' encoding, such as gbk or cp1250."),
+]
 TimeOption = Annotated[
     float | None, Option("--time", metavar="SECONDS", help="Search time, compilation excluded.")
 ]

@@ -43,6 +43,8 @@ def check_plugin(
     compile: bool = True,
     speed: bool = True,
     plugins: Iterable[PluginSource] = (),
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> list[Report]:
     """A report for each part of a plugin: an object, a name, an entry point or a Python file.
 
@@ -61,7 +63,10 @@ def check_plugin(
         raise InputError(f"Found nothing to check in '{label}'. {suggest(label, known)}")
     fix = "A plugin must import, and give new names from the hooks that Tempra has."
     loading = [Finding("loading", fault, fix, seed) for fault in faults]
-    checker = _Checker(registry, list(instances), settings, seed, compile, speed and compile)
+    reading = {"columns": columns, "encoding": encoding}
+    checker = _Checker(
+        registry, list(instances), settings, seed, compile, speed and compile, reading
+    )
     return [*([Report(label, loading)] if loading else []), *map(checker.check, parts)]
 
 
@@ -104,6 +109,7 @@ class _Checker:
     seed: int
     compile: bool
     speed: bool
+    reading: Mapping[str, Any]
 
     def check(self, part: Any) -> Report:
         report = Report(f"{part.kind} {part.name}")
@@ -116,7 +122,7 @@ class _Checker:
 
     def _instances(self, problem: Problem) -> list[Instance]:
         if self.sources:
-            return [load_instance(problem, source, self.settings) for source in self.sources]
+            return [load_instance(problem, s, self.settings, **self.reading) for s in self.sources]
         found = []
         if problem.example is not None or not tables_of(problem.schema):
             with calling("example", self.seed):

@@ -39,6 +39,7 @@ __all__ = [
     "read_stored",
     "read_text",
     "read_toml",
+    "referenced_rows",
     "replace_file",
     "require_exact",
     "require_writable",
@@ -63,7 +64,12 @@ if _typing.TYPE_CHECKING:
     from tempra._compiler.primitives import borrow, copy_state
     from tempra._contracts.fields import Also, Matrix, Ref
     from tempra._contracts.moments import Event, Now
-    from tempra._contracts.schema import instance_digest, instance_name, require_exact
+    from tempra._contracts.schema import (
+        instance_digest,
+        instance_name,
+        referenced_rows,
+        require_exact,
+    )
     from tempra._contracts.sequencing import SequenceSolution, sequence_violations
     from tempra._engine.chooser import Chooser
     from tempra._engine.engine import Engine
@@ -105,7 +111,12 @@ else:
             "_reading.tables": ("Table", "parse_csv"),
             "_base.text": ("decode", "read_text"),
             "_registry.registry": ("Registry",),
-            "_contracts.schema": ("instance_digest", "instance_name", "require_exact"),
+            "_contracts.schema": (
+                "instance_digest",
+                "instance_name",
+                "referenced_rows",
+                "require_exact",
+            ),
             "_base.workers": ("worker_pool",),
             "_contracts.sequencing": ("SequenceSolution", "sequence_violations"),
         },

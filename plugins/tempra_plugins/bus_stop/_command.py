@@ -26,13 +26,20 @@ def _flow_density(
         Path | None, Option(metavar="FILE", help="Draw the diagram (.png, .svg, .pdf).")
     ] = None,
     as_json: cli.JsonOption = False,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Simulate a bus stop under both sets of rules, and print flow against density as CSV."""
     from tempra_plugins.bus_stop._flow_density import draw, sweep
     from tempra_plugins.bus_stop._problem import PROBLEM
     from tempra_plugins.bus_stop._schema import BusStop
 
-    road = cast(BusStop, toolkit.load_instance(PROBLEM, instance, cli.pairs(with_)))
+    road = cast(
+        BusStop,
+        toolkit.load_instance(
+            PROBLEM, instance, cli.pairs(with_), columns=cli.pairs(column), encoding=encoding
+        ),
+    )
     if plot:
         toolkit.require_writable(plot, picture=True)
     rows = sweep(road, _POINTS.parse(points))

@@ -41,6 +41,8 @@ def _sweep(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the trade-off (.png, .svg, .pdf).")
     ] = None,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Solve a train-plan instance for each alpha; the budget is for each run."""
     weights = sorted({_ALPHA.parse(alpha.strip()) for alpha in alphas.split(",")})
@@ -61,6 +63,8 @@ def _sweep(
             algorithm,
             params=cli.pairs(set_),
             settings={**settings, "alpha": alpha},
+            columns=cli.pairs(column),
+            encoding=encoding,
             time=time,
             iterations=iterations,
             seed=seed,

@@ -1,8 +1,10 @@
+import dataclasses
 import datetime
 import pickle
 from typing import Annotated
 
 import numpy as np
+import pandas as pd
 import pytest
 from pydantic import model_validator
 
@@ -134,3 +136,70 @@ def test_a_schema_of_the_release_gets_the_data_it_got():
     assert data._fields == ("count", "sizes", "day", "gappy", "due")
     assert (data.count.dtype, data.sizes.shape, data.day) == (np.int64, (1, 2), day)
     assert hash(tempra.Instance()) == hash(tempra.Instance())
+
+
+@dataclasses.dataclass(slots=True)
+class Loads:
+    weight: np.ndarray
+    names: list[str]
+    fixed: float = 0.5
+
+
+class Plain:
+    fixed = 0.5
+
+    def __init__(self):
+        self.weight, self.me, self.day = [3, 1, 2], self, datetime.date.min
+
+    @property
+    def costly(self):
+        raise AssertionError
+
+
+@tempra.kernel
+def by_attribute(data, order):
+    total = data.fixed
+    for position in range(len(order)):
+        total += position * data.weight[order[position]]
+    return total
+
+
+@tempra.kernel
+def by_key(data, order):
+    total = 0.5
+    for position in range(len(order)):
+        total += position * data["unit weight"][order[position]]
+    return total
+
+
+@pytest.mark.parametrize(
+    ("objective", "data"),
+    [
+        (by_attribute, Loads(np.array([3, 1, 2]), ["a"])),
+        (by_attribute, Plain()),
+        (by_key, {"unit weight": [3, 1, 2], 7: object()}),
+        (by_key, pd.DataFrame({"id": list("abc"), "unit weight": [3, 1, 2]})),
+    ],
+    ids=["dataclass", "object", "dict", "frame"],
+)
+def test_a_kernel_takes_any_holder_of_arrays(objective, data):
+    order = np.array([0, 2, 1])
+    assert toolkit.compiled(objective, data, order)(data, order) == 4.5
+
+
+def test_a_run_compiles_with_a_dataclass_and_its_hooks_keep_it():
+    def start(instance, data, rng):
+        assert isinstance(data, Loads)
+        return np.arange(3)
+
+    data = Loads(np.array([3, 1, 2]), ["a"])
+    parts = "loads", tempra.Instance, tempra.permutation(3), by_attribute
+    problem = tempra.Problem(*parts, prepare=lambda instance: data, start=start)
+    result = tempra.solve(problem, {}, "hill-climb", iterations=200)
+    assert (result.objective, result.compiled) == (4.5, True)
+
+
+@pytest.mark.parametrize(("objective", "name"), [(by_attribute, "fixed"), (by_key, "unit weight")])
+def test_a_member_that_cannot_be_compiled_is_named(objective, name):
+    with pytest.raises(tempra.PluginError, match=f"`data` has no '{name}' that compiled code"):
+        toolkit.compiled(objective, {"n": 3, name: ["a"]}, np.arange(3))

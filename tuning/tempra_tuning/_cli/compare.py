@@ -56,6 +56,8 @@ def _compare(
     as_json: cli.JsonOption = False,
     no_compile: shared.NoCompileOption = False,
     plugin: cli.PluginOption = None,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Compare algorithms on problems, instances and seeds, under equal budgets (by default 1 s)."""
     shared.carry_out(
@@ -66,6 +68,8 @@ def _compare(
             algorithms=[*(algorithms or ()), *(params or ())],
             params=cli.pairs(set_),
             settings=cli.pairs(with_),
+            columns=cli.pairs(column),
+            encoding=encoding,
             count=count,
             seeds=seeds,
             time=time,

@@ -53,6 +53,8 @@ def _tune(
     as_json: cli.JsonOption = False,
     no_compile: shared.NoCompileOption = False,
     plugin: cli.PluginOption = None,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Tune an algorithm's parameters, then test them against the defaults on held-out instances."""
     shared.carry_out(
@@ -67,6 +69,8 @@ def _tune(
             components=components,
             params=cli.pairs(set_),
             settings=cli.pairs(with_),
+            columns=cli.pairs(column),
+            encoding=encoding,
             count=count,
             holdout=holdout,
             seeds=seeds,

@@ -58,6 +58,8 @@ def compare(
     compile: bool = True,
     progress: bool = True,
     plugins: Any = (),
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Comparison:
     """Run problems x instances x algorithms x seeds under equal budgets, and report on them.
 
@@ -71,6 +73,7 @@ def compare(
     given: dict[str, Any] = {"time": time, "iterations": iterations, "settings": settings}
     given |= {"count": count, "seed": seed, "seeds": seeds, "target_gap": target_gap}
     given |= {"best_known": best_known, "reference": reference}
+    given |= {"columns": columns or None, "encoding": encoding}
     flags = {name: value for name, value in given.items() if value is not None}
     options = stated | flags
 
@@ -133,7 +136,14 @@ def _add(
     if count is None and shaping & entry.settings.keys():
         count = _USUAL_COUNT
     members = gather(
-        problem, entry.sources, entry.settings, count=count, seed=entry.seed, base=entry.base
+        problem,
+        entry.sources,
+        entry.settings,
+        count=count,
+        seed=entry.seed,
+        base=entry.base,
+        columns=entry.columns,
+        encoding=entry.encoding,
     )
     known = look_up_best_known(problem, members, entry.best_known)
     one = fields.setdefault(problem.name, _Field(problem))

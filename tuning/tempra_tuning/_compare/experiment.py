@@ -21,6 +21,8 @@ _SHARED_KEYS: dict[str, Any] = {
     "best_known": _TEXT,
     "count": _NUMBER,
     "settings": Mapping,
+    "columns": Mapping,
+    "encoding": str,
     "seed": _NUMBER,
 }
 _TOP_KEYS = _SHARED_KEYS | {
@@ -51,6 +53,8 @@ class InstanceSet:
     reference: str
     best_known: Path | None
     base: Path
+    columns: dict[str, Any]
+    encoding: str | None
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,8 @@ def instance_set(
         entry = {"name": name.strip(), "instances": _split_paths(sources, base)}
     elif isinstance(entry, tempra.Problem):
         entry = {"name": entry}
+    elif isinstance(entry, Mapping) and hasattr(entry.get("instances"), "shape"):
+        entry = {**entry, "instances": [entry["instances"]]}  # a frame or an array
     _check(entry, _PROBLEM_KEYS)
     if "name" not in entry:
         raise tempra.InputError("it needs a 'name'.")
@@ -133,6 +139,8 @@ def instance_set(
         values.get("reference", "auto"),
         None if known is None else (Path() if "best_known" in flags else base) / known,
         base,
+        {name: v for layer in layers[::-1] for name, v in layer.get("columns", {}).items()},
+        values.get("encoding"),
     )
 
 

@@ -19,7 +19,7 @@ from tempra_tuning._words import budget_words, counted, listed, printable
 class Comparison:
     """What `compare` found. `winner` is None unless one algorithm significantly beats all others.
 
-    `rows` are those of results.csv, ready for `pandas.DataFrame`.
+    `rows` are those of results.csv.
     """
 
     out: Path
@@ -31,6 +31,12 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `--json` prints."""
         return dict(self._summary)
+
+    def to_pandas(self) -> Any:
+        """The rows of results.csv, one for each run, as a `pandas.DataFrame`."""
+        import pandas
+
+        return pandas.DataFrame(self.rows)
 
     def __repr__(self) -> str:
         return printable(self.verdict)

@@ -33,10 +33,17 @@ class Tuning:
     trials: int
     test: dict[str, Any] | None
     _summary: Mapping[str, Any]
+    _rows: Sequence[Mapping[str, Any]] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `--json` prints."""
         return dict(self._summary)
+
+    def to_pandas(self) -> Any:
+        """The rows of trials.csv, one for each trial, as a `pandas.DataFrame`."""
+        import pandas
+
+        return pandas.DataFrame(list(self._rows))
 
     def __repr__(self) -> str:
         return printable(self.verdict)
@@ -87,10 +94,11 @@ def conclude(folder: Folder) -> Tuning:
         *(_edge_notes(space, best.params) if best.number else []),
     ]
     toolkit.replace_file(folder.path / "summary.json", json.dumps(summary, indent=1) + "\n")
-    toolkit.replace_file(folder.path / "trials.csv", toolkit.csv_text(_trial_rows(trials)))
+    rows = _trial_rows(trials)
+    toolkit.replace_file(folder.path / "trials.csv", toolkit.csv_text(rows))
     page = tuning_page.render(summary, plan, space, trials, tested)
     toolkit.replace_file(folder.path / "report.html", page)
-    return Tuning(folder.path, summary["verdict"], parameters, len(trials), test, summary)
+    return Tuning(folder.path, summary["verdict"], parameters, len(trials), test, summary, rows)
 
 
 def _trial_rows(trials: Sequence[Any]) -> list[dict[str, Any]]:

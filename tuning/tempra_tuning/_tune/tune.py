@@ -53,6 +53,8 @@ def tune(
     compile: bool = True,
     progress: bool = True,
     plugins: Any = (),
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Tuning:
     """Tune an algorithm on some instances, then test it against its defaults on the others.
 
@@ -70,7 +72,16 @@ def tune(
 
     if count is None and problem.generate:
         count = _USUAL_COUNT
-    members = distinct(gather(problem, as_list(instances), settings or {}, count=count, seed=seed))
+    found = gather(
+        problem,
+        as_list(instances),
+        settings or {},
+        count=count,
+        seed=seed,
+        columns=columns,
+        encoding=encoding,
+    )
+    members = distinct(found)
     train, test = split(members, holdout, seed)
     known = look_up_best_known(problem, test, None if best_known is None else Path(best_known))
     proofs = reference_tasks(problem, test, known, reference or "auto", registry, compile)

@@ -25,6 +25,8 @@ def _check(
     as_json: cli.JsonOption = False,
     no_compile: Annotated[bool, Option("--no-compile", help="Check plain Python only.")] = False,
     plugin: cli.PluginOption = None,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Look for a plugin's faults on random states and moves, and measure its speed."""
     from tempra.testing import check_plugin
@@ -33,6 +35,8 @@ def _check(
         target,
         instances or (),
         settings=cli.pairs(with_),
+        columns=cli.pairs(column),
+        encoding=encoding,
         seed=seed,
         compile=not no_compile,
         plugins=plugin or (),

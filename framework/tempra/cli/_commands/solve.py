@@ -52,6 +52,8 @@ def _solve(
     observe: Annotated[list[str] | None, Option(metavar="NAME", help="Add an observer.")] = None,
     no_compile: Annotated[bool, Option("--no-compile", help="Run as plain Python.")] = False,
     plugin: cli.PluginOption = None,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Solve an instance and check the solution."""
     registry = cli.load_registry(plugin)
@@ -61,7 +63,9 @@ def _solve(
         values = stored | values
     _check_outputs([*(out or ())], plot, instance)
     chosen = registry.problem(problem)
-    loaded = toolkit.load_instance(chosen, instance, cli.pairs(with_))
+    loaded = toolkit.load_instance(
+        chosen, instance, cli.pairs(with_), columns=cli.pairs(column), encoding=encoding
+    )
     gc.freeze()  # a large instance would slow every later collection
     for suffix in chosen.writers.keys() & {path.suffix.lower() for path in out or ()}:
         chosen.writers[suffix](loaded, None)

@@ -24,11 +24,21 @@ def _verify(
     with_: cli.WithOption = None,
     as_json: cli.JsonOption = False,
     plugin: cli.PluginOption = None,
+    column: cli.ColumnOption = None,
+    encoding: cli.EncodingOption = None,
 ) -> None:
     """Check a saved result with the problem's independent checker."""
     source = None if instance == "example" and not Path(instance).exists() else instance
     registry = cli.load_registry(plugin)
-    verdict = tempra.verify(problem, source, result, settings=cli.pairs(with_), plugins=registry)
+    verdict = tempra.verify(
+        problem,
+        source,
+        result,
+        settings=cli.pairs(with_),
+        columns=cli.pairs(column),
+        encoding=encoding,
+        plugins=registry,
+    )
     if as_json:
         print(json.dumps({"feasible": verdict.feasible} | dataclasses.asdict(verdict)))
     elif verdict.feasible:
