@@ -121,7 +121,7 @@ def priced(term: Term, index: int, maximize: bool) -> Routine:
     lines = [
         f"def forward({', '.join(['data', *term.arguments])}):",
         f"running, given = {call}" if term.runs else f"given = {call}",
-        f"amount = {term.sign(maximize)} * float(given)",
+        f"amount = {term.sign(maximize)} * given",
         f"if not ({'-KEPT <= amount' if term.hard else 'abs(amount)'} < INFINITY):",
         " raise PluginError(FAULT)",
     ]
@@ -153,6 +153,8 @@ def checked(term: Term, data: Any, heard: Callable[[list[Any]], Any] = bool) -> 
         amount = given[1] if term.runs else given
         if isinstance(amount, np.generic):
             amount = amount.item()
+        if isinstance(amount, bool):
+            amount = int(amount)
         if not (isinstance(amount, int | float) and least <= amount and math.isfinite(amount)):
             shown = ", ".join(f"{n}={v}"[:40] for n, v in zip(term.takes, taken, strict=True))
             raise term.fault(f"{amount!r} for {shown}")
