@@ -15,6 +15,8 @@ class InputError(Exception):
     replaces them with the file and the row number that the user sees.
     """
 
+    result: Any = None
+
     def __init__(self, message: str, *, table: str | None = None, row: int | None = None) -> None:
         super().__init__(message)
         self.table = table
@@ -22,7 +24,16 @@ class InputError(Exception):
 
 
 class PluginError(Exception):
-    """A plugin's code raised, did not compile, or gave values that contradict each other."""
+    """A plugin's code raised, did not compile, or gave values that contradict each other.
+
+    `result` is a `Result` with the best solution so far, or None if the search had none.
+    """
+
+    result: Any = None
+
+
+class InterruptedWarning(UserWarning):
+    """Ctrl-C cut a run short."""
 
 
 class NoSolution(Exception):  # noqa: N818 - a proof, not an error

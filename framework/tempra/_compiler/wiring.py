@@ -11,6 +11,7 @@ from tempra._compiler.marks import is_kernel, kernel
 
 # Any function on its way to the compiler; what hooks take and give is in `_contracts`.
 Routine = Callable[..., Any]
+_CATCH_ALLS = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 @functools.cache
@@ -32,7 +33,7 @@ def optional_arguments(hook: Routine, leading: int) -> list[str]:
     parameters = list(inspect.signature(getattr(hook, "py_func", hook)).parameters.values())
     wanted = []
     for parameter in parameters[leading:]:
-        if parameter.default is not parameter.empty or parameter.kind is parameter.VAR_KEYWORD:
+        if parameter.default is not parameter.empty or parameter.kind in _CATCH_ALLS:
             break
         wanted.append(parameter.name)
     return wanted

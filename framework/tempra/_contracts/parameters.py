@@ -18,6 +18,7 @@ class Parameter:
 
     `low` and `high` are inclusive limits. `tune` is the range that tuning searches (`True` for a
     flag or choice), on a log scale if `log`. With `on_request`, it is tuned only when named.
+    `at_most` names another parameter, above whose value tuning never puts this one.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Parameter:
     tune: tuple[float, float] | bool = False
     log: bool = False
     on_request: bool = False
+    at_most: str | None = None
 
     def __post_init__(self) -> None:
         if self.type is None:

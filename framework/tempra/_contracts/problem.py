@@ -84,6 +84,8 @@ class Problem:
     writers: Mapping[str, reporting.Writer] = field(default_factory=dict)
     picture: reporting.Picture | None = None
     _penalties: Penalties | None = field(default=None, repr=False)
+    # What `prepare` gives that is not in the instance, for a checkpoint to know it by.
+    _outside_data: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.representation is not None and not isinstance(self.representation, Representation):

@@ -26,6 +26,14 @@ def cooling_params(run: Run, cooling: Cooling, calibrate: Callable[[], tuple[flo
     params = params_of(cooling, run.params)
     values = params._asdict()
     first, last = values.get("T0", math.inf), values.get("T_end", 0.0)
+    for factor, end in (("heat", "T0"), ("chill", "T_end")):
+        declared = run._declared.get(factor)
+        is_set = declared and factor in values and values[factor] != declared.default
+        if declared and is_set and not math.isnan(values.get(end, math.nan)):
+            reason = f"{factor} has no effect when {end} is given"
+            run._use_instead(reason, **{factor: declared.default})
+    if last > first:
+        run._use_instead(f"T_end = {last:g} is above T0 = {first:g}", T_end=first)
     if is_needed(params):
         hot, cold = calibrate()
         if math.isnan(first):

@@ -10,6 +10,7 @@ from tempra._base.files import replace_file
 from tempra._base.plain import jsonable
 from tempra._base.stored import read_stored
 from tempra._contracts.schema import instance_digest
+from tempra._engine.likeness import likeness
 from tempra._engine.run import Run
 
 FORMAT_VERSION = 1
@@ -42,7 +43,8 @@ def save(run: Run, path: Path) -> None:
         "iterations": run.iterations,
         "improved_at": run.improved_at,
         "seconds": run.seconds,
-        "rounding": run.rounding,
+        "rounding": run._best.error,
+        "likeness": run._likeness,
         "trace": jsonable(run.trace),
         "memory": run._memory.dump(),
     }
@@ -60,18 +62,34 @@ def restore(run: Run, path: Path) -> None:
             was, value = _differences(was, value)
         if was != value:
             detail = "" if key == "instance_digest" else f" ({was}, not {value})"
-            raise InputError(
-                f"{path}: this checkpoint is of another {key.removesuffix('_digest')}{detail}. "
-                "Name another file, or remove this one."
-            )
+            raise refusal(path, f"another {key.removesuffix('_digest')}{detail}")
+    run._likeness = saved.get("likeness", {})  # the first release stored none
     run.trace[:] = map(tuple, saved["trace"])
-    run._best.record(saved["objective"], 0, solution=saved["solution"])
-    run.rounding = saved["rounding"]
+    run._best.record(saved["objective"], 0, solution=saved["solution"], error=saved["rounding"])
+    for *_, objective in run.trace:
+        run._costs.add(run.sign * objective)
     # A method that keeps no memory starts again, knowing only its best solution.
     if saved["memory"]["parts"]:
         run.iterations, run.improved_at = saved["iterations"], saved["improved_at"]
         run._clock.advance(saved["seconds"])
         run._memory.load(saved["memory"])
+
+
+def require_likeness(run: Run, path: Path) -> None:
+    """Once the run has its data: refuse what was restored, if that is of another problem."""
+    saved, run._likeness = run._likeness, likeness(run)
+    for key, value in run._likeness.items():
+        if saved.get(key, value) != value:
+            is_digest = key in ("data", "limits")
+            other = f"other {key}" if is_digest else f"another {key} ({saved[key]}, not {value})"
+            raise refusal(path, other)
+
+
+def refusal(path: Path, other: str) -> InputError:
+    """The error for a checkpoint that belongs to something else."""
+    return InputError(
+        f"{path}: this checkpoint is of {other}. Name another file, or remove this one."
+    )
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> tuple[Any, Any]:

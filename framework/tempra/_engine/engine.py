@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tempra._base.costs import rounding_error
 from tempra._base.errors import PluginError
 from tempra._compiler.marks import is_kernel, kernel
 from tempra._compiler.native import compiled
@@ -13,6 +14,7 @@ from tempra._compiler.wiring import Routine
 from tempra._contracts.components import Acceptance, Cooling, Neighbourhood, Selector
 from tempra._engine import calibration, interpreted, states
 from tempra._engine import machine as at
+from tempra._engine.drift import LONG_SUM, STEEPEST_FALL, drift_of_sum
 from tempra._engine.loop import compose
 from tempra._engine.machine import Machine, params_of, reprice
 from tempra._engine.moves import attempt_with, join
@@ -61,7 +63,10 @@ class Engine:
             neighbourhoods = [interpreted.for_lists(each) for each in neighbourhoods]
         self._moves = [join(problem, n, i, self._copy) for i, n in enumerate(neighbourhoods)]
         attempts, rule_params = self._judging(rule, state)
-        self._loop = compose(problem, attempts, self._cooling.temperature, picker, self._copy)
+        self._sums = sums = any(moves.incremental for moves in self._moves)
+        self._loop = compose(
+            problem, attempts, self._cooling.temperature, picker, self._copy, sums_deltas=sums
+        )
         hooks: list[Any] = [problem.objective, problem.guide, rule.accept, rule.tolerance]
         hooks += [picker.choose, picker.learn, self._cooling.temperature]
         hooks += [hook for moves in self._moves for hook in moves.hooks]
@@ -93,6 +98,7 @@ class Engine:
         self._offered, self._offered_at = math.inf, -1
         self._walk = compiled(self._loop, m, 0) if self.compiled else self._loop
         run.at_end(self._tally)
+        run.at_end(self._offer_best)  # an error or Ctrl-C may have cut a slice short
 
         memory = m._asdict() | {"calibrated": self._calibrated}
         for transient in ("data", "trial", "cooling", "rng"):
@@ -203,16 +209,18 @@ class Engine:
 
     def audit(self) -> float:
         """The current state's cost evaluated afresh; raises if the deltas led somewhere else."""
-        if not any(moves.incremental for moves in self._moves):
+        if not self._sums:
             return self.cost
         self.resume()
         fresh = float(self._reals["fresh"])
-        if not self._run.agree(fresh, self.cost):
-            sign = self._run.sign
+        run = self._run
+        drift = drift_of_sum(float(self._reals["peak"]), run.iterations)
+        if not run._costs.may_be_one(fresh, self.cost, drift):
+            sign = run.sign
             names = ", ".join(moves.name for moves in self._moves if moves.incremental)
             raise PluginError(
-                f"the deltas add up to {sign * self.cost:.15g}, but evaluating that state gives "
-                f"{sign * fresh:.15g}. A delta or cache update is wrong (neighbourhoods: {names})."
+                f"the deltas add up to {sign * self.cost:.16g}, but evaluating that state gives "
+                f"{sign * fresh:.16g}. A delta or cache update is wrong (neighbourhoods: {names})."
             )
         return fresh
 
@@ -246,7 +254,7 @@ class Engine:
     def _step(self, moves: int) -> None:
         run, m = self._run, self._machine
         reals, integers = self._reals, self._integers
-        reals["goal"], integers["iteration"] = run.goal, run.iterations
+        reals["goal"], integers["iteration"] = run._best.goal(run.budget.target), run.iterations
         penalties, before = run.problem._penalties, run.iterations
         period = penalties.period(run.data) if penalties else 0
         if period:
@@ -264,14 +272,11 @@ class Engine:
                 f"the objective or a delta returned NaN {where}. "
                 "Return tempra.INFEASIBLE for a state that has no value."
             )
-        run.rounding = max(run.rounding, 1e-12 * float(reals["peak"]))
-        if reals["best"] < self._offered:
-            self._offered = float(reals["best"])
-            found_at = int(integers["improved_at"])
-            run.offer_state(run.sign * self._offered, m.best, iteration=found_at)
-        elif penalties and self._offered == math.inf and integers["improved_at"] > self._offered_at:
-            self._offered_at = int(integers["improved_at"])
-            run._offer_broken(m.best, self._offered_at)
+        if self._sums:
+            run._costs.add(float(reals["cost"]))
+            peak = 0.0 if run._costs.are_whole else float(reals["peak"])
+            run.rounding = rounding_error(peak, min(run.iterations, LONG_SUM))
+        self._offer_best()
         if penalties and period and run.iterations > before and run.iterations % period == 0:
             self._reprice(penalties.reweigh(run.data))
         if integers["idle"] >= at.MOST_IDLE:
@@ -279,6 +284,19 @@ class Engine:
 
     def _reprice(self, cost: float) -> None:
         reprice(self._reals, cost)
+
+    def _offer_best(self) -> None:
+        run, reals, state = self._run, self._reals, self._machine.best
+        found_at = int(self._integers["improved_at"])
+        if reals["best"] < self._offered:
+            self._offered = best = float(reals["best"])
+            peak = max(abs(best), float(reals["peak"])) if self._sums else 0.0
+            if not run.problem.guide:
+                peak = min(peak, STEEPEST_FALL * abs(best))
+            run._offer_state(run.sign * best, state, found_at, drift_of_sum(peak, found_at))
+        elif run.problem._penalties and self._offered == math.inf and found_at > self._offered_at:
+            self._offered_at = found_at
+            run._offer_broken(state, found_at)
 
     def _tally(self) -> None:
         table = self._run.statistics.setdefault("neighbourhoods", {})

@@ -2,6 +2,8 @@
 
 import _thread
 import contextlib
+import dataclasses
+import math
 import signal
 import sys
 import threading
@@ -12,7 +14,27 @@ from typing import Any
 
 _GRACE_SECONDS = 0.4
 _IMPATIENT_AFTER_SECONDS = 2.0
+AGAIN_WITHIN_SECONDS = 5.0
+_ECHO_SECONDS = 0.1  # a launcher may pass on a signal that the terminal has also sent
+_last_pressed = -math.inf
 _is_searching: ContextVar[bool] = ContextVar("is_searching", default=False)
+
+
+@dataclasses.dataclass
+class CtrlC:
+    """Whether it was pressed during a run; and whether soon after another press, in any run."""
+
+    pressed: bool = False
+    repeated: bool = False
+    has_other_handler: bool = False
+
+    def note(self) -> None:
+        """Count a press."""
+        global _last_pressed
+        since = time.monotonic() - _last_pressed
+        self.pressed = True
+        self.repeated = self.repeated or _ECHO_SECONDS < since < AGAIN_WITHIN_SECONDS
+        _last_pressed = time.monotonic()
 
 
 @contextlib.contextmanager
@@ -26,14 +48,16 @@ def searching() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
+def catching_ctrl_c(stop: threading.Event) -> Iterator[CtrlC]:
     """Inside, Ctrl-C sets `stop`, and a search that does not heed it soon is interrupted.
 
     Signals belong to the main thread, and to whoever has already installed a handler.
     """
+    ctrl_c = CtrlC()
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
+        ctrl_c.has_other_handler = is_main and callable(signal.getsignal(signal.SIGINT))
+        yield ctrl_c
         return
     main = threading.get_ident()
     left = threading.Event()
@@ -54,6 +78,8 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
 
     def on_signal(_number: int, _frame: Any) -> None:
         nonlocal first_pressed, is_own_signal
+        if not is_own_signal:
+            ctrl_c.note()
         if first_pressed is None:
             first_pressed = time.monotonic()
             stop.set()
@@ -74,7 +100,7 @@ def catching_ctrl_c(stop: threading.Event) -> Iterator[None]:
     signal.signal(signal.SIGINT, on_signal)
     sys.unraisablehook = on_dropped
     try:
-        yield
+        yield ctrl_c
     finally:
         sys.unraisablehook = report_dropped
         left.set()

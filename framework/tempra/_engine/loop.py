@@ -10,6 +10,7 @@ from tempra._contracts.components import Selector
 from tempra._contracts.moments import Now
 from tempra._contracts.problem import Problem
 from tempra._engine import machine as at
+from tempra._engine.drift import MOST_DRIFT, STEEPEST_FALL
 from tempra._engine.machine import (
     ACCEPTED,
     IMPROVED,
@@ -25,6 +26,7 @@ from tempra._engine.machine import (
 from tempra._engine.moves import minimised, no_cache
 
 INFINITY = math.inf
+_SURELY_EXACT = 2.0**40  # a sum below this is hardly ever whole by rounding
 
 
 def learn_nothing(params: Any, arm: int, reward: float, effort: float) -> None:
@@ -55,6 +57,8 @@ def compose(
     temperature: Routine,
     selector: Selector,
     copy: Routine,
+    *,
+    sums_deltas: bool,
 ) -> Routine:
     """`walk(m, moves)`: make up to `moves` moves. How it is sliced does not change its course."""
     assert problem.objective is not None
@@ -92,13 +96,22 @@ def compose(
         # Each pass first books the move before it, so that a new state is booked in one place.
         while True:
             if outcome >= ACCEPTED:
-                if pending != at.NOTHING or cost == INFINITY:
+                is_unknown = pending != at.NOTHING or cost == INFINITY
+                # A penalty that has left the sum has taken the last digits with it.
+                if is_unknown or (
+                    sums_deltas
+                    and abs(cost) * STEEPEST_FALL < peak
+                    and (peak > _SURELY_EXACT or peak % 1.0 != 0.0 or cost % 1.0 != 0.0)
+                ):
                     refresh(m.data, m.state)
-                    cost = evaluate(m.data, m.state)
+                    fresh = evaluate(m.data, m.state)
                     if pending == at.MEASURE:
-                        reals["fresh"] = cost
+                        reals["fresh"] = fresh
                         return
-                    pending = at.NOTHING
+                    # A greater difference is a wrong delta, and stays for the audit to find.
+                    if is_unknown or abs(fresh - cost) <= MOST_DRIFT * peak:
+                        cost = fresh
+                    pending, peak = at.NOTHING, 0.0
                 value = score(m.data, m.state) if guided else cost
                 if value != value or cost != cost:
                     integers["fault"] = 1 + max(arm, 0)
@@ -111,8 +124,10 @@ def compose(
                         integers["gained_at"] = iteration
                         end = min(last, iteration + stall)
                 if value < best or (best == INFINITY and is_nearest(m.data, cost < lowest)):
-                    best = value
+                    # Whatever cuts the slice short, what is stored belongs together.
+                    reals["best"] = INFINITY
                     copy(m.best, m.state)
+                    reals["best"] = best = value
                     integers["improved_at"] = iteration
                     outcome = NEW_BEST
                     if best <= goal:
@@ -161,7 +176,7 @@ def compose(
                 if idle >= MOST_IDLE:
                     end = iteration
 
-        reals["cost"], reals["lowest"], reals["best"] = cost, lowest, best
+        reals["cost"], reals["lowest"] = cost, lowest
         reals["temperature"], reals["progress"], reals["peak"] = heat, progress, peak
         integers["iteration"], integers["next_cooling"] = iteration, next_cooling
         integers["idle"] = idle

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tempra._base.costs import rounding_error
 from tempra._base.records import cells, record_type
 from tempra._contracts.components import Component
 
@@ -15,7 +16,8 @@ NOTHING, MEASURE, SETTLE = 0, 1, 2
 NO_MOVE, BLOCKED, REJECTED, ACCEPTED, IMPROVED, NEW_BEST, OUTCOMES = range(7)
 NOT_A_NUMBER = -1
 MOST_IDLE = 20_000
-SAME_COST = 1e-14  # a smaller relative change may be only the rounding error of a delta
+# A smaller relative change may be only the rounding error of a delta.
+SAME_COST = rounding_error(1.0, terms=128)
 
 
 def new_reals() -> Any:
@@ -25,7 +27,7 @@ def new_reals() -> Any:
         cost=math.inf,  # of the current state: the guide, if there is one
         lowest=math.inf,  # the lowest `cost` so far
         best=math.inf,  # the objective of `Machine.best`
-        peak=0.0,  # the largest magnitude of `cost`: it bounds the rounding of summed deltas
+        peak=0.0,  # the largest magnitude of `cost` since it was evaluated afresh
         fresh=0.0,  # the result of MEASURE
         temperature=0.0,
         held=0.0,  # a temperature to use in place of the cooling's; negative for none

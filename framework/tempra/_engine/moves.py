@@ -18,6 +18,7 @@ from tempra._engine.machine import (
     REJECTED,
     Machine,
 )
+from tempra._engine.plain_costs import plain_cost, plain_price
 
 INFINITY, MINUS_INFINITY = math.inf, -math.inf
 
@@ -48,12 +49,14 @@ def no_cache(data: Any, state: Any) -> None:
 def minimised(function: Routine, maximize: bool) -> Routine:
     """`function(data, state)` as a cost to minimise: a float, infinite if infeasible."""
     sign = -1.0 if maximize else 1.0
+    if not is_kernel(function):
+        return plain_cost(function, sign)
 
     def cost(data: Any, state: Any) -> float:
         value: float = sign * function(data, state)
         return INFINITY if value == -INFINITY else value
 
-    return kernel(cost) if is_kernel(function) else cost
+    return kernel(cost)
 
 
 def _previewed_already(m: Machine, move: Any) -> None:
@@ -92,7 +95,10 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routi
             copy(m.state, m.trial)
             refresh(m.data, m.state)
 
-        steps = (propose, price_in_full, _previewed_already, adopt_trial)
+        in_full: Routine = price_in_full
+        if not is_kernel(evaluate):
+            in_full = plain_price(evaluate, sign, copy, plain_apply, apply_to_trial)
+        steps = (propose, in_full, _previewed_already, adopt_trial)
         return Moves(neighbourhood.name, *steps, False, False, hooks)
 
     apply = wire(neighbourhood.apply, "m, move", (*current, "move"), params)
@@ -105,7 +111,7 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routi
     def price(m: Machine, cost: float, move: Any, limit: float) -> Any:
         if cost == INFINITY:
             return INFINITY  # a change from an infeasible state has no meaning
-        change = delta(m, move, limit)
+        change = float(delta(m, move, limit))
         after = cost + sign * change
         return INFINITY if abs(change) == INFINITY else after
 

@@ -8,18 +8,22 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from tempra._base.costs import plain_number, same_cost
+from tempra._base.once import warn_once
 from tempra._contracts.components import Component
 from tempra._contracts.moments import Event
 from tempra._engine import states, stops
 from tempra._engine.budget import Budget
 from tempra._engine.clock import Clock
 from tempra._engine.data import prepare
+from tempra._engine.drift import CostsMet
 from tempra._engine.incumbent import Incumbent
 from tempra._engine.machine import params_of
 from tempra._engine.memory import Memory
 from tempra._registry.configuration import Configuration
 
 Value = TypeVar("Value")
+_USUAL_TERMS = 1024
 
 
 class _OfIncumbent(Generic[Value]):
@@ -39,7 +43,8 @@ class Run:
     """What an algorithm's `search` works with. Tempra makes it; a search calls `running()` often.
 
     Read `problem`, `instance`, `data`, `params`, `components` (by slot), `rng`, `budget` and
-    `start` (a solution to begin from, or None). Add to `iterations`, `statistics` and `metrics`.
+    `start` (a solution to begin from, or None). Add to `iterations`, `statistics` and `metrics`;
+    a metric that the checker also gives is the checker's.
     """
 
     objective = _OfIncumbent[float | None]()
@@ -85,6 +90,10 @@ class Run:
         self._spare_data: Any = None
         self._first_state: Any = None
         self._usual = configuration._usual
+        self._declared = configuration.declared
+        self._used_instead: dict[str, Any] = {}
+        self._likeness: dict[str, Any] = {}
+        self._costs = CostsMet()
         self._best = Incumbent(self.sign)
         self._clock = Clock()
 
@@ -183,24 +192,30 @@ class Run:
 
     def offer(self, objective: float, solution: Any, *, wins_ties: bool = False) -> bool:
         """Report a feasible solution, or a function that gives it. True if it is now the best."""
+        objective = plain_number(objective)
         if not (self._best.is_beaten_by(objective) or (wins_ties and objective == self.objective)):
             return False
+        self._costs.add(self.sign * objective)
         self._best.record(objective, self.iterations, solution=solution)
         self._tell("improve")
         return True
 
     def offer_state(self, objective: float, state: Any, *, iteration: int | None = None) -> bool:
         """As `offer`, for a state of the problem's representation. The state is copied."""
+        found_at = self.iterations if iteration is None else iteration
+        return self._offer_state(plain_number(objective), state, found_at, 0.0)
+
+    def _offer_state(self, objective: float, state: Any, found_at: int, error: float) -> bool:
         if not self._best.is_beaten_by(objective):
             return False
-        found_at = self.iterations if iteration is None else iteration
-        self._best.record(objective, found_at, state=states.clone(state))
+        self._costs.add(self.sign * objective)
+        self._best.record(objective, found_at, state=states.clone(state), error=error)
         self._tell("improve")
         return True
 
     def prove(self, bound: float) -> None:
         """Report that no solution is better than `bound`. Meeting it makes a result optimal."""
-        self._best.prove(bound)
+        self._best.prove(plain_number(bound))
 
     def solution(self) -> Any:
         """The best solution so far, or None."""
@@ -216,15 +231,18 @@ class Run:
 
     def _write(self, state: Any) -> Any:
         assert self.problem.representation is not None
-        data = self.data
-        if self.stop_reason is None:
-            # Writing may decode into the data's arrays, which the search is still using.
-            data = self._spare_data = self._spare_data or prepare(self.problem, self.instance)
+        data = self._spare() if self.stop_reason is None else self.data
         return self.problem.representation.write(self.instance, data, state)
 
+    def _spare(self) -> Any:
+        """Writing and reading may decode into `data`, which the search is still using."""
+        if self._spare_data is None:
+            self._spare_data = prepare(self.problem, self.instance)
+        return self._spare_data
+
     def agree(self, first: float, second: float) -> bool:
-        """Whether two costs differ by no more than this run's rounding error."""
-        return math.isclose(first, second, rel_tol=1e-9, abs_tol=max(self.rounding, 1e-12))
+        """`toolkit.same_cost`, allowing for the deltas that an engine has summed."""
+        return same_cost(first, second, terms=_USUAL_TERMS, error=self.rounding)
 
     # Components and memory
 
@@ -233,6 +251,12 @@ class Run:
         params = params_of(component, self.params)
         setup = getattr(component, "setup", None)
         return setup(params, context) if setup else params
+
+    def _use_instead(self, reason: str, **values: Any) -> None:
+        """Say that parameters cannot be honoured. The result gives these values for them."""
+        self._used_instead |= values
+        used = " and ".join(f"{name} = {value:g}" for name, value in values.items())
+        warn_once(reason, lambda: f"{reason}, so the run uses {used}.")
 
     def keep(self, name: str, memory: Any) -> bool:
         """Checkpoint arrays, lists and dicts (nested at will) under a name.

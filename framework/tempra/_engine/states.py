@@ -40,7 +40,8 @@ def _is_flat_list(state: Any) -> bool:
     return isinstance(state, list) and all(isinstance(x, int | float | str) for x in state)
 
 
-def _copy_list(target: list[Any], source: list[Any]) -> None:
+def copy_list(target: list[Any], source: list[Any]) -> None:
+    """The `copy` of a flat list."""
     target[:] = source
 
 
@@ -48,4 +49,4 @@ def copier(problem: Problem, state: Any) -> Routine:
     """The quickest `copy(target, source)` that is right for this state."""
     if problem.representation and problem.representation.copy:
         return problem.representation.copy
-    return _copy_list if state is not None and _is_flat_list(state) and state else copy_state
+    return copy_list if state is not None and _is_flat_list(state) and state else copy_state

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -17,6 +17,7 @@ from tempra._contracts.schema import Instance, matrices_of, tables_of
 from tempra._reading.formats import only_part, read_standard
 from tempra._reading.frames import is_frame
 from tempra._reading.headers import Headers
+from tempra._reading.tables import plain_name
 from tempra._reading.validation import validate
 
 
@@ -61,9 +62,34 @@ def load_instances(
         return _load(problem, source, dict(settings or {}), columns, just_one=False)
 
 
+def load_filling_in(
+    problem: Problem,
+    source: InstanceSource,
+    settings: Mapping[str, Any] | None,
+    fillers: Mapping[str, Any],
+    columns: Mapping[str, str] | None,
+    encoding: str | None,
+) -> Instance:
+    """As `load_instance`. The `fillers` are settings that hold only where the source has none."""
+    with encoded_as(encoding):
+        return _load(problem, source, {**fillers, **(settings or {})}, columns, True, fillers)[0]
+
+
+def field_named(schema: type[Instance], name: str) -> str:
+    """The field that a name stands for however it is spelt, or else its plain spelling."""
+    fields = schema.model_fields.items()
+    known = {plain_name(each): key for key, field in fields for each in (field.alias or key, key)}
+    return known.get(plain_name(name), plain_name(name))
+
+
 @collecting_seldom()
 def _load(
-    problem: Problem, source: Any, given: dict[str, Any], columns: Any, just_one: bool
+    problem: Problem,
+    source: Any,
+    given: dict[str, Any],
+    columns: Any,
+    just_one: bool,
+    fillers: Iterable[str] = (),
 ) -> list[Instance]:
     if isinstance(source, problem.schema) and not given and source._name != "instance":
         return [source]
@@ -93,6 +119,11 @@ def _load(
     for label, raw in named.items():
         with _blaming_schema(problem):
             fields = _fields(raw) if isinstance(raw, Instance) else raw
+            for filler in fillers:
+                stated = (field_named(problem.schema, k) for k in fields if fields[k] is not None)
+                if field_named(problem.schema, filler) in stated:
+                    del given[filler]
+                    settings.pop(filler, None)
             instance = validate(problem.schema, {**fields, **settings}, label, headers)
         instance._name, instance._settings = label, given
         instances.append(instance)

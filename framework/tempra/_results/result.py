@@ -1,5 +1,7 @@
 """What a run gives, and its file format."""
 
+import contextlib
+import copy
 import dataclasses
 import functools
 import importlib.metadata
@@ -127,6 +129,34 @@ class Result:
         if path is not None:
             save_figure(figure, path)
         return figure
+
+    def __copy__(self) -> "Result":
+        return dataclasses.replace(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Result":
+        """The problem and the instance never change, so a copy shares them."""
+        fields: dict[str, Any] = copy.deepcopy(vars(self) | {"_source": None}, memo)
+        return dataclasses.replace(type(self)(**fields), _source=self._source)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The problem goes along by value, if it can and if `table`, `plot` or `save` need it."""
+        packed = None
+        if self._source:
+            problem = self._source[0]
+            if problem.table or problem.picture or problem.writers or tables_of(problem.schema):
+                import cloudpickle
+
+                with contextlib.suppress(Exception):
+                    packed = cloudpickle.dumps(self._source)
+        return vars(self) | {"_source": packed}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _source=None)
+        if state["_source"]:
+            import cloudpickle
+
+            with contextlib.suppress(Exception):  # its plugin may not be installed here
+                vars(self)["_source"] = cloudpickle.loads(state["_source"])
 
     def __repr__(self) -> str:
         is_long = self.seconds > 0.01 and self.iterations >= _FEWEST_FOR_A_RATE

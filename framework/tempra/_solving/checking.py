@@ -7,31 +7,45 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from tempra._base.costs import plain_number
 from tempra._base.errors import InputError, PluginError, describe
 from tempra._base.plain import jsonable
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance, rows_of, tables_of
 from tempra._contracts.verdict import Verdict
 from tempra._engine.data import prepare
+from tempra._engine.plain_costs import number_from
 from tempra._engine.states import working_copy
 
 _SECONDS_PER_ROW = 8e-6
 _UNNOTICED_SECONDS = 0.25
 
 
+def _rows(instance: Instance) -> int:
+    return sum(len(rows_of(instance, table)) for table in tables_of(type(instance)))
+
+
+def terms_of(instance: Instance, solution: Any) -> int:
+    """About how many numbers are summed in a cost: one for each row, or entry of the solution."""
+    parts = solution.values() if isinstance(solution, Mapping) else ()
+    return max(_rows(instance), sum(len(part) for part in parts if isinstance(part, list)))
+
+
+def check_seconds(problem: Problem, instance: Instance) -> float:
+    """About how long the checker takes."""
+    if problem.check_seconds is None:
+        return _rows(instance) * _SECONDS_PER_ROW
+    try:
+        return float(problem.check_seconds(instance))
+    except Exception as error:
+        raise PluginError(
+            f"The check_seconds of '{problem.name}' raised {describe(error)}"
+        ) from error
+
+
 def search_seconds(problem: Problem, instance: Instance, limit: float) -> float:
     """The part of a time limit that is left once a slow final check has had its share."""
-    if problem.check_seconds is None:
-        rows = sum(len(rows_of(instance, table)) for table in tables_of(type(instance)))
-        needed = rows * _SECONDS_PER_ROW
-    else:
-        try:
-            needed = float(problem.check_seconds(instance))
-        except Exception as error:
-            raise PluginError(
-                f"The check_seconds of '{problem.name}' raised {describe(error)}"
-            ) from error
-    return limit - min(max(0.0, needed - _UNNOTICED_SECONDS), limit / 2)
+    return limit - min(max(0.0, check_seconds(problem, instance) - _UNNOTICED_SECONDS), limit / 2)
 
 
 def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdict:
@@ -47,9 +61,13 @@ def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdi
         return Verdict(violations=[str(error).rstrip(".")])
     if not isinstance(verdict, Verdict):
         raise PluginError(f"its checker returned {verdict!r}, not a tempra.Verdict.")
-    if verdict.feasible and (verdict.objective is None or not math.isfinite(verdict.objective)):
-        raise PluginError(f"a feasible solution has the objective {verdict.objective}.")
-    return Verdict(jsonable(verdict.objective), jsonable(verdict.metrics), list(verdict.violations))
+    try:
+        objective = None if verdict.objective is None else plain_number(verdict.objective)
+    except TypeError as error:
+        raise PluginError(f"the objective of its checker's verdict: {error}.") from None
+    if verdict.feasible and (objective is None or not math.isfinite(objective)):
+        raise PluginError(f"a feasible solution has the objective {objective}.")
+    return Verdict(jsonable(objective), jsonable(verdict.metrics), list(verdict.violations))
 
 
 def tidy_solution(problem: Problem, solution: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -74,7 +92,7 @@ def _evaluate(problem: Problem, instance: Instance, solution: Mapping[str, Any])
         try:
             if problem.guide and problem.refresh:
                 problem.refresh(data, state)
-            value: Any = problem.objective(data, state)
+            value = number_from(problem.objective, problem.objective(data, state))
         except FloatingPointError as error:
             raise PluginError("its objective overflows 64 bits. Use larger units.") from error
     if math.isinf(value):

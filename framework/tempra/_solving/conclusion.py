@@ -3,18 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tempra._base.costs import same_cost
 from tempra._base.errors import NoSolution, PluginError
 from tempra._base.plain import jsonable
+from tempra._compiler.marks import is_kernel
+from tempra._engine.drift import LONG_SUM
 from tempra._engine.run import Run
 from tempra._results.result import Result, library_versions
-from tempra._solving.checking import check_solution
+from tempra._solving.checking import check_solution, terms_of
 
 
 def conclude(run: Run, proof: NoSolution | None) -> Result:
     """The checked result of a run that has ended, perhaps with a proof that it has no solution."""
     seconds = run.seconds
     solution = jsonable(run.solution())
-    objective, metrics = None, dict(run.metrics)
+    objective, bound, metrics = None, run.bound, dict(run.metrics)
     status, message = "unknown", "no feasible solution was found"
     if run.stop_reason == "interrupted":
         message = "stopped before a first solution"
@@ -22,8 +25,8 @@ def conclude(run: Run, proof: NoSolution | None) -> Result:
         if proof:
             raise PluginError(f"it calls the instance infeasible ({proof}) but has a solution.")
         objective, checked = _confirm(run, solution)
-        metrics = {**checked, **metrics}
-        status, message = "optimal" if _meets_bound(run, objective) else "feasible", ""
+        metrics = {**checked, **metrics, **checked}
+        (status, bound), message = _standing(run, objective, solution), ""
     elif not proof and (solution := jsonable(run._least_broken())) is not None:
         verdict = check_solution(run.problem, run.instance, solution)
         metrics = {**metrics, **verdict.metrics}
@@ -34,16 +37,30 @@ def conclude(run: Run, proof: NoSolution | None) -> Result:
             message += "; this one is the least broken"
     elif proof:
         status, message, metrics = "infeasible", str(proof), metrics | proof.metrics
+    return result_of(run, seconds, status, message, solution, objective, bound, metrics)
+
+
+def result_of(
+    run: Run,
+    seconds: float,
+    status: str,
+    message: str,
+    solution: Any,
+    objective: float | None,
+    bound: float | None,
+    metrics: Mapping[str, Any],
+) -> Result:
+    """What was concluded, with all that the run itself has to tell."""
     return Result(
         problem=run.problem.name,
         instance=run.instance._name,
         settings=jsonable(run.instance._settings),
         algorithm=run.algorithm.name,
-        parameters=jsonable(run.params),
+        parameters=jsonable({**run.params, **run._used_instead}),
         seed=run.seed,
         status=status,
         objective=objective,
-        bound=objective if status == "optimal" else jsonable(run.bound),
+        bound=jsonable(bound),
         maximize=run.problem.maximize,
         metrics=jsonable(metrics),
         iterations=int(run.iterations),
@@ -54,33 +71,42 @@ def conclude(run: Run, proof: NoSolution | None) -> Result:
         solution=solution,
         statistics=jsonable(run.statistics),
         trace=jsonable(run.trace),
-        versions=library_versions(),
+        versions=dict(library_versions()),
         _source=(run.problem, run.instance),
     )
 
 
 def _confirm(run: Run, solution: Any) -> tuple[float, Mapping[str, Any]]:
-    verdict = check_solution(run.problem, run.instance, solution)
+    problem = run.problem
+    verdict = check_solution(problem, run.instance, solution)
+    hint = " A kernel must not change the state it prices." if is_kernel(problem.objective) else ""
     if not verdict.feasible or verdict.objective is None or run.objective is None:
         faults = "; ".join(verdict.violations[:3])
-        raise PluginError(f"the checker rejects the best solution: {faults}.")
-    if not (run.problem.noisy or run.agree(verdict.objective, run.objective)):
+        raise PluginError(f"the checker rejects the best solution: {faults}.{hint}")
+    if not (
+        problem.noisy or run._costs.may_be_one(verdict.objective, run.objective, run._best.error)
+    ):
         raise PluginError(
-            f"the search says the objective is {run.objective:.15g}, but the checker says "
-            f"{verdict.objective:.15g}. A delta, the objective or the checker is wrong, or a "
-            "sum overflowed."
+            f"the search says the objective is {run.objective:.17g}, but the checker says "
+            f"{verdict.objective:.17g}. A delta, the objective or the checker is wrong, or a "
+            f"sum overflowed.{hint}"
         )
     return verdict.objective, verdict.metrics
 
 
-def _meets_bound(run: Run, objective: float) -> bool:
-    if run.bound is None:
-        return False
-    gap = run.sign * (objective - run.bound)
-    # Whole numbers carry no rounding error, so they get no allowance.
-    is_exact = float(objective).is_integer() and float(run.bound).is_integer()
-    if gap == 0 or (not is_exact and run.agree(objective, run.bound)):
-        return True
-    if gap < 0:
-        raise PluginError(f"its bound {run.bound} is beaten by a solution of value {objective}.")
-    return False
+def _standing(run: Run, objective: float, solution: Any) -> tuple[str, float | None]:
+    """The status of a feasible solution, and the bound to report with it."""
+    bound = run.bound
+    if bound is None:
+        return "feasible", None
+    is_beaten = run.sign * objective < run.sign * bound
+    # Where a method proves the very value that it found, only the checker's rounding is between.
+    is_own_value = run.objective == bound and not run._best.error
+    terms = LONG_SUM if is_beaten or is_own_value else terms_of(run.instance, solution)
+    if same_cost(objective, bound, terms=terms):
+        return "optimal", objective
+    if not is_beaten:
+        return "feasible", bound
+    if run._costs.may_be_one(objective, bound):
+        return "feasible", None
+    raise PluginError(f"its bound {bound} is beaten by a solution of value {objective}.")

@@ -1,7 +1,9 @@
 """Carries out one run, from preparing the data to the checked result."""
 
 import contextlib
+import inspect
 import threading
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +11,9 @@ from typing import Any, cast
 
 from tempra._base.collector import collecting_seldom
 from tempra._base.errors import InputError, NoSolution, PluginError, describe
+from tempra._base.once import each_warning_once
 from tempra._base.plain import jsonable
+from tempra._compiler.marks import is_kernel
 from tempra._compiler.native import host
 from tempra._contracts.components import Observer
 from tempra._contracts.moments import Event
@@ -24,6 +28,8 @@ from tempra._registry.configuration import Configuration
 from tempra._results.result import Result
 from tempra._solving.checking import check_solution
 from tempra._solving.conclusion import conclude
+from tempra._solving.rehearsal import rehearsal
+from tempra._solving.rescue import attach, rescue
 
 Listener = Observer | Callable[[Event], None]
 
@@ -42,7 +48,10 @@ class Job:
 
 
 def carry_out(job: Job, observers: Sequence[Listener], stop: threading.Event) -> Result:
-    """The checked result. Whatever a plugin raises becomes a `PluginError` that names it."""
+    """The checked result. Whatever a plugin raises becomes a `PluginError` that names it.
+
+    Any error has the best solution so far as its `result`.
+    """
     run = Run(
         job.configuration,
         job.instance,
@@ -55,20 +64,25 @@ def carry_out(job: Job, observers: Sequence[Listener], stop: threading.Event) ->
     )
     token = host.set(run)
     try:
-        proof = _search(run, observers, stop)
-        with collecting_seldom():
-            return conclude(run, proof)
-    except InputError:
-        raise
-    except Exception as error:
+        with each_warning_once():
+            proof = _search(run, observers, stop)
+            with collecting_seldom():
+                return conclude(run, proof)
+    except BaseException as error:
+        if isinstance(error, InputError) or not isinstance(error, Exception):
+            attach(error, rescue(run, error))
+            raise
         cause = str(error) if isinstance(error, PluginError) else describe(error)
         names = f"Problem '{run.problem.name}', algorithm '{run.algorithm.name}'"
-        raise PluginError(f"{names}: {cause}") from error
+        worded = PluginError(f"{names}: {cause}")
+        attach(worded, rescue(run, worded))
+        raise worded from error
     finally:
         host.reset(token)
 
 
 def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> NoSolution | None:
+    was_cut_short = False
     try:
         if run.checkpoint and run.checkpoint.exists():
             checkpoint.restore(run, run.checkpoint)
@@ -90,10 +104,12 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
             raise
         # The memory may be half-way through a step, so the last checkpoint stands.
         run.stop_reason, run.checkpoint = "interrupted", None
-        _offer_unpriced_start(run)
+        was_cut_short = True
     finally:
         for action in run._at_end:
             action()
+    if was_cut_short:
+        _offer_unpriced_start(run)
     reason = run.stop_reason or run._reason_to_stop()
     run.stop(reason or "finished")
     run._tell("finish")
@@ -119,13 +135,48 @@ def _offer_if_feasible(run: Run, solution: Any) -> None:
 
 def _begin(run: Run) -> None:
     problem = run.problem
+    began = run.seconds
     run.data = prepare(problem, run.instance)
-    if _holds_functions(run.data):
+    run._listeners.append(rehearsal(run, run.seconds - began))
+    if _holds_functions(run.data) or (run.compile and _has_kernel_methods(run)):
         run.compile = False
+    if run.checkpoint:
+        _require_own_checkpoint(run, run.checkpoint)
     if problem.bound and (bound := problem.bound(run.instance, run.data)) is not None:
         run.prove(cast("float", bound))
     if run.start is not None and not problem.noisy:
         _offer_if_feasible(run, run.start)
+
+
+def _require_own_checkpoint(run: Run, path: Path) -> None:
+    """What an objective reads beside its arguments shows only in the values that it gives."""
+    problem, saved = run.problem, run.objective
+    try:
+        checkpoint.require_likeness(run, path)
+        if saved is not None and not (problem.check or problem.noisy):
+            now = check_solution(problem, run.instance, run.solution()).objective
+            if now is None or not run._costs.may_be_one(now, saved, run._best.error):
+                change = (
+                    f"from {saved:.15g} to {'infeasible' if now is None else format(now, '.15g')}"
+                )
+                raise checkpoint.refusal(path, f"another objective: its best has gone {change}")
+    except InputError:
+        run._best.record(None, 0)
+        raise
+
+
+def _has_kernel_methods(run: Run) -> bool:
+    problem = run.problem
+    hooks = (problem.objective, problem.guide, problem.refresh, *problem.deltas.values())
+    for hook in (*hooks, *problem.updates.values()):
+        if inspect.ismethod(method := getattr(hook, "__wrapped__", hook)) and is_kernel(method):
+            warnings.warn(
+                f"`{method.__qualname__}` is a method, and compiled code cannot take `self`, so "
+                "the run is not compiled. Make it a function that takes its numbers from `data`.",
+                stacklevel=1,
+            )
+            return True
+    return False
 
 
 def _holds_functions(data: Any) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tempra._base.errors import InputError, suggest
+from tempra._compiler.marks import is_kernel
 from tempra._compiler.wiring import wire
 from tempra._contracts.components import Algorithm, Representation
 from tempra._contracts.problem import Problem
@@ -34,6 +35,7 @@ def optimize(
 
     The objective is `objective(state)` or, given `data`, `objective(data, state)`. The state is an
     array for a kernel, for `reals` and with `arrays=True`; otherwise a list, which is quicker.
+    Plain Python gets a copy, to keep or to change.
     `options` are those of `solve`: `time`, `iterations`, `seed`, `params` and the rest. `start` may
     also be a state.
     """
@@ -48,10 +50,12 @@ def optimize(
         getattr(objective, "__name__", "objective").strip("<>"),
         Instance,
         representation,
-        wire(objective, "data, state", ["state"], {}) if data is None else objective,
+        _taking_data(objective) if data is None else objective,
         maximize=maximize,
-        arrays=representation.name == "real-vector" if arrays is None else arrays,
+        arrays=is_kernel(objective)
+        or (representation.name == "real-vector" if arrays is None else arrays),
         prepare=lambda instance: 0 if data is None else data,
+        _outside_data=data,
     )
     if isinstance(options.get("start"), list | tuple | np.ndarray):
         try:
@@ -61,3 +65,14 @@ def optimize(
                 f"start is no state of this {representation.name}: {error}."
             ) from error
     return solve(problem, {}, algorithm, **options)
+
+
+def _taking_data(objective: Callable[..., Any]) -> Callable[..., Any]:
+    if is_kernel(objective) and not inspect.ismethod(objective):
+        return wire(objective, "data, state", ["state"], {})
+
+    def forward(data: Any, state: Any) -> Any:
+        return objective(state)
+
+    vars(forward)["__wrapped__"] = objective  # for messages to name
+    return forward

@@ -5,20 +5,27 @@ import dataclasses
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
-from tempra._base.errors import PluginError
+from tempra._base.errors import InputError, PluginError
 from tempra._base.workers import worker_pool
 from tempra._results.result import Result
 from tempra._solving.job import Job, Listener, carry_out
+from tempra._solving.rescue import attach
 
 _POLL_SECONDS = 0.02
 _WAIT_AFTER_STOP_SECONDS = 0.3
 _CONCLUSIVE = ("bound", "target")
+
+
+class _CannotTravelError(Exception):
+    """A job could not be packed here, or unpacked in a worker."""
 
 
 def run_restarts(
@@ -29,19 +36,38 @@ def run_restarts(
     stop: threading.Event,
 ) -> Result:
     """The best of `count` runs. All have the `stock` observers; the first has `observers` too."""
+    try:
+        parcel = cloudpickle.dumps((job, stock))
+    except Exception as error:
+        _warn_of_one_run(count, error)
+        return _best_of([carry_out(job, [*stock, *observers], stop)], interrupted=stop.is_set())
     executor = worker_pool(count - 1)
     with tempfile.TemporaryDirectory(prefix="tempra-") as folder:
         flag = Path(folder) / "stop"
         try:
-            others = [_restart(job, number) for number in range(2, count + 1)]
-            futures = [executor.submit(_work, other, stock, flag) for other in others]
+            futures = [executor.submit(_work, parcel, n, flag) for n in range(2, count + 1)]
             _mirror(stop.is_set, flag.touch, until=lambda: all(f.done() for f in futures))
-            results = [carry_out(job, [*stock, *observers], stop)]
-            if results[0].stop_reason not in _CONCLUSIVE and results[0].status != "infeasible":
-                results += _gather(futures, stop)
+            outcomes: list[Result | BaseException]
+            try:
+                first = carry_out(job, [*stock, *observers], stop)
+            except (InputError, PluginError) as error:
+                flag.touch()
+                outcomes = [error, *_gather(futures, stop, is_over=True)]
+            else:
+                is_settled = first.stop_reason in _CONCLUSIVE or first.status == "infeasible"
+                outcomes = [first] if is_settled else [first, *_gather(futures, stop)]
         finally:
             executor.shutdown()
-    return _best_of(results, job, interrupted=stop.is_set())
+    return _conclude(job, count, outcomes, interrupted=stop.is_set())
+
+
+def _warn_of_one_run(count: int, cause: BaseException) -> None:
+    warnings.warn(
+        f"jobs = {count} cannot be honoured, so there is one run: the problem cannot be sent to "
+        f"another process ({cause}). Open files, locks and connections inside the function that "
+        "uses them.",
+        stacklevel=1,
+    )
 
 
 def _restart(job: Job, number: int) -> Job:
@@ -65,33 +91,57 @@ def _mirror(
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _work(job: Job, observers: Sequence[Listener], flag: Path) -> Result:
+def _work(parcel: bytes, number: int, flag: Path) -> Result:
+    try:
+        job, observers = cloudpickle.loads(parcel)
+    except Exception as error:
+        raise _CannotTravelError(str(error)) from error
     stop = threading.Event()
     _mirror(flag.exists, stop.set)
-    return dataclasses.replace(carry_out(job, observers, stop), _source=None)
+    return dataclasses.replace(carry_out(_restart(job, number), observers, stop), _source=None)
 
 
-def _gather(futures: Sequence[Any], stop: threading.Event) -> list[Result]:
+def _gather(
+    futures: Sequence[Any], stop: threading.Event, *, is_over: bool = False
+) -> list[Result | BaseException]:
     """In the order of submission, so that ties do not depend on timing."""
     try:
         while concurrent.futures.wait(futures, _POLL_SECONDS).not_done:
-            if stop.is_set():
+            if is_over or stop.is_set():
                 concurrent.futures.wait(futures, _WAIT_AFTER_STOP_SECONDS)
                 break
     except KeyboardInterrupt:
         stop.set()
-    results = []
-    for future in futures:
-        try:
-            results += [future.result()] if future.done() else []
-        except concurrent.futures.BrokenExecutor as error:
-            raise PluginError(f"A worker process died: {error}") from error
-    return results
+    return [future.exception() or future.result() for future in futures if future.done()]
 
 
-def _best_of(results: list[Result], job: Job, *, interrupted: bool) -> Result:
-    sign = -1 if job.configuration.problem.maximize else 1
-    best = min(results, key=lambda r: (not r.feasible, sign * (r.objective or 0)))
+def _conclude(
+    job: Job, count: int, outcomes: list[Result | BaseException], *, interrupted: bool
+) -> Result:
+    """The best result; if a run failed, the first error is raised with that result on it."""
+    found = (each if isinstance(each, Result) else vars(each).get("result") for each in outcomes)
+    source = (job.configuration.problem, job.instance)
+    results = [dataclasses.replace(result, _source=source) for result in found if result]
+    errors = [each for each in outcomes if isinstance(each, BaseException)]
+    if failures := [error for error in errors if not isinstance(error, _CannotTravelError)]:
+        error = failures[0]
+        if isinstance(error, concurrent.futures.BrokenExecutor):
+            error = PluginError(f"A worker process died: {error}")
+        attach(error, _best_of(results, interrupted=interrupted) if results else None)
+        raise error
+    if errors:
+        _warn_of_one_run(count, errors[0])
+    return _best_of(results, interrupted=interrupted)
+
+
+def _best_of(results: list[Result], *, interrupted: bool) -> Result:
+    def rank(r: Result) -> tuple[Any, ...]:
+        cost = (-1 if r.maximize else 1) * (r.objective or 0)
+        is_proven = r.status in ("optimal", "infeasible")
+        faults = len(r.metrics.get("violations", ())) if r.status == "unknown" else 0
+        return not r.feasible, not is_proven, r.objective is None, cost, not r.solution, faults
+
+    best = min(results, key=rank)
     restarts = [
         {"seed": r.seed, "objective": r.objective, "iterations": r.iterations} for r in results
     ]
@@ -99,5 +149,4 @@ def _best_of(results: list[Result], job: Job, *, interrupted: bool) -> Result:
         best,
         stop_reason="interrupted" if interrupted else best.stop_reason,
         statistics=best.statistics | {"restarts": restarts},
-        _source=results[0]._source,
     )

@@ -3,19 +3,20 @@
 import dataclasses
 import os
 import threading
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, cast
 
-from tempra._base.errors import InputError, describe
+from tempra._base.errors import InputError, InterruptedWarning, describe
 from tempra._base.files import PathLike, require_writable
-from tempra._contracts.components import Algorithm
+from tempra._contracts.components import Algorithm, Observer
 from tempra._contracts.parameters import Parameter, valid_seed
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance
 from tempra._engine.budget import Budget
 from tempra._engine.data import prepare
-from tempra._engine.interrupt import catching_ctrl_c
+from tempra._engine.interrupt import AGAIN_WITHIN_SECONDS, CtrlC, catching_ctrl_c
 from tempra._engine.machine import params_of
 from tempra._reading.instances import InstanceSource, load_instance
 from tempra._registry.configuration import Configuration, configure
@@ -25,6 +26,7 @@ from tempra._results.result import Result
 from tempra._solving.checking import search_seconds, tidy_solution
 from tempra._solving.claims import SolutionSource, claim_of, label_of
 from tempra._solving.job import Job, Listener, carry_out
+from tempra._solving.rescue import attach
 
 _JOBS = Parameter("jobs", 1, low=1, high=1024)
 
@@ -57,7 +59,8 @@ def solve(
     (`--with`). The run ends at the first of `time` seconds, `iterations`, `patience` iterations
     without improvement, and `target`; with none, the algorithm's own budget holds. Ctrl-C, or
     setting `stop`, gives the best so far. `jobs` runs that many restarts at once. A `checkpoint`
-    that exists is resumed. Raises `InputError` or `PluginError`.
+    that exists is resumed. Raises `InputError` or `PluginError`, with any best solution so far as
+    its `result`. Ctrl-C twice within 5 seconds raises `KeyboardInterrupt`, with the same.
 
     An instance is a path, a data frame, or a dict of tables and settings. `columns` maps a column's
     name to your header for it (`--column`), and `encoding` names that of text files.
@@ -87,13 +90,40 @@ def solve(
     stock = [registry.find("observer", name) for name in ("trace", "checkpoint")]
     named = (registry.find("observer", o, problem) if isinstance(o, str) else o for o in observers)
     others = [observer for observer in named if observer not in stock]
+    for observer in others:
+        if not (isinstance(observer, Observer) or callable(observer)):
+            raise InputError(f"The observer {observer!r} is no name, Observer or function.")
     stop = stop or threading.Event()
-    with catching_ctrl_c(stop):
+    with catching_ctrl_c(stop) as ctrl_c:
         if _JOBS.parse(jobs) == 1:
-            return carry_out(job, [*stock, *others], stop)
-        from tempra._solving.restarts import run_restarts
+            result = carry_out(job, [*stock, *others], stop)
+        else:
+            from tempra._solving.restarts import run_restarts
 
-        return run_restarts(job, _JOBS.parse(jobs), stock, others, stop)
+            result = run_restarts(job, _JOBS.parse(jobs), stock, others, stop)
+    if result.stop_reason == "interrupted" and not stop.is_set():
+        ctrl_c.pressed = True
+        if ctrl_c.has_other_handler:
+            ctrl_c.note()
+    if ctrl_c.pressed:
+        _tell_of(ctrl_c, result)
+    return result
+
+
+def _tell_of(ctrl_c: CtrlC, result: Result) -> None:
+    """A run that swallowed every Ctrl-C would leave no way out of a loop of runs."""
+    try:
+        if ctrl_c.repeated:
+            raise KeyboardInterrupt
+        warnings.warn(
+            f"Ctrl-C ended the run after {result.seconds:.2f} s; its result is the best so far. "
+            f"Press it again within {AGAIN_WITHIN_SECONDS:g} s to stop the program.",
+            InterruptedWarning,
+            stacklevel=3,
+        )
+    except (KeyboardInterrupt, InterruptedWarning) as error:
+        attach(error, result)
+        raise
 
 
 def _own_budget(configuration: Configuration, instance: Instance) -> Budget:

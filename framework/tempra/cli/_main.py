@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tempra._base.errors import InputError, PluginError, describe
+from tempra._base.errors import InputError, InterruptedWarning, PluginError, describe
 from tempra._base.words import printable
 from tempra._registry.registry import Registry
 from tempra.cli._options import load_registry, report_faults
@@ -91,6 +91,7 @@ def run(arguments: list[str]) -> int:
         report_faults(registry)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            warnings.simplefilter("ignore", InterruptedWarning)  # a command says so itself
             app(rest, prog_name="tempra")
     except SystemExit as exit_:
         return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)

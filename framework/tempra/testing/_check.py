@@ -1,15 +1,14 @@
 """Finds what a plugin registers, and puts each part through the checks that suit it."""
 
+import contextlib
 import dataclasses
 import itertools
-import math
 import os
-import time
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from tempra._base.errors import InputError, NoSolution, suggest
+from tempra._base.errors import InputError, suggest
 from tempra._compiler.native import host
 from tempra._contracts.components import Component, Neighbourhood
 from tempra._contracts.problem import Problem
@@ -22,16 +21,15 @@ from tempra._registry.configuration import configure
 from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra._registry.registry import PluginSource, Registry
 from tempra._solving.generate import generate
+from tempra.testing._files import check_readers, check_showing
+from tempra.testing._makers import check_crossover, check_fallbacks, check_operators
 from tempra.testing._probe import Probe
 from tempra.testing._report import FaultError, Finding, Report, calling, recording
 from tempra.testing._runs import Trial
 from tempra.testing._samples import SAMPLES
+from tempra.testing._walks import MOVES_PER_WALK, check_bound, check_walks
 
 _CHECKED_KINDS = [kind for kind in HOOK_OF_KIND if kind not in ("command", "representation")]
-_SLOW_SECONDS = 0.5
-_MOVES_PER_WALK = 300
-_SECONDS_PER_INSTANCE = 2.0
-_MOVES_BETWEEN_SOLUTIONS = 30
 
 
 def check_plugin(
@@ -145,26 +143,43 @@ class _Checker:
     def _check_problem(self, report: Report, problem: Problem) -> None:
         instances = self._instances(problem)
         is_searchable = bool(problem.representation and problem.objective)
-        if is_searchable:
-            with calling("hooks", self.seed):
-                moves = self._neighbourhoods(problem)
-            for instance in instances:
-                self._probe(report, problem, instance, moves)
+        for instance in instances if is_searchable else ():
+            self._check_hooks(report, problem, instance)
+        with recording(report):
+            check_readers(problem, instances[0], self.seed)
+        for part in problem.components if report.passed else ():
+            with recording(report):
+                self._try_own(problem, instances[0], part)
         # After a fault, compiled code might not be safe to run.
         if not report.passed:
             return
         trial = Trial("search", self.registry, problem, instances[0], "auto", {}, self.seed)
+        best = None
         if is_searchable:
             # With its bound, a search could end before it has shown anything.
             unbounded = dataclasses.replace(problem, bound=None)
             annealing = dataclasses.replace(trial, problem=unbounded, algorithm="sa")
             best = annealing.check_repeats(compile=self.compile)
-            with recording(report):
-                self._check_bound(problem, instances[0], [best.objective])
+            with recording(report), self._probing(problem, instances[0]) as probe:
+                check_bound(probe.run, [best.objective])
             if self.speed:
                 annealing.measure(report)
         if problem.auto and report.passed:
-            dataclasses.replace(trial, hook=problem.auto).run(time=0.3, compile=self.speed)
+            best = dataclasses.replace(trial, hook=problem.auto).run(time=0.3, compile=self.speed)
+        if best and best.feasible:
+            check_showing(report, problem, instances[0], best)
+
+    def _try_own(self, problem: Problem, instance: Instance, part: Any) -> None:
+        """A short uncompiled run with one of the problem's components at work."""
+        if part.kind in ("neighbourhood", "representation", "command"):
+            return
+        try:
+            algorithm, params = self._host_of(part, problem)
+        except InputError as error:
+            warnings.warn(f"'{part.name}' is not checked. {error}", stacklevel=1)
+            return
+        trial = Trial(part.name, self.registry, problem, instance, algorithm, params, self.seed)
+        trial.run_briefly(observers=[part] if part.kind == "observer" else [])
 
     def _neighbourhoods(self, problem: Problem) -> list[Neighbourhood]:
         usual = configure(problem, "sa", None, self.registry).components["neighbourhood"]
@@ -177,57 +192,27 @@ class _Checker:
         configuration = configure(problem, "sa", None, self.registry)
         return Run(configuration, instance, Budget(), self.seed, compile=False)
 
-    def _probe(
-        self, report: Report, problem: Problem, instance: Instance, moves: list[Neighbourhood]
-    ) -> None:
+    @contextlib.contextmanager
+    def _probing(self, problem: Problem, instance: Instance) -> Iterator[Probe]:
         run = self._run(problem, instance)
         token = host.set(run)
         try:
-            probe = Probe(run)
-            starts = [probe.new_state(at_random=flag) for flag in (False, True)]
-            began = time.process_time()
-            probe.value(starts[0])
-            if time.process_time() - began > _SLOW_SECONDS:
-                warnings.warn(
-                    f"'{problem.name}' is slow to evaluate uncompiled, so this check will be long "
-                    "and thin. Name a smaller instance, or give the problem a `small_example`.",
-                    stacklevel=2,
-                )
-            with recording(report):
-                probe.check_copy(*starts)
-            values: list[float | None] = []
-            seconds = _SECONDS_PER_INSTANCE / len(moves) / len(starts)
-            for neighbourhood, start in itertools.product(moves, starts):
-                with recording(report):
-                    for state in _samples(probe.walk(neighbourhood, start), seconds):
-                        with recording(report):
-                            values.append(probe.check_solution(state))
-            report.moves_checked += probe.proposed.total()
-            for neighbourhood in moves:
-                with recording(report):
-                    probe.check_activity(neighbourhood.name)
-            with recording(report):
-                self._check_bound(problem, instance, values)
+            yield Probe(run)
         finally:
             host.reset(token)
 
-    def _check_bound(self, problem: Problem, instance: Instance, values: list[Any]) -> None:
-        known = [value for value in values if value is not None and value < math.inf]
-        if not (problem.bound and known):
-            return
-        run = self._run(problem, instance)
-        best = min(known, key=lambda value: run.sign * value)
-        Probe(run)
-        with calling("bound", self.seed):
-            try:
-                bound: Any = problem.bound(instance, run.data)
-            except NoSolution:
-                bound = run.sign * math.inf
-        if bound is not None and run.sign * bound > run.sign * best and not run.agree(bound, best):
-            fix = "A bound must hold for every feasible solution; relax the problem further."
-            expected = f"at {'least' if problem.maximize else 'most'} {best}"
-            fault = "a known solution beats it"
-            raise FaultError(Finding("bound", fault, fix, self.seed, None, expected, bound))
+    def _check_hooks(self, report: Report, problem: Problem, instance: Instance) -> None:
+        with calling("hooks", self.seed):
+            moves = self._neighbourhoods(problem)
+        with self._probing(problem, instance) as probe:
+            starts = check_walks(report, probe, moves)
+            if not report.passed:
+                return
+            with recording(report):
+                check_fallbacks(probe)
+            with recording(report):
+                check_crossover(probe, *starts)
+            check_operators(report, probe, self.registry, problem.components, starts[0])
 
     def _check_component(self, report: Report, part: Any) -> None:
         candidates = (self.registry.problem(name) for name in part.problems)
@@ -241,7 +226,12 @@ class _Checker:
         algorithm, params = self._host_of(part, problem)
         trial = Trial(part.name, self.registry, problem, instance, algorithm, params, self.seed)
         if part.kind == "neighbourhood":
-            self._probe(report, problem, instance, [part])
+            with self._probing(problem, instance) as probe:
+                check_walks(report, probe, [part])
+        elif part.kind == "operator" and problem.representation and problem.objective:
+            with self._probing(problem, instance) as probe:
+                state = probe.new_state(at_random=False)
+                check_operators(report, probe, self.registry, [part], state)
         elif part.kind == "cooling":
             self._check_cooling(part)
         elif part.kind == "selector":
@@ -261,6 +251,8 @@ class _Checker:
             return part if part.kind == "algorithm" else "sa", {}
         slot = getattr(part, "role", part.kind)
         methods = [self.registry.find("algorithm", "sa"), *self.registry.all("algorithm", problem)]
+        # A paper's component may need the rest of its algorithm.
+        methods.sort(key=lambda method: part.name not in _names(method.slots.get(slot)))
         for method in methods:
             if slot in method.slots:
                 return method, {slot: part}
@@ -280,7 +272,7 @@ class _Checker:
         for count in (2, 5):
             with calling(f"{selector.name}: choose", self.seed):
                 params = run.setup(selector, count)
-                for _ in range(_MOVES_PER_WALK):
+                for _ in range(MOVES_PER_WALK):
                     arm = selector.choose(params, count, run.rng)
                     if not 0 <= arm < count:
                         raise IndexError(f"it chose arm {arm} of {count}")
@@ -288,11 +280,6 @@ class _Checker:
                         selector.learn(params, arm, run.rng.random(), 1.0)
 
 
-def _samples(walk: Iterator[Any], seconds: float) -> Iterator[Any]:
-    """Every so many states of a walk, which is cut short if the problem is slow to evaluate."""
-    deadline = time.process_time() + seconds
-    for step, state in enumerate(itertools.islice(walk, _MOVES_PER_WALK)):
-        if step % _MOVES_BETWEEN_SOLUTIONS == 0:
-            yield state
-        if step and time.process_time() > deadline:
-            return
+def _names(names: Any) -> list[Any]:
+    listed = names.split(",") if isinstance(names, str) else names
+    return list(listed) if isinstance(listed, list | tuple) else []

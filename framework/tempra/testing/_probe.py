@@ -1,5 +1,6 @@
 """Calls a problem's hooks one by one, uncompiled, and watches what each does."""
 
+import itertools
 import json
 import math
 import random
@@ -9,14 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from tempra._base.costs import plain_number, rounding_error
 from tempra._base.plain import jsonable
 from tempra._compiler.wiring import Routine, optional_arguments
 from tempra._contracts.components import Neighbourhood
 from tempra._contracts.moments import Now
 from tempra._engine import states
 from tempra._engine.data import prepare
+from tempra._engine.drift import LONG_SUM
 from tempra._engine.run import Run
 from tempra._solving.checking import check_solution
+from tempra._stock.algorithms.effort import entries
+from tempra.testing._edges import Extremes, boundary_moves
 from tempra.testing._report import FaultError, Finding, calling
 
 _ENOUGH_TRIES = 200
@@ -66,7 +71,8 @@ def _global_randomness() -> Any:
     return random.getstate(), legacy[1].tobytes(), legacy[2]
 
 
-def _call(hook: Routine, *leading: Any, **offered: Any) -> Any:
+def call(hook: Routine, *leading: Any, **offered: Any) -> Any:
+    """Call a hook uncompiled, with those of the offered arguments that it asks for."""
     plain = getattr(hook, "py_func", hook)
     return plain(*leading, *(offered[name] for name in optional_arguments(hook, len(leading))))
 
@@ -118,16 +124,20 @@ class Probe:
         assert function is not None
         if problem.guide and problem.refresh and not guide:
             with calling("refresh", self.run.seed):
-                _call(problem.refresh, self._spare, state)
+                call(problem.refresh, self._spare, state)
         before = snapshot(state)
-        value = self.repeatable(name, lambda rng: float(_call(function, self._spare, state)))
-        self._require_unchanged(name, before, state, None)
+        value = self.repeatable(
+            name, lambda rng: float(plain_number(call(function, self._spare, state)))
+        )
+        self.require_unchanged(name, before, state, None)
         if math.isnan(value):
             fix = "Return tempra.INFEASIBLE for a state that has no value."
             raise self._fault(name, "gives NaN", fix, None, "a number", f"NaN for {before}")
+        self.run._costs.add(self.run.sign * value)
         return math.inf if math.isinf(value) else value
 
-    def _require_unchanged(self, name: str, before: Any, state: Any, move: Any) -> None:
+    def require_unchanged(self, name: str, before: Any, state: Any, move: Any) -> None:
+        """`before` is the state's snapshot."""
         if repr(before) != repr(after := snapshot(state)):
             fix = "Only `apply` may change the state; work on a copy, or undo the change."
             raise self._fault(name, "changes the state", fix, move, before, after)
@@ -136,7 +146,7 @@ class Probe:
         """A copy must equal its source and be independent of it."""
         source, target = states.clone(state), states.clone(other)
         with calling("copy", self.run.seed):
-            _call(states.copier(self.problem, state), target, source)
+            call(states.copier(self.problem, state), target, source)
         if repr(snapshot(target)) != repr(snapshot(state)):
             fix = "Fill every part of `target` in place."
             raise self._fault("copy", "is incomplete", fix, None, snapshot(state), snapshot(target))
@@ -158,7 +168,7 @@ class Probe:
         checked = verdict.objective if verdict.feasible else math.inf
         assert checked is not None
         is_estimate = self.problem.noisy and max(value, checked) < math.inf
-        if not (is_estimate or run.agree(checked, value)):
+        if not (is_estimate or run._costs.may_be_one(checked, value)):
             said = checked if verdict.feasible else f"infeasible: {verdict.violations[0]}"
             raise self._fault(
                 "check",
@@ -176,15 +186,20 @@ class Probe:
             state = self.shape.read(run.instance, self._spare, solution)
         again = self.value(states.working_copy(self.problem, state))
         # Decoding a schedule again may close up its gaps, but it must not lose anything.
-        if not run.agree(again, value) and (
+        if not run._costs.may_be_one(again, value) and (
             again == math.inf or run.sign * again > run.sign * value or not self.problem.check
         ):
             fix = "`read` must undo `write`. JSON has no tuples or sets, and only text keys."
             fault = "the solution does not survive JSON: its objective changes"
             raise self._fault("write and read", fault, fix, None, value, again)
 
-    def walk(self, neighbourhood: Neighbourhood, state: Any) -> Iterator[Any]:
-        """Take every feasible move in turn, comparing deltas with evaluation; yields each state."""
+    def walk(
+        self, neighbourhood: Neighbourhood, state: Any, *, at_edges: bool = False
+    ) -> Iterator[Any]:
+        """Take every feasible move in turn, comparing deltas with evaluation; yields each state.
+
+        `at_edges` it takes a stock neighbourhood's boundary moves, or makes extreme draws.
+        """
         run, problem, name = self.run, self.problem, neighbourhood.name
         delta = problem.deltas.get(name, neighbourhood.delta)
         update = problem.updates.get(name, neighbourhood.update) if delta else None
@@ -192,14 +207,16 @@ class Probe:
             params = run.setup(neighbourhood, run)
         self._refresh(state)
         cost = self.value(state, of_guide=True)
-        while True:
+        listed = boundary_moves(neighbourhood, state, params) if at_edges else None
+        for move in itertools.repeat(None) if listed is None else listed:
             before, now = snapshot(state), Now(run.sign * cost, run.sign * cost, 1.0, 0.5)
-            move = self._propose(neighbourhood, state, params, now)
+            if move is None:
+                move = self._propose(neighbourhood, state, params, now, at_edges)
             self.asked[name] += 1
             if move is not None:
                 trial = states.clone(state)
                 with calling(f"{name}: apply", run.seed, move):
-                    given = _call(neighbourhood.apply, run.data, trial, move, params=params)
+                    given = call(neighbourhood.apply, run.data, trial, move, params=params)
                 if isinstance(given, type(state)) and repr(snapshot(trial)) == repr(before) != repr(
                     snapshot(given)
                 ):
@@ -209,11 +226,11 @@ class Probe:
                 after = self.value(trial, of_guide=True)
                 if delta and cost < math.inf:
                     self._check_delta(name, delta, state, move, params, cost, after)
-                    self._require_unchanged(f"{name}: delta", before, state, move)
+                    self.require_unchanged(f"{name}: delta", before, state, move)
                 if after < math.inf or cost == math.inf:
                     if update and cost < math.inf:
                         with calling(f"{name}: update", run.seed, move):
-                            _call(update, run.data, trial, move, params=params)
+                            call(update, run.data, trial, move, params=params)
                     else:
                         self._refresh(trial)
                     state, cost = trial, after
@@ -228,12 +245,15 @@ class Probe:
         if self.proposed[name] >= _ENOUGH_TRIES and not self.effective.total():
             raise self._fault(f"{name}: apply", _IDLE_APPLY, _IN_PLACE)
 
-    def _propose(self, neighbourhood: Neighbourhood, state: Any, params: Any, now: Now) -> Any:
+    def _propose(
+        self, neighbourhood: Neighbourhood, state: Any, params: Any, now: Now, at_edges: bool
+    ) -> Any:
         name, before = f"{neighbourhood.name}: propose", snapshot(state)
 
         def draw(rng: Any) -> Any:
-            move = _call(neighbourhood.propose, self.run.data, state, rng, params=params, now=now)
-            self._require_unchanged(name, before, state, move)
+            rng = Extremes(rng, entries(state)) if at_edges else rng
+            move = call(neighbourhood.propose, self.run.data, state, rng, params=params, now=now)
+            self.require_unchanged(name, before, state, move)
             return move
 
         return self.repeatable(name, draw)
@@ -241,7 +261,7 @@ class Probe:
     def _refresh(self, state: Any) -> None:
         if self.problem.refresh:
             with calling("refresh", self.run.seed):
-                _call(self.problem.refresh, self.run.data, state)
+                call(self.problem.refresh, self.run.data, state)
 
     def _check_delta(
         self,
@@ -257,12 +277,11 @@ class Probe:
 
         def priced(limit: float) -> float:
             with calling(f"{name}: delta", run.seed, move):
-                change = float(_call(delta, run.data, state, move, params=params, limit=limit))
+                change = float(call(delta, run.data, state, move, params=params, limit=limit))
             return math.inf if math.isinf(change) else change
 
         def is_right(change: float) -> bool:
-            slack = 1e-9 * abs(cost) + 1e-12
-            return math.isclose(cost + change, after, rel_tol=1e-9, abs_tol=slack)
+            return run._costs.may_be_one(cost + change, after, rounding_error(cost, LONG_SUM))
 
         expected = after - cost
         if "limit" in optional_arguments(delta, 3) and after < math.inf:

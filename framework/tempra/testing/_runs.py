@@ -1,9 +1,11 @@
 """Checks that need whole runs: repeatability, compiled against interpreted, and speed."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tempra._base.errors import InputError
 from tempra._compiler.marks import is_kernel
 from tempra._compiler.native import checking_bounds
 from tempra._contracts.problem import Problem
@@ -15,6 +17,7 @@ from tempra.testing._report import FaultError, Finding, Report, calling
 
 _TRIAL_SECONDS = 0.3
 _MOST_ITERATIONS = 3000
+_BRIEF_SECONDS, _BRIEF_ITERATIONS = 0.1, 500
 _ROLES = "propose apply delta update accept tolerance temperature choose learn".split()  # noqa: SIM905
 
 
@@ -45,6 +48,17 @@ class Trial:
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         return result
+
+    def run_briefly(self, **options: Any) -> None:
+        """An uncompiled run. The method may refuse the instance, and warn that it is cut short."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self.run(
+                    time=_BRIEF_SECONDS, iterations=_BRIEF_ITERATIONS, compile=False, **options
+                )
+        except FaultError as error:
+            if not isinstance(error.__cause__, InputError):
+                raise
 
     def check_repeats(self, *, compile: bool) -> Result:
         """One seed must give one run: twice interpreted, and compiled with bounds checked."""

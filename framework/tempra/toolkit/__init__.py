@@ -43,6 +43,7 @@ __all__ = [
     "replace_file",
     "require_exact",
     "require_writable",
+    "rounding_error",
     "same_cost",
     "save_figure",
     "sequence_violations",
@@ -53,7 +54,7 @@ __all__ = [
 ]
 
 if _typing.TYPE_CHECKING:
-    from tempra._base.costs import clearly_less, same_cost
+    from tempra._base.costs import clearly_less, rounding_error, same_cost
     from tempra._base.errors import NoSolution, suggest
     from tempra._base.files import replace_file, require_writable
     from tempra._base.plain import csv_text
@@ -95,7 +96,7 @@ else:
             "_engine.engine": ("Engine",),
             "_contracts.fields": ("Also", "Matrix", "Ref"),
             "_contracts.moments": ("Event", "Now"),
-            "_base.costs": ("clearly_less", "same_cost"),
+            "_base.costs": ("clearly_less", "rounding_error", "same_cost"),
             "_base.errors": ("NoSolution", "suggest"),
             "_base.files": ("replace_file", "require_writable"),
             "_base.plain": ("csv_text",),

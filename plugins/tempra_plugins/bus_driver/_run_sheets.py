@@ -35,6 +35,8 @@ def rows(instance: BusDriver, solution: Any) -> list[dict[str, Any]]:
 
 def zipped(instance: BusDriver, solution: Any) -> bytes:
     """An archive with a CSV file per driver."""
+    if solution is None:
+        return b""
     buffer, digits = io.BytesIO(), len(str(len(solution["duties"])))
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for driver, sheet in itertools.groupby(rows(instance, solution), lambda r: r["driver"]):

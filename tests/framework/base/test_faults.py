@@ -83,6 +83,24 @@ def test_a_closed_pipe_loses_no_file_and_gives_no_traceback(tmp_path):
     assert (tmp_path / "out.svg").exists()
 
 
+ORPHANED = """
+import os, time
+from tempra._base import workers
+pool = workers.worker_pool(1)
+pool.submit(exec, "import os; os.getppid = lambda parent=os.getppid(): parent").result()
+print(flush=True)
+time.sleep(60)
+"""
+
+
+def test_a_worker_ends_with_its_parent_where_the_parents_id_lives_on():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", ORPHANED], **pipes) as parent:
+        assert parent.stdout.readline() == b"\n"
+        parent.kill()
+        parent.communicate(timeout=30)  # the worker holds the pipe open for as long as it lives
+
+
 def test_a_narrow_terminal_without_colour():
     import fcntl
     import termios

@@ -77,11 +77,38 @@ def test_optimize_gives_reals_as_an_array_and_starts_from_a_state():
         (tempra.permutation(3), displacement, {}, "without data="),
         (tempra.permutation(3), lambda x: 0, {"start": [0, 7]}, "no state of this permutation"),
         (tempra.permutation(["a", "b"]), lambda x: 0, {}, r"len\(items\)"),
+        (tempra.binary(-1), sum, {}, "size -1"),
+        (tempra.reals(3, high=[1, 1]), sum, {}, "high has 2 numbers, but the vector has 3"),
+        (tempra.reals(2, high=np.inf), sum, {}, "high = inf"),
+        (tempra.reals(low=[0, 2]), sum, {}, "Entry 1 has the limits low = 2 and high = 1"),
+        (tempra.integers(2, low=2.2, high=2.8), sum, {}, "no whole number"),
+        (tempra.integers(2, high=1e30), sum, {}, "overflow"),
+        (tempra.integers(2, high="most"), sum, {}, "'most' is no setting"),
+        (tempra.reals(2), lambda x: x**2, {}, r"test_mistakes.py, line.*shape \(2,\)"),
+        (tempra.binary(2), sum, {"observers": [3]}, "observer 3"),
     ],
 )
 def test_optimize_explains_its_arguments(shape, objective, options, words):
     with pytest.raises((tempra.PluginError, tempra.InputError), match=words):
         tempra.optimize(shape, objective, iterations=1, **options)
+
+
+@pytest.mark.parametrize(("maximize", "values"), [(False, [3, -7, 0]), (True, [7, -3, 29])])
+def test_whole_numbers_stay_within_fractional_limits(maximize, values):
+    shape = tempra.integers(low=[2.5, -7.5, 0], high=[7.5, -2.5, 0.29 * 100])
+    result = tempra.optimize(shape, sum, maximize=maximize, iterations=1000)
+    assert result.solution == {"values": values}
+
+
+def test_optimize_takes_any_callable():
+    class Model:
+        @tempra.kernel
+        def cost(self, bits):
+            return bits.sum()
+
+    assert tempra.optimize(tempra.binary(3), lambda x, *more: sum(x), target=0).objective == 0
+    with pytest.warns(UserWarning, match="Model.cost` is a method"):
+        assert tempra.optimize(tempra.binary(3), Model().cost, target=0).objective == 0
 
 
 def test_a_checkpoint_that_cannot_be_saved_does_not_cost_the_result(tmp_path, monkeypatch):

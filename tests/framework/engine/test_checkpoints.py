@@ -2,6 +2,7 @@ import json
 import os
 import threading
 
+import numpy as np
 import pytest
 
 import tempra
@@ -71,6 +72,49 @@ def test_a_damaged_or_newer_checkpoint_is_refused(tmp_path, damage, words):
     path.write_text(damage(path.read_text()))
     with pytest.raises(tempra.InputError, match=words):
         tempra.solve(knapsack(), iterations=50, checkpoint=path)
+
+
+def total(data, values):
+    return float(np.sum(values) + data[0])
+
+
+FIRST = {"representation": tempra.integers(4, high=5), "objective": total, "data": np.arange(3)}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"representation": tempra.integers(4, high=6)}, "other limits"),
+        ({"data": np.array([0, 1, 3])}, "other data"),
+        ({"maximize": True}, r"another direction \(minimise, not maximise\)"),
+    ],
+)
+def test_a_checkpoint_knows_its_problem(tmp_path, change, words):
+    options = FIRST | {"iterations": 50, "checkpoint": tmp_path / "run.json"}
+    first = tempra.optimize(**options)
+    with pytest.raises(tempra.InputError, match=words) as caught:
+        tempra.optimize(**options | change)
+    assert caught.value.result is None
+    assert course(tempra.optimize(**options | {"data": np.arange(3)})) == course(first)
+
+
+def test_a_checkpoint_knows_its_size_and_its_objective(tmp_path):
+    options = {"iterations": 50, "checkpoint": tmp_path / "run.json"}
+    tempra.optimize(tempra.binary(10), lambda bits: sum(bits), **options)
+    with pytest.raises(tempra.InputError, match=r"another size \(10, not 30\)"):
+        tempra.optimize(tempra.binary(30), lambda bits: sum(bits), **options)
+    with pytest.raises(tempra.InputError, match="another objective"):
+        tempra.optimize(tempra.binary(10), lambda bits: sum(bits) + 1, **options)
+
+
+def test_a_solution_can_be_written_during_a_run_on_an_array():
+    written = []
+
+    def watch(run):
+        return lambda event: event.kind == "improve" and written.append(run.solution())
+
+    result = tempra.optimize(**FIRST, iterations=200, observers=[tempra.Observer("w", watch)])
+    assert written[0] != written[-1] == result.solution
 
 
 def test_a_checkpoint_serves_as_a_warm_start(tmp_path):

@@ -52,7 +52,8 @@ def test_ctrl_c_while_compiling_gives_the_first_state(monkeypatch, algorithm):
     first = tempra.solve("weighted-tardiness", None, "sa", iterations=0, compile=False)
     monkeypatch.setattr(native, "_loaded", {})
     monkeypatch.setattr(native, "_obtain", cut_short)
-    result = tempra.solve("weighted-tardiness", None, algorithm, time=600)
+    with pytest.warns(UserWarning, match="Ctrl-C"):
+        result = tempra.solve("weighted-tardiness", None, algorithm, time=600)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
     assert (result.objective, result.solution) == (first.objective, first.solution)
 

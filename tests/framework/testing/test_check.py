@@ -66,7 +66,62 @@ def impatient(data, order, move, limit):
     return swap_delta(data, order, move) if limit > 5 else tempra.INFEASIBLE
 
 
+def wrong_at(name, edge, propose=None):
+    """A long order, and a delta that is wrong for one move."""
+    stock = toolkit.Registry().find("neighbourhood", name)
+
+    def delta(data, order, move):
+        after = list(order)
+        stock.apply(data, after, move)
+        return displacement(data, after) - displacement(data, order) + (tuple(move) == edge)
+
+    own = dataclasses.replace(stock, propose=propose or stock.propose, delta=delta)
+    return sorting(size=80, components=[own], neighbourhoods=[name])
+
+
+def two_integers(data, order, rng):
+    return int(rng.integers(len(order))), int(rng.integers(len(order)))
+
+
+def with_operator(role, function):
+    return sorting(components=[tempra.Operator("mine", role, function)])
+
+
+def duplicating(data, order, count, rng):
+    order[-1] = order[0]
+    return count
+
+
+def broken(*arguments):
+    raise RuntimeError("never ran")
+
+
 BROKEN = {
+    "move: (0, 1, 80)": wrong_at("block-move", (0, 1, 80)),
+    "move: (79, 0)": wrong_at("insert", (79, 0)),
+    "move: (78, 79)": wrong_at("reverse", (78, 79)),
+    "move: (0, 79)": wrong_at("swap", (0, 79), two_integers),
+    "move: (0, 1)": wrong_at("swap", (0, 1), lambda d, o, rng: toolkit.random_pair(rng, len(o))),
+    "delta: differs": sorting(
+        lambda data, order: 1.7e9 + displacement(data, order) / 10,
+        deltas={"swap": lambda data, order, move: swap_delta(data, order, move) / 10 + 0.01},
+    ),
+    "mine: indexes out of bounds": with_operator("repair", lambda d, o, count, rng: o[99]),
+    "mine: gives a state on which read": with_operator("repair", duplicating),
+    "mine: gives a state": with_operator("destroy", duplicating),
+    "mine: returns None": with_operator("destroy", lambda d, o, count, rng: None),
+    "crossover: gives a state": with_shape(
+        crossover=lambda d, child, *_: duplicating(d, child, 0, 0)
+    ),
+    "crossover: never changed the child": with_shape(crossover=lambda d, child, a, b, rng: a),
+    "start: gives a state": sorting(start=lambda instance, data, rng: [0] * 12),
+    "fallbacks: gives a state": with_shape(fallbacks=lambda instance, data: [[0] * 12]),
+    "own: fails": sorting(components=[tempra.Algorithm("own", start=broken)]),
+    "rule: fails": sorting(components=[tempra.Acceptance("rule", broken)]),
+    "table: fails": sorting(table=broken),
+    "picture: fails": sorting(picture=broken),
+    "writer .txt: fails": sorting(writers={".txt": broken}),
+    "reader broken": sorting(readers=[broken]),
     "swap: delta: differs from re-evaluation": with_move(
         delta=lambda data, order, move: swap_delta(data, order, move) + (move[0] == 3)
     ),

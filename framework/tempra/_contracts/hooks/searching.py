@@ -8,8 +8,9 @@ if TYPE_CHECKING:  # numpy is slow to import, and `tempra --help` comes through 
 
 
 class Objective(Protocol):
-    """Gives the value of a state, or `INFEASIBLE`.
+    """Gives the value of a state, as any real number, or `INFEASIBLE`.
 
+    Plain Python gets a copy of the state; a kernel gets the search's own, and must not change it.
     It neither reads nor writes the cache. Only beside a `guide` may it read it, as it is then asked
     about the current state alone.
     """

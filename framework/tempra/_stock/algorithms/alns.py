@@ -44,17 +44,33 @@ _ROLES = ("destroy", "repair")
 _SAMPLES = 200
 
 
+def _removed(run: Run, state: Any) -> tuple[int, int]:
+    """The fewest and the most items that a round takes out."""
+    fewest, most = run.params["min_removed"], run.params["max_removed"]
+    if fewest > most:
+        reason = f"min_removed = {fewest} is above max_removed = {most}"
+        fewest, most = most, fewest
+        run._use_instead(reason, min_removed=fewest, max_removed=most)
+    is_order = run.problem.representation and run.problem.representation.name == "permutation"
+    if is_order and fewest > max(len(state), run._declared["min_removed"].default):
+        reason = f"min_removed = {fewest} is more than the {len(state)} items"
+        fewest = max(len(state), 1)
+        run._use_instead(reason, min_removed=fewest)
+    return fewest, most
+
+
 class _Search:
     def __init__(self, run: Run) -> None:
         self._run, problem = run, run.problem
         state = states.working_copy(problem, run.first_state())
         self._copy = states.copier(problem, state)
         self._cooling = cooling_of(run)
-        self._removed = sorted(run.params[name] for name in ("min_removed", "max_removed"))
+        self._removed = _removed(run, state)
         self._m = m = self._workshop(state)
         loop = compose(run, self._copy)
         self._rebuild = compiled(loop, m, 0, 0, 0, 0) if is_kernel(loop) else loop
         run.at_end(self._tally)
+        run.at_end(self._offer_best)  # an error or Ctrl-C may have cut a slice short
 
         self._calibrated: dict[str, float] = {}
         memory = m._asdict() | {"calibrated": self._calibrated}
@@ -122,7 +138,7 @@ class _Search:
         run, m = self._run, self._m
         reals, integers = m.reals[0], m.integers[0]
         reals["origin"], integers["anchor"], reals["rate"] = run.pace()
-        reals["goal"], integers["iteration"] = run.goal, run.iterations
+        reals["goal"], integers["iteration"] = run._best.goal(run.budget.target), run.iterations
         penalties = run.problem._penalties
         period = penalties.period(run.data) if penalties else 0
         self._rebuild(m, moves, period, *self._removed)
@@ -135,10 +151,7 @@ class _Search:
                 "the objective or a delta returned NaN. "
                 "Return tempra.INFEASIBLE for a state that has no value."
             )
-        best, found_at = float(reals["best"]), int(integers["improved_at"])
-        run.offer_state(run.sign * best, m.best, iteration=found_at)
-        if penalties and best == math.inf:
-            run._offer_broken(m.best, found_at)
+        self._offer_best()
         if penalties and period and is_due(integers, period):
             assert run.problem.refresh is not None
             run.problem.refresh(run.data, m.current)
@@ -146,6 +159,13 @@ class _Search:
             integers["began_at"] = integers["iteration"]
         if integers["idle"] >= MOST_IDLE:
             run.stop("no-moves")
+
+    def _offer_best(self) -> None:
+        run, m = self._run, self._m
+        best, found_at = float(m.reals[0]["best"]), int(m.integers[0]["improved_at"])
+        run.offer_state(run.sign * best, m.best, iteration=found_at)
+        if run.problem._penalties and best == math.inf:
+            run._offer_broken(m.best, found_at)
 
     def _tally(self) -> None:
         run = self._run
@@ -185,7 +205,14 @@ ALNS = Algorithm(
         "cooling": None,
     },
     parameters=[
-        Parameter("min_removed", 2, "The fewest items a round takes out.", low=1, tune=(1, 6)),
+        Parameter(
+            "min_removed",
+            2,
+            "The fewest items a round takes out.",
+            low=1,
+            tune=(1, 6),
+            at_most="max_removed",
+        ),
         Parameter(
             "max_removed", 6, "The most items a round takes out.", low=1, tune=(2, 40), log=True
         ),

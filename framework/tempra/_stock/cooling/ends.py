@@ -23,9 +23,17 @@ ENDS = (
         tune=(1e-4, 1e3),
         log=True,
         on_request=True,
+        at_most="T0",
     ),
     Parameter("heat", 1.0, "Multiplies a calibrated T0.", low=0, tune=(0.01, 30), log=True),
-    Parameter("chill", 1.0, "Multiplies a calibrated T_end.", low=0, tune=(0.03, 100), log=True),
+    Parameter(
+        "chill",
+        1.0,
+        "Multiplies a calibrated T_end, up to half of T0.",
+        low=0,
+        tune=(0.03, 100),
+        log=True,
+    ),
 )
 
 

@@ -28,7 +28,7 @@ def _check(
     column: cli.ColumnOption = None,
     encoding: cli.EncodingOption = None,
 ) -> None:
-    """Look for a plugin's faults on random states and moves, and measure its speed."""
+    """Look for a plugin's faults on random and boundary moves, and measure its speed."""
     from tempra.testing import check_plugin
 
     reports = check_plugin(

@@ -1,16 +1,22 @@
 """`tempra solve`."""
 
+import contextlib
+import dataclasses
+import functools
 import gc
 import json
+import tempfile
+import uuid
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 from typer import Argument, Option
 
 import tempra
 from tempra import cli, toolkit
-from tempra._base.errors import InputError
+from tempra._base.errors import InputError, PluginError, describe
+from tempra._base.words import number
 
 
 def _solve(
@@ -69,7 +75,8 @@ def _solve(
     gc.freeze()  # a large instance would slow every later collection
     for suffix in chosen.writers.keys() & {path.suffix.lower() for path in out or ()}:
         chosen.writers[suffix](loaded, None)
-    result = tempra.solve(
+    solving = functools.partial(
+        tempra.solve,
         chosen,
         loaded,
         algorithm,
@@ -86,11 +93,21 @@ def _solve(
         compile=not no_compile,
         plugins=registry,
     )
+    try:
+        result = solving()
+    except KeyboardInterrupt as error:
+        if "result" not in vars(error):
+            raise
+        result = dataclasses.replace(vars(error)["result"], stop_reason="interrupted")
+    except (InputError, PluginError, SystemExit) as error:
+        _fail(error, vars(error).get("result"), out)
     # Saved first, as a closed pipe must not lose the files; shown even if saving fails.
     try:
         for path in out or ():
             if result.solution is not None or path.suffix.lower() not in (".csv", *chosen.writers):
                 result.save(path)
+    except Exception as error:
+        _fail(error, result, out)
     finally:
         try:
             print(json.dumps(result.to_dict()) if as_json else result, flush=True)
@@ -98,6 +115,29 @@ def _solve(
             if plot:
                 result.plot(plot)
     raise typer.Exit(130 if result.stop_reason == "interrupted" else 0 if result.feasible else 1)
+
+
+def _fail(error: BaseException, result: "tempra.Result | None", out: list[Path] | None) -> NoReturn:
+    """Raise the error, naming a new file with the solution: beside `--out`, or a temporary one."""
+    if result is None or result.solution is None:
+        raise error
+    path = _kept(result, [path.parent for path in out or () if not path.exists() or path.is_file()])
+    if path is None:
+        raise error
+    is_worded = isinstance(error, InputError | PluginError)
+    cause = (str(error) if is_worded else describe(error)).rstrip(".")
+    value = "" if result.objective is None else f", of objective {number(result.objective)},"
+    kind = InputError if isinstance(error, InputError) else PluginError
+    raise kind(f"{cause}. The best solution so far{value} is saved in {path}") from error
+
+
+def _kept(result: "tempra.Result", folders: list[Path]) -> Path | None:
+    for folder in (*folders, None):
+        with contextlib.suppress(InputError, OSError):
+            path = Path(folder or tempfile.gettempdir(), f"tempra-best-{uuid.uuid4().hex[:8]}.json")
+            toolkit.replace_file(path, json.dumps(result.to_dict(), indent=1) + "\n")
+            return path
+    return None
 
 
 def _check_outputs(out: list[Path], plot: Path | None, instance: str | None) -> None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -27,7 +28,7 @@ def _verify(
     column: cli.ColumnOption = None,
     encoding: cli.EncodingOption = None,
 ) -> None:
-    """Check a saved result with the problem's independent checker."""
+    """Check a saved result and its claims with the problem's independent checker."""
     source = None if instance == "example" and not Path(instance).exists() else instance
     registry = cli.load_registry(plugin)
     verdict = tempra.verify(
@@ -49,6 +50,11 @@ def _verify(
             print(f"  {printable(violation)}")
         if len(verdict.violations) > _MOST_SHOWN:
             print(f"  and {len(verdict.violations) - _MOST_SHOWN} more")
+    if not as_json:
+        sys.stdout.flush()
+        remarks = [f"note: {note}" for note in verdict.notes]
+        for remark in (*remarks, *(f"not checked: {claim}" for claim in verdict.unchecked)):
+            print(printable(remark), file=sys.stderr)
     raise typer.Exit(0 if verdict.feasible else 1)
 
 
