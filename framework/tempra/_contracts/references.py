@@ -61,9 +61,9 @@ def _advice(name: str, ids: Collection[str]) -> str:
         return "That table has no rows."
     by_fold = {folded(known): known for known in ids}
     if twin := by_fold.get(folded(name)):
-        return f"It differs from {twin!r} only in {_difference(name, twin)}."
+        return f"Did you mean {twin!r}? It differs only in {_difference(name, twin)}."
     if twin := next((known for known in ids if known.lstrip("0") == name.lstrip("0")), None):
-        return f"It differs from {twin!r} only in leading zeros."
+        return f"Did you mean {twin!r}? It differs only in leading zeros."
     rivals = list(by_fold)
     if len(rivals) > _MOST_COMPARED:
         rivals = [rival for rival in rivals if rival[:2] == folded(name)[:2]][:_MOST_COMPARED]

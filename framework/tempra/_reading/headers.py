@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from tempra._base.errors import InputError, suggest
 from tempra._contracts.fields import Also, mark_of
-from tempra._contracts.schema import Instance, matrices_of, tables_of
+from tempra._contracts.schema import Instance, links_of, matrices_of, tables_of
 from tempra._reading.tables import Expected, Table, header_key
 
 _PAIR_COLUMNS = {
@@ -32,6 +32,25 @@ def other_names(name: str, field: FieldInfo) -> tuple[str, ...]:
     choices = alias.choices if isinstance(alias, AliasChoices) else [alias]
     names = (name, *choices, *(also.names if also else ()))
     return tuple(n for n in names if isinstance(n, str) and n != (field.alias or name))
+
+
+def field_notes(schema: type[Instance]) -> dict[str, str]:
+    """For listings: which fields are matrices or references, and each column's other headers."""
+    notes: dict[str, list[str]] = {
+        name: [f"a matrix of {' by '.join(sides)}" if sides else "a matrix"]
+        for name, sides in matrices_of(schema).items()
+    }
+    for link in links_of(schema):
+        name = f"{link.table}.{link.header}" if link.table else link.header
+        notes[name] = [f"{'ids' if link.is_list else 'an id'} of {link.target}"]
+    for table, row_type in tables_of(schema).items():
+        for name, field in row_type.model_fields.items():
+            column = field.alias or name
+            if others := [
+                n for n in other_names(name, field) if header_key(n) != header_key(column)
+            ]:
+                notes.setdefault(f"{table}.{column}", []).append(f"also {', '.join(others)}")
+    return {name: "; ".join(parts) for name, parts in notes.items()}
 
 
 class Headers:

@@ -205,7 +205,7 @@ def _from_frame(frame: Any, native: Any, label: str, axes: Axes) -> Sheet:
         is_wider = len(top) > len(axes[1].ids) if axes[1] else True
         if not frame[top[0]].dtype.is_numeric() or (has_top and is_extra and is_wider):
             side = [as_text(name) for name in frame[top.pop(0)].to_list()]
-    values = blank(label, len(frame), len(top))
+    values = blank(label, len(top), len(frame)).T  # so that each column is one stretch of memory
     for at, column in enumerate(top):
         series = frame[column]
         if series.dtype.is_numeric() or series.dtype == narwhals.Boolean:

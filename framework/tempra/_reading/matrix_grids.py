@@ -166,8 +166,9 @@ def _read_quickly(text: str, delimiter: str, mark: str | None, into: Any) -> boo
     text = text.replace(",", ".") if mark == "," and delimiter != "," else text
     for gap in ("", "", "-", "-"):  # twice each, as neighbours share a delimiter
         text = text.replace(f"{delimiter}{gap}{delimiter}", f"{delimiter}nan{delimiter}")
+    kind = np.float64 if any(letter in text for letter in ".eEn") else np.int64  # which is quicker
     try:
-        numbers = np.loadtxt([text[1:-1]], delimiter=delimiter, ndmin=1, comments=None)
+        numbers = np.loadtxt([text[1:-1]], kind, delimiter=delimiter, ndmin=1, comments=None)
         into[: len(numbers)] = numbers
     except ValueError:
         return False

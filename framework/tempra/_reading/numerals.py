@@ -10,6 +10,7 @@ from tempra._reading.tables import Table
 
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _SEPARATED = re.compile(r"[+-]?\d*(?:[.,]\d+)+(?:[eE][+-]?\d+)?")
+_PLAIN_FRACTION = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # Digits before an exponent are never grouped, so 1.000E+03 is not in doubt.
 _WITH_MARK = {
@@ -48,11 +49,14 @@ def plain_numbers(
     else from a comma as the separator or a format that `has_points`, as JSON does; failing those,
     they are refused. Text that is no number is left for the schema to refuse.
     """
-    separated = []
+    separated, marks = [], set()
     for index, row in enumerate(table.rows):
         for column in columns:
             cell = row.get(column)
             if isinstance(cell, str) and not (cell.isascii() and cell.isdigit()):
+                if _PLAIN_FRACTION.fullmatch(cell):  # most are, and need none of what follows
+                    marks.add(".")
+                    continue
                 text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
                 row[column] = text = _SPACED_GROUP.sub("", text)
                 if _SEPARATED.fullmatch(text):
@@ -61,7 +65,7 @@ def plain_numbers(
                     row[column] = _without_exponent(text)
             elif isinstance(cell, bool):
                 row[column] = str(cell)  # or it would pass for 0 or 1
-    marks = {mark for *_, text in separated if (mark := _own_mark(text))}
+    marks |= {mark for *_, text in separated if (mark := _own_mark(text))}
     usual = usual or (marks.pop() if len(marks) == 1 else "." if table.delimiter == "," else None)
     doubts = []
     for index, column, text in separated:

@@ -101,7 +101,8 @@ def _read_cells(
     numeric = _numeric_columns(table, row_type)
     for column, field in dates.date_fields(row_type).items():
         dates.read_dates(table, column, field, order)
-    doubts.warn_of_bare_clock_times(table, row_type, numeric)
+    if table._is_typed or has_points:  # a plugin's reader knows what its own format means
+        doubts.warn_of_bare_clock_times(table, row_type, numeric)
     plain_numbers(table, numeric, has_points=has_points)
     if table._is_typed or not has_points:
         drop_totals(table, numeric)

@@ -11,7 +11,7 @@ from tempra._base.words import number, printable
 from tempra._contracts.parameters import Parameter
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import tables_of
-from tempra._reading.headers import columns_of
+from tempra._reading.headers import columns_of, field_notes
 from tempra._registry.configuration import GENERAL_AUTO, configure
 from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra._registry.registry import Registry
@@ -77,6 +77,7 @@ def _problem(registry: Registry, problem: Problem) -> dict[str, Any]:
         "auto": problem.auto or GENERAL_AUTO,
         "algorithms": [method.name for method in registry.all("algorithm", problem)],
         "tables": {name: list(columns_of(row)) for name, row in tables.items()},
+        "notes": field_notes(problem.schema),
         "settings": [
             {"name": name, "help": field.description or "", "required": field.is_required()}
             | {
@@ -128,6 +129,8 @@ def _details(entry: dict[str, Any]) -> None:
     for setting in entry.get("settings", ()):
         value = "(required)" if setting["required"] else number(setting["default"])
         _line(f"      setting {setting['name']}={value}  ", setting["help"])
+    for field, note in entry.get("notes", {}).items():
+        _line(f"      {field}: ", note)
     for key, prefix in (("parameters", ""), ("generator", "generator ")):
         for parameter in entry.get(key, ()):
             value = "auto" if parameter["default"] is None else number(parameter["default"])

@@ -1,7 +1,7 @@
 """The instance: orders, a batching machine and one vehicle."""
 
 from collections import Counter
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -13,10 +13,12 @@ _MOST_VALUE = 1e15
 
 
 class Order(tempra.Row):
-    id: str
-    processing_time: float = Field(ge=0, le=_MOST_VALUE)
-    weight: float = Field(ge=0, le=_MOST_VALUE)
-    batch: str | None = Field(None, min_length=1)
+    id: Annotated[str, toolkit.Also("order_id", "order", "job_id", "job", "name")]
+    processing_time: Annotated[float, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0, le=_MOST_VALUE)
+    )
+    weight: Annotated[float, toolkit.Also("w")] = Field(ge=0, le=_MOST_VALUE)
+    batch: Annotated[str | None, toolkit.Also("batch_id")] = Field(None, min_length=1)
 
 
 class BatchDelivery(tempra.Instance):

@@ -52,9 +52,11 @@ def read_shift_table(path: Path, settings: dict[str, Any]) -> list[dict[str, Any
     table = toolkit.parse_csv(text, str(path), _SHIFT_COLUMNS)
     if not set(_SHIFT_COLUMNS) <= set(table.columns):
         return None
-    table.columns = list(_SHIFT_COLUMNS.values())
-    table.rows = [
+    rows = [
         {ours: row[theirs] for theirs, ours in _SHIFT_COLUMNS.items() if theirs in row}
         for row in table.rows
     ]
-    return [{"pieces": table, **_SHIFT_RULES}]
+    pieces = toolkit.Table(
+        table.label, list(_SHIFT_COLUMNS.values()), rows, table.lines, table.delimiter
+    )
+    return [{"pieces": pieces, **_SHIFT_RULES}]

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 import tempra
+from tempra import toolkit
 from tempra_plugins.bus_driver._times import DAY, clock, is_dated, minutes
 
 MOST_PIECES = 20_000
@@ -22,14 +23,23 @@ Moment = Annotated[int, Field(ge=0, le=LAST_MINUTE), BeforeValidator(minutes)]
 Length = Annotated[int, Field(ge=0, le=2 * DAY), BeforeValidator(minutes)]
 Count = Annotated[int, Field(ge=0, le=MOST_PIECES)]
 
+# In one order, so that a table with both ids and names has the same kind read at both ends.
+_PLACE_WORDS = ("stop_id", "stop", "stop_name", "place", "location")
+_FROM = toolkit.Also(*(f"{end}_{word}" for word in _PLACE_WORDS for end in ("from", "start")))
+_TO = toolkit.Also(
+    "destination", *(f"{end}_{word}" for word in _PLACE_WORDS for end in ("to", "end"))
+)
+
 
 class Piece(tempra.Row):
-    id: str
-    start: Moment
-    end: Moment
-    vehicle: str | None = None
-    origin: str | None = Field(None, alias="from")
-    to: str | None = None
+    id: Annotated[
+        str, toolkit.Also("piece_id", "piece", "trip_id", "trip", "journey_id", "journey")
+    ]
+    start: Annotated[Moment, toolkit.Also("start_time", "departure_time", "departure")]
+    end: Annotated[Moment, toolkit.Also("end_time", "arrival_time", "arrival")]
+    vehicle: Annotated[str | None, toolkit.Also("vehicle_id", "block_id", "block", "bus")] = None
+    origin: Annotated[str | None, _FROM] = Field(None, alias="from")
+    to: Annotated[str | None, _TO] = None
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -42,9 +52,9 @@ class Piece(tempra.Row):
 
 
 class Travel(tempra.Row):
-    origin: str = Field(alias="from")
-    to: str
-    minutes: Moment
+    origin: Annotated[str, _FROM] = Field(alias="from")
+    to: Annotated[str, _TO]
+    minutes: Annotated[Moment, toolkit.Also("travel_time", "travel_minutes")]
 
 
 def _setting(default: int | None, description: str) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -14,10 +14,16 @@ DUE_DATE_SETTINGS = ("due_date", "h", "due_date_cost")
 
 
 class Job(tempra.Row):
-    id: str
-    processing_time: int = Field(ge=0)
-    earliness_weight: int = Field(ge=0)
-    tardiness_weight: int = Field(ge=0)
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
+    processing_time: Annotated[int, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0)
+    )
+    earliness_weight: Annotated[int, toolkit.Also("earliness_penalty", "earliness_cost")] = Field(
+        ge=0
+    )
+    tardiness_weight: Annotated[int, toolkit.Also("tardiness_penalty", "tardiness_cost")] = Field(
+        ge=0
+    )
 
 
 class CommonDueDate(tempra.Instance):

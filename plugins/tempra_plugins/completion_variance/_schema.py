@@ -1,6 +1,6 @@
 """The instance: processing times on one machine."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -11,8 +11,10 @@ MOST_JOBS = 10_000
 
 
 class Job(tempra.Row):
-    id: str
-    processing_time: int = Field(ge=0)
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
+    processing_time: Annotated[int, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0)
+    )
 
 
 class CompletionVariance(tempra.Instance):

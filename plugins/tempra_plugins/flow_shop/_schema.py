@@ -21,7 +21,7 @@ class Job(tempra.Row):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Annotated[int, Field(ge=0)]] = Field(init=False)
 
-    id: str
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
 
     @property
     def times(self) -> dict[str, int]:

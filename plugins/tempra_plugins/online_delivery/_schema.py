@@ -16,9 +16,13 @@ def _none_if_unlimited(value: Any) -> Any:
 
 
 class Job(tempra.Row):
-    id: str
-    release_time: float = Field(ge=0, le=LONGEST_TIME)
-    processing_time: float = Field(ge=0, le=LONGEST_TIME)
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
+    release_time: Annotated[float, toolkit.Also("release", "release_date", "ready_time", "r")] = (
+        Field(ge=0, le=LONGEST_TIME)
+    )
+    processing_time: Annotated[float, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0, le=LONGEST_TIME)
+    )
 
 
 class OnlineDelivery(tempra.Instance):

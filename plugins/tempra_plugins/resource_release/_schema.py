@@ -13,10 +13,14 @@ _ROUNDING = 1e-10
 
 
 class Job(tempra.Row):
-    id: str
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
     agent: Annotated[Literal["A", "B"], BeforeValidator(lambda text: str(text).strip().upper())]
-    processing_time: float = Field(ge=0, le=MOST_VALUE)
-    release_time: float = Field(0.0, ge=0, le=MOST_VALUE)
+    processing_time: Annotated[float, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0, le=MOST_VALUE)
+    )
+    release_time: Annotated[float, toolkit.Also("release", "release_date", "ready_time", "r")] = (
+        Field(0.0, ge=0, le=MOST_VALUE)
+    )
 
 
 class ResourceRelease(tempra.Instance):

@@ -2,7 +2,6 @@
 
 import graphlib
 import re
-from collections.abc import Collection
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -48,50 +47,22 @@ Ids = Annotated[str | list[str], BeforeValidator(_as_text)]
 Coordinate = Annotated[int | float, Field(ge=-1000 * LONGEST_HORIZON, le=1000 * LONGEST_HORIZON)]
 
 
-def named_in(cell: str | list[str], known: Collection[str]) -> list[str]:
-    """The ids in a cell. A known id stays whole, even if it holds a space or a comma."""
-    if cell == "-" and cell not in known:
-        return []
-    names = [cell] if isinstance(cell, str) else cell
-    if cell and isinstance(cell, str):
-        for separator in (r"[;|\n]", ",", r"\s+"):
-            parts = ([name] if name in known else re.split(separator, name) for name in names)
-            names = [part.strip() for split in parts for part in split]
-        if " " in cell and not any(_as_id(name, known) in known for name in names):
-            names = [name.strip() for name in re.split(r"[;|\n,]", cell)]  # for the error message
-        if not all(name in known for name in names if name) and (listed := _list_in(cell)):
-            names = listed
-    return [name for name in dict.fromkeys(_as_id(name, known) for name in names) if name]
-
-
-def _list_in(cell: str) -> list[str]:
-    """The items of a cell such as [1, 2] or ['a', "b c"]. An empty list has one empty item."""
-    if not (cell.startswith("[") and cell.endswith("]")):
-        return []
-    items = re.findall(r""""([^"]*)"|'([^']*)'|([^\s,;]+)""", cell[1:-1])
-    return ["".join(item) for item in items] or [""]
-
-
-def _as_id(name: str, known: Collection[str]) -> str:
-    """A data frame writes 2 as 2.0 in a column that has empty cells."""
-    whole = name.removesuffix(".0")
-    return whole if name not in known and whole.isdecimal() and whole in known else name
-
-
 class Place(tempra.Row):
-    id: str
+    id: Annotated[str, toolkit.Also("place_id", "place", "name")]
     length: Side
-    width: Side
+    width: Annotated[Side, toolkit.Also("breadth")]
 
 
 class Block(tempra.Row):
-    id: str
-    duration: Time
+    id: Annotated[str, toolkit.Also("block_id", "block", "block_no", "name")]
+    duration: Annotated[Time, toolkit.Also("processing_time")]
     length: Size
-    width: Size
-    place: Ids = ""
-    predecessors: Ids = ""
-    release: Time = 0.0
+    width: Annotated[Size, toolkit.Also("breadth")]
+    place: Annotated[Ids, toolkit.Ref("places"), toolkit.Also("places", "place_id")] = ""
+    predecessors: Annotated[
+        Ids, toolkit.Ref("blocks"), toolkit.Also("predecessor", "depends_on")
+    ] = ""
+    release: Annotated[Time, toolkit.Also("release_time", "release_date", "earliest_start")] = 0.0
     rotatable: bool = True
 
 
@@ -148,31 +119,17 @@ class ShipBlocks(tempra.Instance):
 
     def predecessor_rows(self) -> list[list[int]]:
         """For each block, the rows of the blocks that must end before it starts."""
-        return self._resolve("predecessors", "predecessor", self.blocks)
+        return self._distinct_rows("predecessors")
 
     def allowed_places(self) -> list[list[int]]:
         """For each block, the rows of the places where it may go."""
         anywhere = list(range(len(self.places)))
-        return [rows or anywhere for rows in self._resolve("place", "place", self.places)]
+        return [rows or anywhere for rows in self._distinct_rows("place")]
 
-    def _resolve(self, column: str, noun: str, targets: list[Any]) -> list[list[int]]:
-        rows = {target.id: row for row, target in enumerate(targets)}
-        # Blocks with the same cell share one list, which spares large yards much work.
-        known: dict[Any, list[int]] = {}
-        resolved = []
-        for row, block in enumerate(self.blocks):
-            cell = getattr(block, column)
-            key = cell if isinstance(cell, str) else tuple(cell)
-            if key not in known:
-                names = [cell] if cell and key in rows else named_in(cell, rows)
-                for name in names:
-                    if name not in rows:
-                        advice = toolkit.suggest(name, rows)
-                        message = f"block '{block.id}' has the unknown {noun} '{name}'. {advice}"
-                        raise tempra.InputError(message, table="blocks", row=row)
-                known[key] = [rows[name] for name in names]
-            resolved.append(known[key])
-        return resolved
+    def _distinct_rows(self, column: str) -> list[list[int]]:
+        return [
+            list(dict.fromkeys(rows)) for rows in toolkit.referenced_rows(self, "blocks", column)
+        ]
 
 
 def _fits(block: Block, place: Place) -> bool:

@@ -3,7 +3,7 @@
 import datetime
 import math
 from itertools import pairwise
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -21,25 +21,29 @@ MOST_DEMAND_CHANGES = 50_000
 
 
 class Station(tempra.Row):
-    id: str
+    id: Annotated[str, toolkit.Also("station_id", "station", "stop_id", "code")]
     technical: bool = False
-    name: str | None = None
-    lat: float | None = Field(None, ge=-90, le=90)
-    lon: float | None = Field(None, ge=-180, le=180)
+    name: Annotated[str | None, toolkit.Also("station_name", "stop_name")] = None
+    lat: Annotated[float | None, toolkit.Also("latitude", "stop_lat")] = Field(None, ge=-90, le=90)
+    lon: Annotated[float | None, toolkit.Also("longitude", "lng", "stop_lon")] = Field(
+        None, ge=-180, le=180
+    )
 
 
 class Section(tempra.Row):
-    from_: str = Field(alias="from")
-    to: str
-    km: float = Field(ge=0.001, le=10_000)
+    from_: Annotated[str, toolkit.Ref("stations"), toolkit.Also("from_station", "origin")] = Field(
+        alias="from"
+    )
+    to: Annotated[str, toolkit.Ref("stations"), toolkit.Also("to_station", "destination")]
+    km: Annotated[float, toolkit.Also("distance_km", "length_km")] = Field(ge=0.001, le=10_000)
 
 
 class Demand(tempra.Row):
-    origin: str
-    destination: str
-    start: Minutes
-    end: Minutes
-    passengers: float = Field(ge=0, le=1e7)
+    origin: Annotated[str, toolkit.Ref("stations"), toolkit.Also("from", "from_station")]
+    destination: Annotated[str, toolkit.Ref("stations"), toolkit.Also("to", "to_station")]
+    start: Annotated[Minutes, toolkit.Also("start_time")]
+    end: Annotated[Minutes, toolkit.Also("end_time")]
+    passengers: Annotated[float, toolkit.Also("pax", "riders")] = Field(ge=0, le=1e7)
 
 
 def _money(default: float | None, description: str) -> Any:
@@ -134,21 +138,16 @@ class TrainPlan(tempra.Instance):
         return self
 
 
-def _check_ends(known: dict[str, int], ends: tuple[str, str], table: str, row: int) -> None:
-    for station in ends:
-        if station not in known:
-            message = f"unknown station '{station}'. {toolkit.suggest(station, known)}"
-            raise tempra.InputError(message, table=table, row=row)
+def _check_ends(ends: tuple[str, str], table: str, row: int) -> None:
     if ends[0] == ends[1]:
         raise tempra.InputError(f"it leads from '{ends[0]}' to itself.", table=table, row=row)
 
 
 def _check_sections(instance: TrainPlan) -> None:
-    known = instance.numbers()
     joined = set()
     for row, section in enumerate(instance.sections):
         ends = section.from_, section.to
-        _check_ends(known, ends, "sections", row)
+        _check_ends(ends, "sections", row)
         if frozenset(ends) in joined:
             raise tempra.InputError(
                 f"'{ends[0]}' and '{ends[1]}' are joined already; a section serves both ways.",
@@ -172,9 +171,8 @@ def _check_connected(instance: TrainPlan) -> None:
 
 
 def _check_demand(instance: TrainPlan) -> None:
-    known = instance.numbers()
     for row, flow in enumerate(instance.demand):
-        _check_ends(known, (flow.origin, flow.destination), "demand", row)
+        _check_ends((flow.origin, flow.destination), "demand", row)
         if instance.opens <= flow.start < flow.end <= instance.closes:
             continue
         cause = "must end after it starts"

@@ -11,9 +11,11 @@ MOST_JOBS = 100_000
 
 
 class Job(tempra.Row):
-    id: str
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
     agent: Annotated[Literal["A", "B"], BeforeValidator(lambda text: str(text).strip().upper())]
-    processing_time: int = Field(ge=0)
+    processing_time: Annotated[int, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0)
+    )
 
 
 class TwoAgent(tempra.Instance):

@@ -44,16 +44,18 @@ Cost = Annotated[
 
 
 class Job(tempra.Row):
-    id: str
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
     agent: Annotated[Literal["A", "B"], BeforeValidator(lambda text: str(text).strip().upper())]
-    processing_time: float = Field(ge=0, le=_MOST_VALUE)
-    due_date: Number | None = None
-    weight: float = Field(1.0, ge=0, le=_MOST_VALUE)
+    processing_time: Annotated[float, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0, le=_MOST_VALUE)
+    )
+    due_date: Annotated[Number | None, toolkit.Also("due", "due_time", "d")] = None
+    weight: Annotated[float, toolkit.Also("w")] = Field(1.0, ge=0, le=_MOST_VALUE)
     cost: Cost = None
 
 
 class Breakpoint(tempra.Row):
-    job: str
+    job: Annotated[str, toolkit.Ref("jobs"), toolkit.Also("job_id")]
     time: Number
     cost: Number
 
@@ -133,13 +135,10 @@ class TwoAgentMaxCost(tempra.Instance):
 
     @model_validator(mode="after")
     def _tables_rise(self) -> Self:
-        ids = {job.id for job in self.jobs}
         points = sorted((p.job, p.time, p.cost, row) for row, p in enumerate(self.breakpoints))
         for before, (job, time, cost, row) in itertools.pairwise([("", 0.0, 0.0, -1), *points]):
             follows = before[3] >= 0 and before[0] == job
-            if job not in ids:
-                fault = f"there is no job '{job}'. {toolkit.suggest(job, ids)}"
-            elif follows and cost < before[2]:
+            if follows and cost < before[2]:
                 fault = f"the cost of job '{job}' falls at time {time:g}. It must never decrease."
             elif follows and 0 < (time - before[1]) * _MOST_VALUE**2 < cost - before[2]:
                 fault = f"the cost of job '{job}' is too steep. For a step, repeat a time."

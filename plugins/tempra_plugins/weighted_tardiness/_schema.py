@@ -1,6 +1,6 @@
 """The instance: jobs with weights and due dates on one machine."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -11,10 +11,12 @@ MOST_JOBS = 10_000
 
 
 class Job(tempra.Row):
-    id: str
-    processing_time: int = Field(ge=0, lt=2**53)
-    weight: int = Field(ge=0, lt=2**53)
-    due_date: int = Field(ge=0, lt=2**53)
+    id: Annotated[str, toolkit.Also("job_id", "job", "order_id", "order", "task", "name")]
+    processing_time: Annotated[int, toolkit.Also("duration", "process_time", "run_time", "p")] = (
+        Field(ge=0, lt=2**53)
+    )
+    weight: Annotated[int, toolkit.Also("tardiness_weight", "w")] = Field(ge=0, lt=2**53)
+    due_date: Annotated[int, toolkit.Also("due", "due_time", "d")] = Field(ge=0, lt=2**53)
 
 
 class WeightedTardiness(tempra.Instance):

@@ -90,7 +90,10 @@ def test_one_objective_serves_compiled_and_not(as_kernel):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"task": {"machine": "m1"}}, "row 1: machine is 'm1'.* from 'M1' only in letter case"),
+        (
+            {"task": {"machine": "m1"}},
+            "row 1: machine is 'm1'.* mean 'M1'. It differs only in letter case",
+        ),
         ({"task": {"machine": "saw\xa02"}}, "only in a no-break space"),
         ({"task": {"spare": "sow 2"}}, "no id in machines. Did you mean 'saw 2'"),
         ({"task": {"after": ["z"]}}, "after has 'z'.*Choose from: a, b, c"),

@@ -145,7 +145,7 @@ def test_unknown_ids_are_located_and_counted(tmp_path):
     lines = str(refusal.value).splitlines()
     assert "the setting last has '77'" in lines[0]
     assert "tasks.csv, row 2: after has '03'" in lines[1]
-    assert "from '3' only in leading zeros" in lines[1]
+    assert "'3'? It differs only in leading zeros" in lines[1]
     assert lines[10] == "... and 3 more: 13 in all."
 
 

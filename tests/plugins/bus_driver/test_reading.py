@@ -7,6 +7,7 @@ import pytest
 
 import tempra
 from plugins.bus_driver.oracle import load, timetable
+from tempra import toolkit
 
 
 def times(instance):
@@ -16,7 +17,7 @@ def times(instance):
 @pytest.mark.parametrize(
     ("start", "end"),
     [
-        (390, "1510"),
+        ("390", "1510"),
         ("6:30", "25:10"),
         ("06:30:00", "25:10:00"),
         ("6:30 AM", "1 day, 1:10:00"),
@@ -93,3 +94,23 @@ def test_generated_buses_run_one_trip_after_another():
     for before, after in itertools.pairwise(pieces):
         if before.vehicle == after.vehicle:
             assert (before.end < after.start, before.to) == (True, after.origin)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "header",
+    [
+        "trip_id,start_time,end_time,block_id,from_stop,to_stop",
+        "Trip,Departure,Arrival,Bus,From stop name,To stop name",
+    ],
+)
+def test_the_headers_that_planners_use(tmp_path, header):
+    (path := tmp_path / "pieces.csv").write_text(f"{header}\nx,6:00,8:00,1,Hub,Park\n")
+    piece = toolkit.load_instance(toolkit.Registry().problem("bus-driver"), path).pieces[0]
+    assert list(piece.model_dump().values()) == ["x", 360, 480, "1", "Hub", "Park"]
+
+
+def test_clock_times_without_a_colon_get_a_warning(tmp_path):
+    (path := tmp_path / "pieces.csv").write_text("start,end\n515,720\n905,1250\n")
+    with pytest.warns(UserWarning, match="row 2: start is 515.*if 5:15 is meant"):
+        toolkit.load_instance(toolkit.Registry().problem("bus-driver"), path)

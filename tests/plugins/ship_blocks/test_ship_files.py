@@ -18,8 +18,8 @@ def folder(path, rows):
     [
         (["a,1,1,1,,c", "b,1,1,1,,a", "c,1,1,1,,b"], ["row 2", "cycle: a -> b -> c -> a"]),
         (["a,1,1,1,,a"], ["cycle: a -> a"]),
-        (["keel,1,1,1", "b,1,1,1,,kel"], ["row 3", "unknown predecessor 'kel'", "'keel'"]),
-        (["a,1,1,1,Dock C"], ["row 2", "unknown place 'Dock C'", "'Dock A'"]),
+        (["keel,1,1,1", "b,1,1,1,,kel"], ["row 3", "predecessors has 'kel'", "'keel'"]),
+        (["a,1,1,1,Dock C"], ["row 2", "place has 'Dock C'", "'Dock A'"]),
         (["a,1,3,3"], ["row 2", "block 'a' (3 x 3) fits nowhere"]),
         (["a,1,3,1,B"], ["fits nowhere", "'B' (2 x 2)"]),
         (["a,1,1,3,,,no"], ["fits nowhere", "may not turn"]),

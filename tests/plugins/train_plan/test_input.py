@@ -17,8 +17,8 @@ AB, BC = line()["sections"]
 @pytest.mark.parametrize(
     ("raw", "words"),
     [
-        (line(SOME, flow("A", "c", 400, 420, 1)), "demand, row 2: unknown station 'c'. Did you"),
-        (line(sections=[AB, BC | {"to": "Z"}]), "sections, row 2: unknown station 'Z'"),
+        (line(SOME, flow("A", "c", 400, 420, 1)), "demand, row 2: destination is 'c'"),
+        (line(sections=[AB, BC | {"to": "Z"}]), "sections, row 2: to is 'Z'"),
         (line(sections=[BC]), "stations, row 1: station 'A' is cut off"),
         (line(sections=[AB, BC, AB | {"from": "B", "to": "A"}]), "row 3: .* joined already"),
         (line(flow("A", "A", 400, 420, 1)), "row 1: it leads from 'A' to itself"),

@@ -74,7 +74,7 @@ def one_job(*points, b=0, **cells):
         (one_job(), "needs a due_date"),
         (one_job(cost="table"), "has no breakpoints"),
         (one_job(("x", 1, 1), cost="completion"), "its cost must be table"),
-        (one_job(("x", 1, 1), ("y", 1, 1)), "breakpoints, row 2: there is no job 'y'"),
+        (one_job(("x", 1, 1), ("y", 1, 1)), "breakpoints, row 2: job is 'y', which is no id"),
         (one_job(("x", 2, 1), ("x", 1, 3)), "breakpoints, row 1: the cost of job 'x' falls"),
         (one_job(("x", 0, 0), ("x", 1e-320, 3)), "too steep"),
         (one_job(due_date=1, b=-3), "the least b is -2"),
