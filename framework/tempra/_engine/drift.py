@@ -1,8 +1,10 @@
 """Tells rounding from a plugin's fault, where two ways to work out one cost disagree."""
 
 import math
+from collections.abc import Callable
 
 from tempra._base.costs import MOST_EXACT, UNIT_ROUNDOFF, are_exact, rounding_error, same_cost
+from tempra._engine.widths import SINGLE_DRIFT
 
 LONG_SUM = 2**20
 """The `terms` of a cost that a plugin has worked out in a way unknown to us."""
@@ -24,7 +26,8 @@ def drift_of_sum(peak: float, moves: int) -> float:
 class CostsMet:
     """The range of the costs of one instance. It decides on blame, and never on a status."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_single_precision: Callable[[], bool]) -> None:
+        self._is_single_precision = is_single_precision
         self._low, self._high = math.inf, -math.inf
         self.are_whole = True
 
@@ -35,7 +38,15 @@ class CostsMet:
             self.are_whole = self.are_whole and cost % 1 == 0 and abs(cost) < _LARGEST_KNOWN_WHOLE
 
     def may_be_one(self, first: float, second: float, error: float = 0.0) -> bool:
-        """Whether rounding can explain the difference, given the `error` of summed deltas.
+        """Whether rounding can explain the difference, given the `error` of summed deltas."""
+        if self._may_be_one_double(first, second, error):
+            return True
+        met = (first, second, self._low, self._high)
+        highest = max((abs(cost) for cost in met if abs(cost) < math.inf), default=0.0)
+        return abs(first - second) <= SINGLE_DRIFT * highest and self._is_single_precision()
+
+    def _may_be_one_double(self, first: float, second: float, error: float) -> bool:
+        """As `may_be_one`, for numbers of 64 bits.
 
         A cost that is the difference of larger numbers has their rounding error, which its own size
         does not show. So a millionth of both its size and the spread of all costs is let pass too.

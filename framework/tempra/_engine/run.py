@@ -20,6 +20,7 @@ from tempra._engine.drift import CostsMet
 from tempra._engine.incumbent import Incumbent
 from tempra._engine.machine import params_of
 from tempra._engine.memory import Memory
+from tempra._engine.widths import has_single_precision
 from tempra._registry.configuration import Configuration
 
 Value = TypeVar("Value")
@@ -93,7 +94,7 @@ class Run:
         self._declared = configuration.declared
         self._used_instead: dict[str, Any] = {}
         self._likeness: dict[str, Any] = {}
-        self._costs = CostsMet()
+        self._costs = CostsMet(lambda: has_single_precision(self.data, self.problem.objective))
         self._best = Incumbent(self.sign)
         self._clock = Clock()
 

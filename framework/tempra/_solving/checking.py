@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
 from tempra._base.costs import plain_number
@@ -14,8 +13,8 @@ from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance, rows_of, tables_of
 from tempra._contracts.verdict import Verdict
 from tempra._engine.data import prepare
-from tempra._engine.plain_costs import number_from
 from tempra._engine.states import working_copy
+from tempra._solving.arithmetic import Expectation, objective_of
 
 _SECONDS_PER_ROW = 8e-6
 _UNNOTICED_SECONDS = 0.25
@@ -48,7 +47,9 @@ def search_seconds(problem: Problem, instance: Instance, limit: float) -> float:
     return limit - min(max(0.0, check_seconds(problem, instance) - _UNNOTICED_SECONDS), limit / 2)
 
 
-def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdict:
+def check_solution(
+    problem: Problem, instance: Instance, solution: Any, expected: Expectation | None = None
+) -> Verdict:
     """The verdict on any JSON value offered as a solution. A wrong shape is a violation."""
     if not isinstance(solution, Mapping):
         return Verdict(violations=["there is no solution"])
@@ -56,7 +57,7 @@ def check_solution(problem: Problem, instance: Instance, solution: Any) -> Verdi
         solution = tidy_solution(problem, solution)
         verdict = problem.check(instance, solution) if problem.check else None
         if verdict is None and not problem.check:
-            verdict = _evaluate(problem, instance, solution)
+            verdict = _evaluate(problem, instance, solution, expected)
     except InputError as error:
         return Verdict(violations=[str(error).rstrip(".")])
     if not isinstance(verdict, Verdict):
@@ -82,19 +83,15 @@ def tidy_solution(problem: Problem, solution: Mapping[str, Any]) -> Mapping[str,
         raise InputError(f"{place}: {fault['msg']}") from error
 
 
-def _evaluate(problem: Problem, instance: Instance, solution: Mapping[str, Any]) -> Verdict:
-    assert problem.representation is not None
-    assert problem.objective is not None
-    data = prepare(problem, instance)
-    state = working_copy(problem, problem.representation.read(instance, data, solution))
-    # Compiled code wraps around silently; numpy can be made to say so.
-    with np.errstate(over="raise"):
-        try:
-            if problem.guide and problem.refresh:
-                problem.refresh(data, state)
-            value = number_from(problem.objective, problem.objective(data, state))
-        except FloatingPointError as error:
-            raise PluginError("its objective overflows 64 bits. Use larger units.") from error
+def _evaluate(
+    problem: Problem, instance: Instance, solution: Mapping[str, Any], expected: Expectation | None
+) -> Verdict:
+    def inputs() -> tuple[Any, Any]:
+        assert problem.representation is not None
+        data = prepare(problem, instance)
+        return data, working_copy(problem, problem.representation.read(instance, data, solution))
+
+    value = objective_of(problem, inputs, (lambda _: True) if problem.noisy else expected)
     if math.isinf(value):
         return Verdict(violations=["the objective calls this solution infeasible"])
     return Verdict(value)

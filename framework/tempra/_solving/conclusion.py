@@ -78,14 +78,17 @@ def result_of(
 
 def _confirm(run: Run, solution: Any) -> tuple[float, Mapping[str, Any]]:
     problem = run.problem
-    verdict = check_solution(problem, run.instance, solution)
+
+    def is_expected(value: float) -> bool:
+        found = run.objective
+        return found is not None and run._costs.may_be_one(value, found, run._best.error)
+
+    verdict = check_solution(problem, run.instance, solution, is_expected)
     hint = " A kernel must not change the state it prices." if is_kernel(problem.objective) else ""
     if not verdict.feasible or verdict.objective is None or run.objective is None:
         faults = "; ".join(verdict.violations[:3])
         raise PluginError(f"the checker rejects the best solution: {faults}.{hint}")
-    if not (
-        problem.noisy or run._costs.may_be_one(verdict.objective, run.objective, run._best.error)
-    ):
+    if not (problem.noisy or is_expected(verdict.objective)):
         raise PluginError(
             f"the search says the objective is {run.objective:.17g}, but the checker says "
             f"{verdict.objective:.17g}. A delta, the objective or the checker is wrong, or a "
