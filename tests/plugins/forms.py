@@ -46,6 +46,9 @@ PUBLIC = {
     ("common-due-date", "sch.txt"): "1\n4\n20 4 5\n6 1 15\n13 5 13\n12 2 6\n",
     ("completion-variance", "times.txt"): "7 12 3 9 4\n",
     ("flow-shop", "taillard.txt"): "4 3 1234 60 50\n5 9 8 10\n9 3 10 1\n9 4 5 8\n",
+    ("nurse-roster", "ward.txt"): "SECTION_HORIZON\n3\nSECTION_SHIFTS\nE,480,\nL,480,E\n"
+    "SECTION_STAFF\nA,E=2|L=3,1440,480,2,1,1,1\nE,E=3|L=0,960,0,3,1,1,1\nSECTION_DAYS_OFF\nA,1\n"
+    "SECTION_SHIFT_ON_REQUESTS\nE,0,E,2\nSECTION_COVER\n0,E,1,100,1\n1,L,1,100,1\n",
     ("ship-blocks", "strip.txt"): "4\n10 7\n5 4\n5 3\n4 2\n6 3\n",
     ("weighted-tardiness", "wt.txt"): "26 24 79 46\n1 10 9 10\n50 30 120 90\n",
 }
@@ -82,7 +85,11 @@ def example(name):
 
 def grid(rows):
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    return [columns, *([row.get(column) for column in columns] for row in rows)]
+    return [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
+
+
+def _cell(value):
+    return "|".join(value) if isinstance(value, list) else value
 
 
 def as_csv(rows):

@@ -1,0 +1,10 @@
+"""The `qap` problem."""
+
+import tempra
+
+__all__: list[str] = []
+
+
+@tempra.hookimpl
+def tempra_problems() -> dict[str, str]:
+    return {"qap": f"{__name__}._problem:PROBLEM"}

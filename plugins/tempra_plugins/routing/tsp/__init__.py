@@ -1,0 +1,10 @@
+"""The `tsp` problem."""
+
+import tempra
+
+__all__: list[str] = []
+
+
+@tempra.hookimpl
+def tempra_problems() -> dict[str, str]:
+    return {"tsp": f"{__name__}._problem:PROBLEM"}
