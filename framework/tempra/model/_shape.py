@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeVar, overload
+from typing import Any, NamedTuple, Protocol, TypeVar, overload
 
 import numpy as np
 
@@ -14,9 +14,14 @@ from tempra.model._source import Source
 from tempra.model._terms import Term, authors_line, declare
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Decorator = Callable[[Function], Function]
 # The terms of a shape by their index in the model, each with its kernel from `priced`.
 Priced = Mapping[int, tuple[Term, Routine]]
+
+
+class Decorator(Protocol):
+    """Gives a function back as it is. An alias would have no type to bind until it is called."""
+
+    def __call__(self, function: Function, /) -> Function: ...
 
 
 class Move(NamedTuple):
@@ -168,7 +173,7 @@ class Shape(ABC):
     @overload
     def whole(self, function: Function, /) -> Function: ...
     @overload
-    def whole(self, *others: "Shape", hard: bool = False) -> Decorator[Function]: ...
+    def whole(self, *others: "Shape", hard: bool = False) -> Decorator: ...
     def whole(self, *others: Any, hard: bool = False) -> Any:
         """`(data, state)`, and then the states of any `others`. It is evaluated in full, last."""
         function = others[0] if others and not isinstance(others[0], Shape) else None

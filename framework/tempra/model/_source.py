@@ -14,7 +14,7 @@ from tempra._engine.data import columns_of, settings_of
 from tempra.model._replanning import Replanning, replanning_of
 
 # A table's name, a count, the name of a setting or array that gives one, or a function that does.
-Over = str | int | Callable[[Any], int]
+Over = str | int | Callable[[Any], int | range]
 _MOST_ROWS = 10**7
 
 

@@ -62,7 +62,7 @@ class CellLayout(Layout):
     def _by_row(self, entry: Any, *, strict: bool) -> Iterator[tuple[int, Any]]:
         rows = self._frame.rows
         if isinstance(entry, list) and not rows.table:
-            entry = dict(enumerate(entry))
+            entry = dict(enumerate(entry, rows.names.start))
         if not isinstance(entry, Mapping):
             raise InputError(
                 f"the solution has no {'object' if rows.table else 'list'} '{self._name}'."

@@ -27,7 +27,7 @@ class _Cells(Shape):
         if optional and (to is None or (isinstance(to, range) and to.start != 0)):
             raise self._fault("optional=True needs values that are a table's rows or count from 0")
 
-    def each_pair(self, *links: Any, hard: bool = False) -> Decorator[Function]:
+    def each_pair(self, *links: Any, hard: bool = False) -> Decorator:
         """A term for each two linked items, or rows of a grid in one column, and their values.
 
         - With two columns of ids: `(data, link, value_a, value_b)`, with their table's row.
@@ -71,7 +71,7 @@ class Assignment(_Cells):
     @overload
     def each_item(self, function: Function, /) -> Function: ...
     @overload
-    def each_item(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_item(self, /, *, hard: bool = False) -> Decorator: ...
     def each_item(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, item, value)`. A hard one limits an item's values, and moves avoid the rest."""
         return self._adding(
@@ -81,7 +81,7 @@ class Assignment(_Cells):
     @overload
     def each_left_out(self, function: Function, /) -> Function: ...
     @overload
-    def each_left_out(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_left_out(self, /, *, hard: bool = False) -> Decorator: ...
     def each_left_out(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, item)`, for each item with no value. No other term but `whole` sees those."""
         return self._left_out(function, ("item",), hard)
@@ -93,7 +93,7 @@ class Assignment(_Cells):
         by: str | None = None,
         hard: bool = False,
         worst: bool = False,
-    ) -> Decorator[Function]:
+    ) -> Decorator:
         """`(data, value, total)`: the sum of a column over a value's items, or their count.
 
         With `by`, a column of the items, it is `(data, group, value, total)` for each group.
@@ -121,7 +121,7 @@ class Assignment(_Cells):
         item: str | None = None,
         hard: bool = False,
         worst: bool = False,
-    ) -> Decorator[Function]:
+    ) -> Decorator:
         """The sum of weight x value, for values that are numbers or yes and no. No weights means 1.
 
         - `each_sum("weight")`, a column of the items: `(data, total)`.
@@ -156,7 +156,7 @@ class Grid(_Cells):
     @overload
     def each_cell(self, function: Function, /) -> Function: ...
     @overload
-    def each_cell(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_cell(self, /, *, hard: bool = False) -> Decorator: ...
     def each_cell(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, row, column, value)`, for each cell that is not empty."""
         return self._adding("each_cell", function, _CELL, [_CELL], hard=hard)
@@ -164,7 +164,7 @@ class Grid(_Cells):
     @overload
     def each_left_out(self, function: Function, /) -> Function: ...
     @overload
-    def each_left_out(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_left_out(self, /, *, hard: bool = False) -> Decorator: ...
     def each_left_out(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, row, column)`, for each empty cell."""
         return self._left_out(function, _CELL[:2], hard)
@@ -172,7 +172,7 @@ class Grid(_Cells):
     @overload
     def each_step(self, function: Function, /) -> Function: ...
     @overload
-    def each_step(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_step(self, /, *, hard: bool = False) -> Decorator: ...
     def each_step(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, a, b)`, and `row` if wanted: the values of two filled cells side by side."""
         return self._adding(
@@ -186,7 +186,7 @@ class Grid(_Cells):
         by: str | Sequence[str] = ("column", "value"),
         hard: bool = False,
         worst: bool = False,
-    ) -> Decorator[Function]:
+    ) -> Decorator:
         """`(data, column, value, total)`: how many cells of a column hold a value.
 
         `by` picks the groups from "row", "column" and "value", and the function takes those, in
@@ -237,7 +237,7 @@ class Grid(_Cells):
     @overload
     def each_row(self, function: Function, /) -> Function: ...
     @overload
-    def each_row(self, /, *, hard: bool = False, worst: bool = False) -> Decorator[Function]: ...
+    def each_row(self, /, *, hard: bool = False, worst: bool = False) -> Decorator: ...
     def each_row(self, function: Any = None, /, *, hard: bool = False, worst: bool = False) -> Any:
         """`(data, row, values)`: any rule about a whole row."""
         form = ("row", "items")
@@ -246,7 +246,7 @@ class Grid(_Cells):
     @overload
     def each_column(self, function: Function, /) -> Function: ...
     @overload
-    def each_column(self, /, *, hard: bool = False, worst: bool = False) -> Decorator[Function]: ...
+    def each_column(self, /, *, hard: bool = False, worst: bool = False) -> Decorator: ...
     def each_column(
         self, function: Any = None, /, *, hard: bool = False, worst: bool = False
     ) -> Any:

@@ -40,7 +40,7 @@ class _Orders(Shape):
     @overload
     def each_step(self, function: Function, /) -> Function: ...
     @overload
-    def each_step(self, /, *, hard: bool = False, worst: bool = False) -> Decorator[Function]: ...
+    def each_step(self, /, *, hard: bool = False, worst: bool = False) -> Decorator: ...
     def each_step(self, function: Any = None, /, *, hard: bool = False, worst: bool = False) -> Any:
         """`(data, a, b)`, and the list if wanted: b comes right after a. The ends count too."""
         forms = [("a", "b"), ("a", "b", *self._own)]
@@ -107,12 +107,12 @@ class Sequence(_Orders):
     @overload
     def each_item(self, function: Function, /) -> Function: ...
     @overload
-    def each_item(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_item(self, /, *, hard: bool = False) -> Decorator: ...
     def each_item(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, item, position)`, with positions from 0."""
         return self._adding("each_item", function, _ITEM, [("item", "position")], hard=hard)
 
-    def each_pair(self, *links: str, hard: bool = False) -> Decorator[Function]:
+    def each_pair(self, *links: str, hard: bool = False) -> Decorator:
         """As an assignment's `each_pair`. The values are the two items' positions."""
         return self._pairs(links, hard, ("position_a", "position_b"))
 
@@ -142,7 +142,7 @@ class Lists(_Orders):
     @overload
     def each_item(self, function: Function, /) -> Function: ...
     @overload
-    def each_item(self, /, *, hard: bool = False, worst: bool = False) -> Decorator[Function]: ...
+    def each_item(self, /, *, hard: bool = False, worst: bool = False) -> Decorator: ...
     def each_item(self, function: Any = None, /, *, hard: bool = False, worst: bool = False) -> Any:
         """`(data, item, list)`, and its position from 0 if wanted, for each item on a list."""
         return self._adding(
@@ -152,7 +152,7 @@ class Lists(_Orders):
     @overload
     def each_left_out(self, function: Function, /) -> Function: ...
     @overload
-    def each_left_out(self, /, *, hard: bool = False) -> Decorator[Function]: ...
+    def each_left_out(self, /, *, hard: bool = False) -> Decorator: ...
     def each_left_out(self, function: Any = None, /, *, hard: bool = False) -> Any:
         """`(data, item)`, for each item on no list. No other term but `whole` sees those."""
         if not self._optional:
@@ -161,7 +161,7 @@ class Lists(_Orders):
 
     def each_total(
         self, column: str | None = None, *, hard: bool = False, worst: bool = False
-    ) -> Decorator[Function]:
+    ) -> Decorator:
         """`(data, list, total)`: the sum of a column over a list's items, or their count."""
         if callable(column):
             return self.each_total()(column)
@@ -170,14 +170,14 @@ class Lists(_Orders):
             "each_total", None, form, [form], hard=hard, worst=worst, options={"column": column}
         )
 
-    def each_pair(self, *links: str, hard: bool = False) -> Decorator[Function]:
+    def each_pair(self, *links: str, hard: bool = False) -> Decorator:
         """As an assignment's `each_pair`, with the items' lists and, if wanted, their positions."""
         return self._pairs(links, hard, _LINK[3:5], _LINK[3:])
 
     @overload
     def each_list(self, function: Function, /) -> Function: ...
     @overload
-    def each_list(self, /, *, hard: bool = False, worst: bool = False) -> Decorator[Function]: ...
+    def each_list(self, /, *, hard: bool = False, worst: bool = False) -> Decorator: ...
     def each_list(self, function: Any = None, /, *, hard: bool = False, worst: bool = False) -> Any:
         """`(data, list, items)`: any rule about a whole list. `items` is without the ends."""
         form = ("list", "items")
