@@ -49,7 +49,8 @@ def solve_or_refuse(name, path, given_settings=None):
     if name == "bus-stop" and instance.steps * instance.road_length * instance.replications > 1e5:
         return  # valid, and minutes of interpreted traffic
     result = tempra.solve(name, instance, iterations=3, time=0.05, compile=False)
-    assert result.feasible == (result.solution is not None)
+    # A model that finds nothing legal still gives the least broken solution.
+    assert result.feasible == (result.solution is not None and "violations" not in result.metrics)
 
 
 def damaged(content, edits):

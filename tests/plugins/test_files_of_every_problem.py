@@ -14,7 +14,9 @@ from tempra import toolkit
 
 WITH_TABLES = [name for name in forms.PROBLEMS if forms.example(name)[0]]
 MARKUP = ["[red]x", "=1+1", "$a_b_c$", "<b>"]
-NAMING_COLUMNS = ("id", "job", "place", "predecessors", "from", "to", "origin", "destination")
+NAMING_COLUMNS = (
+    *("id", "job", "place", "predecessors", "from", "to", "origin", "destination", "nurse"),
+)
 
 
 def load(name, source, settings=None):
@@ -108,7 +110,7 @@ def test_a_fault_exits_with_2_and_names_its_place(cli, tmp_path, name, words):
 @pytest.mark.parametrize("name", WITH_TABLES)
 def test_ids_stay_text(cli, tmp_path, name):
     tables, settings = forms.example(name)
-    listed = [rows for rows in tables.values() if "id" in rows[0]][-1]
+    listed = tables.get("staff") or [rows for rows in tables.values() if "id" in rows[0]][-1]
     renamed = {row["id"]: text for row, text in zip(listed, MARKUP, strict=False)}
     for row in (row for rows in tables.values() for row in rows):
         row |= {c: renamed[row[c]] for c in NAMING_COLUMNS if row.get(c) in renamed}
@@ -116,7 +118,7 @@ def test_ids_stay_text(cli, tmp_path, name):
     files = [tmp_path / f"out.{suffix}" for suffix in ("json", "csv", "svg")]
     options = ["--out", files[0], "--out", files[1], "--plot", files[2]]
     outcome = cli("solve", name, path, "--iterations", 1, "--time", 0.2, "--no-compile", *options)
-    assert outcome.status == 0
+    assert outcome.status in ((0, 1) if name == "nurse-roster" else (0,))  # it starts illegal
     solution = json.loads(files[0].read_text())["solution"]
     assert all(json.dumps(text) in json.dumps(solution) for text in renamed.values())
     assert " ".join(solution.get("sequence", ())) in outcome.out
