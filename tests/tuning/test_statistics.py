@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tempra_tuning._references import Reference
 from tempra_tuning._report.comparison_figures import cliques
 from tempra_tuning._statistics import ranks
 from tempra_tuning._statistics.exponential import sample_size, select_largest
@@ -20,6 +21,15 @@ def test_wilcoxon_agrees_with_scipy(differences):
 def test_effect_size_is_the_share_of_favourable_ranks_less_the_others():
     assert ranks.wilcoxon(np.array([1.0, -2, 3, 4]))[1] == pytest.approx((8 - 2) / 10)
     assert ranks.wilcoxon(np.zeros(9)) == (1.0, 0.0)
+
+
+def test_a_small_gap_is_a_gap_and_rounding_is_none():
+    large = Reference(10**14, "best found", 1, 1e14)
+    scores = ranks.with_failures_last(large.gap(10**14 + np.arange(1.0, 9).reshape(8, 1, 1)))
+    assert ranks.wilcoxon(scores[:, 0]) == (2 / 2**8, 1.0)
+    small = Reference(0.3e-9, "best found", 1, 0.3e-9, [0.3e-9, 0.6e-9])
+    noisy = np.nextafter([0.3e-9, 0.6e-9], 1)
+    assert small.gap(noisy).tolist() == [0, 100]
 
 
 def test_holm_by_hand():

@@ -226,3 +226,14 @@ def test_naming_a_temperature_tunes_annealing_where_the_problem_has_no_method(tm
     options = {"trials": 2, "seeds": 2, "iterations": 20, "progress": False}
     tuning = tempra_tuning.tune(problem, only="T0", out=tmp_path, **options)
     assert tuning.to_dict()["algorithm"] == "sa"
+
+
+@pytest.mark.parametrize("pinned", [{}, {"max_removed": 2}, {"min_removed": 9}])
+def test_no_parameter_is_drawn_above_the_one_that_limits_it(pinned):
+    space, study = (
+        space_of("alns", pinned),
+        optuna.create_study(sampler=optuna.samplers.RandomSampler(0)),
+    )
+    drawn = [pinned | space.draw(study.ask()) for _ in range(30)]
+    assert all(values["min_removed"] <= values["max_removed"] for values in drawn)
+    assert len({(values["min_removed"], values["max_removed"]) for values in drawn}) > 1

@@ -1,5 +1,6 @@
 """What gaps are measured against: a proven optimum, a best-known value, or the best found."""
 
+import bisect
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from tempra import toolkit
 from tempra_tuning._instances import Member
 from tempra_tuning._runs.record import Key, Record
 from tempra_tuning._runs.task import Method, Task
+from tempra_tuning._statistics.ranks import to_digits
 from tempra_tuning._words import counted, listed
 
 PROVEN, KNOWN, FOUND = "proven optimum", "best known", "best found"
@@ -20,20 +22,40 @@ _QUICK_PROOF = "(quick proof)"
 _QUICK_SECONDS = 2.0
 _REFERENCE = "(reference) "
 _NEGLIGIBLE = 1e-6
+_TERMS = 10_000
 
 
 @dataclass(frozen=True)
 class Reference:
-    """`scale` is what counts as 100 %: the value's size or, where that is 0, the runs' spread."""
+    """`scale` is what counts as 100 %: the value's size or, where that is 0, the runs' spread.
+
+    `levels` are the distinct objectives, rising: those that differ only by rounding are one.
+    """
 
     value: float
     kind: str
     sign: int
     scale: float
+    levels: Sequence[float] = ()
 
     def gap(self, objective: Any) -> Any:
-        """In percent; positive is worse. Rounded, so that rounding error makes no winner."""
-        return np.round(100 * self.sign * (objective - self.value) / self.scale, 9) + 0.0
+        """In percent; positive is worse. Rounding error makes no winner."""
+        differences = [self._level(each) - self.value for each in np.ravel(objective).tolist()]
+        gaps = 100 * self.sign * np.array(differences, float) / self.scale
+        return to_digits(gaps, 14).reshape(np.shape(objective))[()]
+
+    def _level(self, objective: float) -> float:
+        above = bisect.bisect(self.levels, objective)
+        near = (self.value, *self.levels[max(above - 1, 0) : above + 1])
+        return next((x for x in near if toolkit.same_cost(x, objective, terms=_TERMS)), objective)
+
+
+def _levels(objectives: Iterable[float]) -> list[float]:
+    levels: list[float] = []
+    for objective in sorted(set(objectives)):
+        if not levels or toolkit.clearly_less(levels[-1], objective, terms=_TERMS):
+            levels.append(objective)
+    return levels
 
 
 def reference_tasks(
@@ -90,7 +112,7 @@ def references(
             value, kind = sign * min(sign * objective for objective in objectives), FOUND
         spread = max(abs(objective - value) for objective in objectives)
         scale = abs(value) if abs(value) > _NEGLIGIBLE * spread else spread or 1.0
-        found[instance] = Reference(value, kind, sign, scale)
+        found[instance] = Reference(value, kind, sign, scale, _levels(objectives))
     return found
 
 

@@ -8,6 +8,9 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.batch_delivery._schema import BatchDelivery
 
+# A time follows from the one before it, but may have been summed from the start.
+_TERMS = 100
+
 
 class ProductionBatch(tempra.Row):
     orders: list[str]
@@ -28,9 +31,7 @@ class Solution(tempra.Row):
 
 def _same(first: float, second: float) -> bool:
     """Equal but for the rounding of fractions, as 0.1 + 0.2 and 0.3 are."""
-    if float(first).is_integer() and float(second).is_integer():
-        return first == second
-    return math.isclose(first, second, rel_tol=1e-12)
+    return toolkit.same_cost(first, second, terms=_TERMS)
 
 
 def _before(first: float, second: float) -> bool:

@@ -27,11 +27,6 @@ class Solution(tempra.Row):
     deliveries: list[Delivery] = Field(max_length=MOST_JOBS)
 
 
-def _before(time: float, earliest: float) -> bool:
-    """Allows for the rounding of one sum, so that 0.3 may follow 0.1 + 0.2."""
-    return time < earliest * (1 - 1e-15)
-
-
 def schedule(instance: OnlineDelivery, solution: Any) -> list[dict[str, Any]]:
     """A row for each job, in the machine's order."""
     jobs = {job.id: job for job in instance.jobs}
@@ -65,12 +60,12 @@ def _in_order(solution: Any) -> list[Any]:
 def _machine_faults(rows: list[dict[str, Any]]) -> Iterator[str]:
     free, previous = 0.0, None
     for row in rows:
-        if _before(row["start"], row["release_time"]):
-            yield f"job '{row['id']}' starts before its release at {row['release_time']:g}"
-        elif _before(row["start"], free):
-            yield f"job '{row['id']}' starts before job '{previous}' ends at {free:g}"
-        if _before(row["depart"], row["end"]):
-            yield f"job '{row['id']}' leaves before it ends at {row['end']:g}"
+        if toolkit.clearly_less(row["start"], row["release_time"]):
+            yield f"job '{row['id']}' starts before its release at {row['release_time']:.15g}"
+        elif toolkit.clearly_less(row["start"], free):
+            yield f"job '{row['id']}' starts before job '{previous}' ends at {free:.15g}"
+        if toolkit.clearly_less(row["depart"], row["end"]):
+            yield f"job '{row['id']}' leaves before it ends at {row['end']:.15g}"
         if row["end"] > free:
             free, previous = row["end"], row["id"]
 
@@ -78,8 +73,8 @@ def _machine_faults(rows: list[dict[str, Any]]) -> Iterator[str]:
 def _vehicle_faults(instance: OnlineDelivery, trips: list[Any]) -> Iterator[str]:
     back, capacity = 0.0, instance.vehicle_capacity
     for number, trip in enumerate(trips, 1):
-        if _before(trip["depart"], back):
-            yield f"trip {number} leaves before the vehicle is there at {back:g}"
+        if toolkit.clearly_less(trip["depart"], back):
+            yield f"trip {number} leaves before the vehicle is there at {back:.15g}"
         if capacity and len(trip["jobs"]) > capacity:
             yield f"trip {number} takes {len(trip['jobs'])} jobs, over the capacity {capacity}"
         back = trip["depart"] + instance.round_trip

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import tempra
+from tempra import toolkit
 from tempra_plugins.online_delivery import _bounds, _model, _starts
 
-# Sums of the same times in another order differ by this much, which is no improvement.
-_ROUNDING = 1e-13
 _MOST_REMEMBERED_BITS = 2**29
 _BITS_PER_ENTRY = 1000
 
@@ -57,7 +56,7 @@ class OfflineSearch:
             yield
 
     def _beats_best(self, cost: float) -> bool:
-        return cost < self.cost * (1 - _ROUNDING)
+        return toolkit.clearly_less(cost, self.cost, terms=len(self._jobs))
 
     def _branches(self, clock: float) -> Iterator[int]:
         """The jobs worth trying next. The relaxation's own order is tried as a solution too."""

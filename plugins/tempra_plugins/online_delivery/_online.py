@@ -5,6 +5,7 @@ import math
 import warnings
 
 import tempra
+from tempra import toolkit
 from tempra_plugins.online_delivery import _model, _starts
 from tempra_plugins.online_delivery._exact import OfflineSearch
 from tempra_plugins.online_delivery._policies import ALPHA, D_C, D_INFINITY, beyond_guarantee
@@ -30,7 +31,8 @@ def _search(run: tempra.Run) -> None:
             return
     run.iterations = 1
     run.offer(simulation.end, simulation.solution)
-    _measure_ratio(run, simulation.end)
+    assert run.objective is not None  # a warm start's, if that is better
+    _measure_ratio(run, run.objective)
 
 
 def _offer_order_of_arrival(run: tempra.Run) -> None:
@@ -53,7 +55,7 @@ def _is_guaranteed(run: tempra.Run, policy: tempra.Operator) -> bool:
 
 def _measure_ratio(run: tempra.Run, achieved: float) -> None:
     count = len(run.instance.jobs)
-    is_optimum = run.agree(achieved, run.bound or 0.0)
+    is_optimum = toolkit.same_cost(achieved, run.bound or 0.0, terms=count)
     if not is_optimum and (
         count <= _MOST_OFFLINE_JOBS or (run.instance.vehicle_capacity or count) >= count
     ):

@@ -55,7 +55,9 @@ def check(instance: ResourceRelease, solution: Any) -> tempra.Verdict:
     due = starts.copy()
     due[is_a] = np.append(instance.bound, ends[is_a])[:-1]
     # A's jobs may run on far past the bound, where times are rounded more coarsely.
-    leeway = np.maximum(allowance, 1e-15 * np.abs(starts)) if allowance else 0.0
+    leeway = (
+        np.maximum(allowance, toolkit.rounding_error(1.0) * np.abs(starts)) if allowance else 0.0
+    )
     rules = {
         "starts before the machine is free": starts + leeway < np.append(0.0, ends)[:-1],
         "starts before its release": starts < ready,

@@ -9,7 +9,7 @@ from tempra import toolkit
 
 MOST_JOBS = 1_000_000
 MOST_VALUE = 1e15
-_ROUNDING = 1e-10
+_TYPED_SHORT = 1e-10  # the least intercept is shown to 12 digits
 
 
 class Job(tempra.Row):
@@ -46,7 +46,9 @@ class ResourceRelease(tempra.Instance):
         is_whole = self.bound.is_integer() and all(
             job.processing_time.is_integer() and job.release_time.is_integer() for job in self.jobs
         )
-        return 0.0 if is_whole else _ROUNDING * self.bound
+        # Equal times all round the same way, so the error may grow as their count does.
+        terms = len(self.jobs) + (len(self.jobs) // 4) ** 2
+        return 0.0 if is_whole else toolkit.rounding_error(self.bound, terms)
 
     @model_validator(mode="after")
     def _is_well_posed(self) -> Self:
@@ -76,7 +78,7 @@ class ResourceRelease(tempra.Instance):
 
     def _check_line(self, last_release: float, count: int) -> None:
         least = self.coefficient * last_release
-        if self.intercept is None or self.intercept < least * (1 - _ROUNDING):
+        if self.intercept is None or self.intercept < least * (1 - _TYPED_SHORT):
             raise tempra.InputError(
                 f"the linear function needs an intercept of at least {least:.12g}, or A's last "
                 "job would use a negative amount. Give it with --with intercept=VALUE."

@@ -2,6 +2,7 @@
 
 import bisect
 import decimal
+import functools
 import itertools
 import math
 import operator
@@ -15,6 +16,7 @@ from tempra_plugins.two_agent_max_cost._functions import evaluate
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
 _DIGITS = 120
+_MOST_POINTS_SHOWN = 12
 
 
 class FrontPoint(toolkit.SequenceSolution):
@@ -90,7 +92,10 @@ class Timetable:
         return cost_a, cost_b
 
 
-def _front_faults(timetable: Timetable, front: list[Any]) -> Iterator[str]:
+def _front_faults(
+    timetable: Timetable, front: list[Any], chosen: tuple[float, float]
+) -> Iterator[str]:
+    same = functools.partial(toolkit.same_cost, terms=len(timetable.jobs))
     last_a, last_b = -math.inf, math.inf
     for number, point in enumerate(front, 1):
         sequence = point["sequence"]
@@ -99,10 +104,12 @@ def _front_faults(timetable: Timetable, front: list[Any]) -> Iterator[str]:
             yield f"in point {number} of the front, {fault}"
             continue
         cost_a, cost_b = timetable.follow(sequence)
-        if not (math.isclose(cost_a, point["cost_a"]) and math.isclose(cost_b, point["cost_b"])):
+        if not (same(cost_a, point["cost_a"]) and same(cost_b, point["cost_b"])):
             yield f"point {number} of the front really costs {cost_a} for A and {cost_b} for B"
         elif cost_a <= last_a or cost_b >= last_b:
             yield f"point {number} of the front is not worse for A and better for B than the last"
+        elif chosen[0] <= cost_a and chosen[1] <= cost_b and chosen != (cost_a, cost_b):
+            yield f"point {number} of the front is beaten by the solution's own sequence"
         last_a, last_b = cost_a, cost_b
 
 
@@ -117,10 +124,12 @@ def check(instance: TwoAgentMaxCost, solution: Any) -> tempra.Verdict:
             for name, cost in timetable.costs["B"].items()
             if cost > instance.bound
         ]
-    metrics = {"cost_a": cost_a, "cost_b": cost_b}
+    metrics: dict[str, Any] = {"cost_a": cost_a, "cost_b": cost_b}
     if front := solution.get("front"):
-        faults += _front_faults(timetable, front)
+        faults += _front_faults(timetable, front, (cost_a, cost_b))
+        shown = [f"({p['cost_a']:g}, {p['cost_b']:g})" for p in front[:_MOST_POINTS_SHOWN]]
         metrics["front_points"] = len(front)
+        metrics["pareto_costs"] = " ".join(shown) + " ..." * (len(front) > len(shown))
     return tempra.Verdict(cost_a, metrics, faults)
 
 

@@ -15,7 +15,6 @@ _NO_LIMIT = sys.float_info.max
 # Enough for the largest front that 100 + 100 jobs can have.
 _MOST_IDS_IN_FRONT = 2_500_000
 _SECONDS_TO_CHECK_AN_ID = 6e-7
-_MOST_POINTS_SHOWN = 12
 
 
 class _Search:
@@ -62,8 +61,6 @@ class _Search:
         self.algorithm_b(front=front)
         with contextlib.suppress(CutShort):
             run.metrics["front_complete"] = self.walk_front(front)
-        shown = [f"({p['cost_a']:g}, {p['cost_b']:g})" for p in front[:_MOST_POINTS_SHOWN]]
-        run.metrics["pareto_costs"] = " ".join(shown) + " ..." * (len(front) > len(shown))
         if not run.metrics["front_complete"]:
             message = f"The front is cut short at {len(front)} points, from A's best."
             warnings.warn(message, stacklevel=1)

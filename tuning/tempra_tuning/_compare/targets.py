@@ -46,7 +46,9 @@ def time_to_target(record: Record, reference: Reference | None, target_gap: floa
     ):
         return math.inf
     reached = record.trace[reference.gap(record.trace[:, 1]) <= target_gap, 0]
-    return max(float(reached[0]) if len(reached) else record.seconds, SHORTEST_TIME)
+    # The trace holds the search's own values, which may be a rounding error above the checker's.
+    last = record.trace[-1, 0] if len(record.trace) else record.seconds
+    return max(float(reached[0] if len(reached) else last), SHORTEST_TIME)
 
 
 def _exposure(block: Block, label: str, target_gap: float) -> tuple[float, int]:

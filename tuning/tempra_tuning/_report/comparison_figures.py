@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from tempra_tuning._compare.grid import Block, Grid
 from tempra_tuning._compare.targets import SHORTEST_TIME, time_to_target
 from tempra_tuning._report.page import COLOURS, panels, plain_ticks, short
-from tempra_tuning._statistics.ranks import Floats
+from tempra_tuning._statistics.ranks import Floats, to_digits
 
 Styles = Mapping[str, Mapping[str, Any]]
 _POINTS = 60
@@ -153,7 +153,7 @@ def performance_profile(blocks: Sequence[Block], labels: Sequence[str], styles: 
     """Dolan and Moré's profile (2002), on differences in gap, as objectives may be 0 or less."""
     means = np.array([[block.gaps[label].mean() for label in labels] for block in blocks])
     best = np.nanmin(means, axis=1, keepdims=True, initial=np.inf)
-    behind = np.where(np.isnan(means), np.inf, np.round(means - best, 9))
+    behind = np.where(np.isnan(means), np.inf, to_digits(means, 12) - to_digits(best, 12))
     widest = max(1.0, 1.5 * behind[np.isfinite(behind)].max(initial=0))
     figure, (axes,) = panels(1)
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.5)

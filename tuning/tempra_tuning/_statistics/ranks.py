@@ -15,6 +15,12 @@ _RESAMPLES = 2000
 _MOST_ENUMERATED = 13
 
 
+def to_digits(values: Any, digits: int) -> Floats:
+    """Rounded to significant digits, so that ties survive arithmetic and no small value is lost."""
+    rounded = [float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()]
+    return np.reshape(rounded, np.shape(values)) + 0.0
+
+
 def friedman(scores: Floats) -> float | None:
     """The p-value of 'all columns rank alike', or None with under 3 columns or 2 rows."""
     rows, columns = scores.shape
@@ -30,7 +36,7 @@ def wilcoxon(differences: Floats) -> tuple[float, float]:
 
     The correlation is positive where the differences tend to be. Zeros are left out.
     """
-    differences = np.round(differences, 9)
+    differences = to_digits(differences, 9)
     differences = differences[differences != 0]
     if not len(differences):
         return 1.0, 0.0
@@ -81,4 +87,4 @@ def with_failures_last(gaps: Floats) -> Floats:
     counts = solved.sum(axis=-1)
     means = np.nansum(gaps, axis=-1) / np.maximum(counts, 1)
     penalty = 2 * np.abs(means).max(initial=0) + 1
-    return np.round(means + (gaps.shape[-1] - counts) * penalty, 9)
+    return to_digits(means + (gaps.shape[-1] - counts) * penalty, 12)

@@ -138,6 +138,21 @@ class Space:
                 values[slot] = self.dimensions[slot].draw(trial, slot)
         for name, key in self._active(self.configure(values)).items():
             values[name] = self.dimensions[key].draw(trial, key)
+        return self._uncrossed(values)
+
+    def _uncrossed(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Where a parameter is above the one that limits it, a drawn one gives way."""
+        configuration = self.configure(values)
+        keys = self._active(configuration)
+        for name, parameter in configuration.declared.items():
+            limit = parameter.at_most or ""
+            lesser, greater = configuration.values[name], configuration.values.get(limit)
+            if lesser is None or greater is None or lesser <= greater:
+                continue
+            if name in keys and (limit not in keys or self.dimensions[keys[name]].holds(greater)):
+                values[name] = greater
+            elif limit in keys:
+                values[limit] = lesser
         return values
 
     def coordinates(self, values: Mapping[str, Any]) -> dict[str, Any]:
