@@ -45,11 +45,20 @@ PUBLIC = {
     ("bus-driver", "shifts.csv"): "shift_id,start_min,end_min\n0,300,500\n1,540,740\n2,780,900\n",
     ("common-due-date", "sch.txt"): "1\n4\n20 4 5\n6 1 15\n13 5 13\n12 2 6\n",
     ("completion-variance", "times.txt"): "7 12 3 9 4\n",
+    ("cvrp", "three.vrp"): "TYPE : CVRP\nDIMENSION : 3\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 30 4\n3 8 15\nDEMAND_SECTION\n1 0\n2 5\n3 6\n"
+    "DEPOT_SECTION\n1\n-1\nEOF\n",
     ("flow-shop", "taillard.txt"): "4 3 1234 60 50\n5 9 8 10\n9 3 10 1\n9 4 5 8\n",
+    ("max-cut", "gset.txt"): "5 4\n1 2 1\n2 3 -1\n1 4 1\n3 4 2\n",
     ("nurse-roster", "ward.txt"): "SECTION_HORIZON\n3\nSECTION_SHIFTS\nE,480,\nL,480,E\n"
     "SECTION_STAFF\nA,E=2|L=3,1440,480,2,1,1,1\nE,E=3|L=0,960,0,3,1,1,1\nSECTION_DAYS_OFF\nA,1\n"
     "SECTION_SHIFT_ON_REQUESTS\nE,0,E,2\nSECTION_COVER\n0,E,1,100,1\n1,L,1,100,1\n",
+    ("qap", "three.dat"): "3\n\n0 5 2\n1 0 3\n2 3 4\n\n0 8 15\n8 0 13\n15 13 1\n",
     ("ship-blocks", "strip.txt"): "4\n10 7\n5 4\n5 3\n4 2\n6 3\n",
+    ("tsp", "four.tsp"): "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+    "EDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n7 12 9\n5 14\n6\nEOF\n",
+    ("tsp", "globe.tsp"): "DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n"
+    "1 50.30 7.15\n2 48.08 -11.35\n3 -2.52 13.24\n",
     ("weighted-tardiness", "wt.txt"): "26 24 79 46\n1 10 9 10\n50 30 120 90\n",
 }
 FEED = {
@@ -83,7 +92,13 @@ def example(name):
     return json.loads(json.dumps(tables)), settings | _SMALLER.get(name, {})
 
 
+def is_matrix(rows):
+    return bool(rows) and isinstance(rows[0], list)
+
+
 def grid(rows):
+    if is_matrix(rows):
+        return rows
     columns = list(dict.fromkeys(column for row in rows for column in row))
     return [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
 

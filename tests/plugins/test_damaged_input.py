@@ -70,7 +70,9 @@ def test_odd_values_and_rows(tmp_path, name, data):
     value = data.draw(st.sampled_from(ODD_VALUES))
     if target in tables:
         rows = tables[target]
-        column = data.draw(st.sampled_from(list(rows[0])))
+        column = data.draw(
+            st.sampled_from(range(len(rows[0])) if forms.is_matrix(rows) else list(rows[0]))
+        )
         for row in data.draw(st.sampled_from([rows[:1], rows[-1:], rows])):
             row[column] = value
         del rows[data.draw(st.sampled_from([len(rows), 2, 1, 0])) :]

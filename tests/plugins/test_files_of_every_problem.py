@@ -12,18 +12,36 @@ import tempra
 from plugins import forms
 from tempra import toolkit
 
-WITH_TABLES = [name for name in forms.PROBLEMS if forms.example(name)[0]]
+WITH_TABLES = [
+    name
+    for name in forms.PROBLEMS
+    if not all(map(forms.is_matrix, forms.example(name)[0].values()))
+]
 MARKUP = ["[red]x", "=1+1", "$a_b_c$", "<b>"]
 NAMING_COLUMNS = (
-    *("id", "job", "place", "predecessors", "from", "to", "origin", "destination", "nurse"),
+    *(
+        "id",
+        "job",
+        "place",
+        "predecessors",
+        "from",
+        "to",
+        "origin",
+        "destination",
+        "nurse",
+        "u",
+        "v",
+    ),
 )
 
 
 def load(name, source, settings=None):
-    return toolkit.load_instance(forms.PROBLEMS[name], source, settings).model_dump()
+    return toolkit.load_instance(forms.PROBLEMS[name], source, settings).model_dump(mode="json")
 
 
 def as_a_german_excel_saves_it(rows):
+    if forms.is_matrix(rows):
+        return "".join(";".join(map(str, row)) + "\r\n" for row in rows).encode("utf-16")
     header, *body = forms.grid(rows)
     # Machines are named by their columns, so their letter case stays.
     words = [c if re.fullmatch(r"m\d+", c) else c.replace("_", " ").title() for c in header]
@@ -56,7 +74,11 @@ def test_a_spreadsheet_of_another_kind_is_named_as_one(tmp_path, name):
 
 
 # A list of times is a flow shop of one machine, and the two-agent table is resource-release's.
-SAME_SHAPE = {("completion-variance", "flow-shop"), ("two-agent", "resource-release")}
+# Machines may be called x and y, and a layout's distances are enough for a tour.
+SAME_SHAPE = {
+    *(("completion-variance", "flow-shop"), ("two-agent", "resource-release")),
+    *(("tsp", "flow-shop"), ("qap", "tsp")),
+}
 
 
 @pytest.mark.parametrize("owner", forms.PROBLEMS)
@@ -86,7 +108,7 @@ def test_a_file_for_another_problem_never_passes_in_silence(tmp_path, owner):
 
 def _negative_number(rows):
     numeric = [key for key, cell in rows[0].items() if type(cell) in (int, float)]
-    rows[1][next(iter(numeric), "start")] = -1000
+    rows[1][next(iter(numeric), "start")] = -(10**13) if "x" in numeric else -1000
 
 
 FAULTS = {
@@ -101,6 +123,8 @@ FAULTS = {
 def test_a_fault_exits_with_2_and_names_its_place(cli, tmp_path, name, words):
     tables, settings = forms.example(name)
     table, rows = next(iter(tables.items()))
+    if name == "max-cut" and "1000" in words:
+        pytest.skip("a vertex has no number")
     FAULTS[words](rows)
     outcome = cli("solve", name, forms.write_folder(tmp_path, tables, settings))
     assert outcome.status == 2
@@ -114,13 +138,16 @@ def test_ids_stay_text(cli, tmp_path, name):
     renamed = {row["id"]: text for row, text in zip(listed, MARKUP, strict=False)}
     for row in (row for rows in tables.values() for row in rows):
         row |= {c: renamed[row[c]] for c in NAMING_COLUMNS if row.get(c) in renamed}
+    settings.pop("depot", None)  # it is the first place, whatever its name
     path = forms.write_json(tmp_path / "marked.json", tables, settings)
     files = [tmp_path / f"out.{suffix}" for suffix in ("json", "csv", "svg")]
     options = ["--out", files[0], "--out", files[1], "--plot", files[2]]
     outcome = cli("solve", name, path, "--iterations", 1, "--time", 0.2, "--no-compile", *options)
     assert outcome.status in ((0, 1) if name == "nurse-roster" else (0,))  # it starts illegal
     solution = json.loads(files[0].read_text())["solution"]
-    assert all(json.dumps(text) in json.dumps(solution) for text in renamed.values())
+    shown = [text for text in renamed.values() if json.dumps(text) in json.dumps(solution)]
+    # Routes leave out the depot, and a cut names one side.
+    assert len(shown) >= {"cvrp": len(renamed) - 1, "max-cut": 1}.get(name, len(renamed))
     assert " ".join(solution.get("sequence", ())) in outcome.out
     with files[1].open(newline="") as file:
         cells = [cell for row in csv.reader(file) for cell in row]

@@ -1,0 +1,1 @@
+"""`tsp` and `cvrp`, which share their places, distances and file format."""
