@@ -48,7 +48,11 @@ def solve_or_refuse(name, path, given_settings=None):
         return
     if name == "bus-stop" and instance.steps * instance.road_length * instance.replications > 1e5:
         return  # valid, and minutes of interpreted traffic
-    result = tempra.solve(name, instance, iterations=3, time=0.05, compile=False)
+    try:
+        result = tempra.solve(name, instance, iterations=3, time=0.05, compile=False)
+    except tempra.InputError as error:  # a model looks at these only when it is laid out
+        assert instance.keep or instance.change_cost or instance.previous is not None, error
+        return
     # A model that finds nothing legal still gives the least broken solution.
     assert result.feasible == (result.solution is not None and "violations" not in result.metrics)
 
