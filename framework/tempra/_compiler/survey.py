@@ -270,7 +270,7 @@ class Survey:
         if isinstance(value, np.ndarray):
             flags, dtype = value.flags, value.dtype
             layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-            return f"{dtype.str}{dtype.fields or ''}[{value.ndim}{layout}{flags.writeable}]"
+            return f"{_dtype_name(dtype)}[{value.ndim}{layout}{flags.writeable}]"
         if type(value) in _PLAIN_ARGUMENTS:
             return type(value).__name__
         if isinstance(value, tuple):
@@ -279,7 +279,7 @@ class Survey:
         if isinstance(value, Pack):
             return value._type_name
         if isinstance(value, np.generic):
-            return f"{value.dtype.str}{value.dtype.fields or ''}"
+            return _dtype_name(value.dtype)
         kind = getattr(value, "_numba_type_", None)
         kind = _type_of(value) if kind is None else kind
         if kind is None:
@@ -311,3 +311,9 @@ def _type_of(value: Any) -> Any:
         return numba.typeof(value)
     except (ValueError, TypeError, numba.NumbaError):
         return None
+
+
+@functools.lru_cache(maxsize=256)
+def _dtype_name(dtype: Any) -> str:
+    """Printing a record's fields would take a fifth of a short run."""
+    return f"{dtype.str}{dtype.fields or ''}"

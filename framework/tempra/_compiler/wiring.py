@@ -30,7 +30,16 @@ def generated(source: str, **scope: Any) -> Routine:
 
 def optional_arguments(hook: Routine, leading: int) -> list[str]:
     """The names of a hook's arguments after its first `leading` ones, those with no default."""
-    parameters = list(inspect.signature(getattr(hook, "py_func", hook)).parameters.values())
+    plain = getattr(hook, "py_func", hook)
+    if (
+        inspect.isfunction(plain)
+        and not plain.__code__.co_kwonlyargcount
+        and not hasattr(plain, "__wrapped__")
+    ):
+        # The usual case, for which `inspect.signature` would take a tenth of a short run.
+        code = plain.__code__
+        return list(code.co_varnames[leading : code.co_argcount - len(plain.__defaults__ or ())])
+    parameters = list(inspect.signature(plain).parameters.values())
     wanted = []
     for parameter in parameters[leading:]:
         if parameter.default is not parameter.empty or parameter.kind in _CATCH_ALLS:

@@ -81,6 +81,10 @@ def compose(
         peak, goal = float(reals["peak"]), float(reals["goal"])
         iteration, next_cooling = int(integers["iteration"]), int(integers["next_cooling"])
         idle, forced = int(integers["idle"]), int(integers["forced"])
+        # Read once: uncompiled, a record's field costs as much as a call.
+        origin, rate, held = float(reals["origin"]), float(reals["rate"]), float(reals["held"])
+        anchor, first = int(integers["anchor"]), int(integers["first"])
+        stride = int(integers["stride"])
         sampling = bool(integers["sampling"])
         end = last = iteration + moves
         stall, to_take = int(integers["stall"]), int(integers["to_take"])
@@ -145,13 +149,11 @@ def compose(
                 break
 
             if iteration >= next_cooling:
-                elapsed = float((iteration - integers["anchor"]) * reals["rate"])
-                progress = min(1.0, max(0.0, float(reals["origin"]) + elapsed))
-                heat = float(reals["held"])
+                progress = min(1.0, max(0.0, origin + (iteration - anchor) * rate))
+                heat = held
                 if heat < 0.0:
-                    count = iteration - int(integers["first"])
-                    heat = float(temperature(m.cooling, progress, count))
-                next_cooling = iteration + int(integers["stride"])
+                    heat = float(temperature(m.cooling, progress, iteration - first))
+                next_cooling = iteration + stride
                 now = Now(cost, lowest, heat, progress)
 
             arm = 0

@@ -18,7 +18,7 @@ from tempra._engine.machine import (
     REJECTED,
     Machine,
 )
-from tempra._engine.plain_costs import plain_cost, plain_price
+from tempra._engine.plain_costs import is_repeatable, plain_cost, plain_price
 
 INFINITY, MINUS_INFINITY = math.inf, -math.inf
 
@@ -75,6 +75,10 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routi
     sign = -1.0 if problem.maximize else 1.0
     hooks: tuple[Routine, ...] = (propose, neighbourhood.apply, refresh, copy)
 
+    def preview(m: Machine, move: Any) -> None:
+        copy(m.trial, m.state)
+        apply_to_trial(m, move)
+
     if own_delta is None:
         evaluate: Routine | None = problem.guide or problem.objective
         assert evaluate is not None
@@ -95,10 +99,18 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routi
             copy(m.state, m.trial)
             refresh(m.data, m.state)
 
-        in_full: Routine = price_in_full
-        if not is_kernel(evaluate):
-            in_full = plain_price(evaluate, sign, copy, plain_apply, apply_to_trial)
-        steps = (propose, in_full, _previewed_already, adopt_trial)
+        def apply_again(m: Machine, cost: float, move: Any) -> None:
+            plain_apply(m.data, m.state, move)
+            refresh(m.data, m.state)
+
+        steps: tuple[Routine, Routine, Routine, Routine]
+        if is_kernel(evaluate):
+            steps = (propose, price_in_full, _previewed_already, adopt_trial)
+        else:
+            in_python = plain_price(evaluate, sign, copy, plain_apply, apply_to_trial)
+            steps = (propose, in_python, _previewed_already, adopt_trial)
+            if is_repeatable(plain_apply):
+                steps = (propose, in_python, preview, apply_again)
         return Moves(neighbourhood.name, *steps, False, False, hooks)
 
     apply = wire(neighbourhood.apply, "m, move", (*current, "move"), params)
@@ -114,10 +126,6 @@ def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routi
         change = float(delta(m, move, limit))
         after = cost + sign * change
         return INFINITY if abs(change) == INFINITY else after
-
-    def preview(m: Machine, move: Any) -> None:
-        copy(m.trial, m.state)
-        apply_to_trial(m, move)
 
     def commit(m: Machine, cost: float, move: Any) -> None:
         apply(m, move)

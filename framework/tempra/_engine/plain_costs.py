@@ -75,30 +75,42 @@ def plain_cost(function: Routine, sign: float) -> Routine:
     return cost
 
 
+def is_repeatable(apply: Routine) -> bool:
+    """Whether a move is known to give the same state each time that it is applied."""
+    return str(getattr(apply, "__module__", "")).startswith("tempra._stock.")
+
+
 def plain_price(
     function: Routine, sign: float, copy_state: Routine, apply: Routine, apply_to_trial: Routine
 ) -> Routine:
-    """The `price` of a move that has no delta. Calls are written out, as each one counts here."""
-    is_list = copy_state is copy_list
+    """The `price` of a move that has no delta. Calls are written out, as each one counts here.
+
+    A repeatable move is made only in the objective's copy. Any other is left in `m.trial`.
+    """
+    is_list, is_given_away = copy_state is copy_list, is_repeatable(apply)
     takes_params = bool(optional_arguments(apply, 3))
 
     def price(m: Machine, cost: float, move: Any, limit: float) -> float:
-        data, trial = m.data, m.trial
-        if is_list:
-            trial[:] = m.state
+        data = m.data
+        if is_given_away:
+            given = m.state[:] if is_list else lent(m.state)
+            apply(data, given, move)
         else:
-            copy_state(trial, m.state)
-        if takes_params:
-            apply_to_trial(m, move)
-        else:
-            apply(data, trial, move)
-        value = function(data, trial[:] if is_list else lent(trial))
-        try:
-            after = sign * float(value)
-        except (TypeError, ValueError):
-            return _as_cost(function, sign, value, trial)
-        if after == MINUS_INFINITY:
-            return INFEASIBLE if value is INFEASIBLE else _as_cost(function, sign, value, trial)
-        return after
+            trial = m.trial
+            if is_list:
+                trial[:] = m.state
+            else:
+                copy_state(trial, m.state)
+            if takes_params:
+                apply_to_trial(m, move)
+            else:
+                apply(data, trial, move)
+            given = trial[:] if is_list else lent(trial)
+        value = function(data, given)
+        if type(value) is int:
+            return sign * value
+        if isinstance(value, float) and (after := sign * float(value)) != MINUS_INFINITY:
+            return after
+        return INFEASIBLE if value is INFEASIBLE else _as_cost(function, sign, value, given)
 
     return price
