@@ -1,9 +1,10 @@
 """Guesses the code page of text that is not UTF-8, from as little as a few names."""
 
+import math
 import re
 
 _ALPHABETS = ["cp1251", "cp1253"]
-_OTHERS = ["cp1250", "cp1251", "cp1252", "cp1253", "gb18030", "cp932", "cp950"]
+_OTHERS = ["cp1250", "cp1251", "cp1252", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
 # A Cyrillic or Greek word with at most one capital.
 _CASED_WORD = re.compile(rb"[\xc0-\xdf]?[\xe0-\xff]*")
 _UTF8_LETTERS = rb"[\xc2-\xc5][\x80-\xbf]"
@@ -29,6 +30,9 @@ _EVERYDAY_HANGUL = frozenset(
     "휘휴흥희히힘"
 )
 _LEAST_SHARE = 0.75
+# How often a letter is such a syllable, in Korean and in Chinese that is read as Korean.
+_IN_KOREAN, _IN_CHINESE = 0.96, 0.22
+_LEAST_ODDS_FOR_KOREAN = 10
 
 
 def from_code_page(content: bytes) -> tuple[str, str]:
@@ -62,17 +66,24 @@ def _beyond_the_west(sample: bytes, words: bytes) -> str | None:
 
 def _east_asian(words: bytes) -> str | None:
     """The page under which the text is mostly everyday characters. Chinese wins a tie."""
-    shares = {page: _everyday_share(words[:20_000], page) for page in ("cp949", *_EVERYDAY)}
-    is_korean = shares.pop("cp949") >= _LEAST_SHARE
+    words = b" ".join(list(dict.fromkeys(words.split()))[:2000])  # a repeat tells nothing new
+    if _is_korean(words):
+        return "cp949"
+    shares = {page: _everyday_share(words, page) for page in _EVERYDAY}
     best = max(shares, key=shares.__getitem__)
-    return "cp949" if is_korean else best if shares[best] >= _LEAST_SHARE else None
+    return best if shares[best] >= _LEAST_SHARE else None
+
+
+def _is_korean(words: bytes) -> bool:
+    text = words.decode("cp949", errors="replace")
+    letters = [c for c in text if not c.isascii() and (c.isalpha() or c == "\ufffd")]
+    everyday = sum(letter in _EVERYDAY_HANGUL for letter in letters)
+    evidence = everyday * math.log(_IN_KOREAN / _IN_CHINESE)
+    evidence += (len(letters) - everyday) * math.log((1 - _IN_KOREAN) / (1 - _IN_CHINESE))
+    return evidence >= math.log(_LEAST_ODDS_FOR_KOREAN)
 
 
 def _everyday_share(words: bytes, page: str) -> float:
     letters = [c for c in words.decode(page, errors="replace") if not c.isascii()]
-    if page == "cp949":
-        everyday = sum(letter in _EVERYDAY_HANGUL for letter in letters)
-    else:
-        codes = (letter.encode(page, errors="replace") for letter in letters)
-        everyday = sum(bool(_EVERYDAY[page].fullmatch(code)) for code in codes)
-    return everyday / max(1, len(letters))
+    codes = (letter.encode(page, errors="replace") for letter in letters)
+    return sum(bool(_EVERYDAY[page].fullmatch(code)) for code in codes) / max(1, len(letters))

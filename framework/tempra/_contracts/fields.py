@@ -21,9 +21,10 @@ _Mark = TypeVar("_Mark")
 class Ref:
     """Marks a field that names rows of a table: `Annotated[str, Ref("machines")]`.
 
-    The type may also be `str | None` or `list[str]`. The instance keeps the ids, and `data` has the
-    rows' numbers, from 0: -1 for an empty cell, and `data.column.of(row)` for a list. On a
-    `Matrix`, `table` labels the rows, and `columns` the columns if that is another table.
+    The type may also be `str | None`, `list[str]`, or `str | list[str]` for a list whose cell stays
+    as it was written. The instance keeps the ids, and `data` has the rows' numbers, from 0: -1 for
+    an empty cell, and `data.column.of(row)` for a list. On a `Matrix`, `table` labels the rows, and
+    `columns` the columns if that is another table.
     """
 
     table: str

@@ -21,9 +21,14 @@ _UNSEEN = re.compile(r"[\s\u200b]+|\.$")
 _AS_CLOCK = re.compile(r"([0-2]?\d)(?:[.,]([0-5]\d)|([0-5]\d)(?:\.0+)?)|[0-5]?\d(?:\.0+)?")
 
 
+def is_remark(header: Any) -> bool:
+    """Whether a column is headed as a remark, and as nothing else."""
+    return bool(_REMARK.fullmatch(plain_name(header)))
+
+
 def warn_of_unused(label: str, columns: Iterable[Any], hint: str = "") -> None:
-    """Only a column that is headed as a remark, and as nothing else, goes in silence."""
-    if ignored := [column for column in columns if not _REMARK.fullmatch(plain_name(column))]:
+    """Only remarks go in silence."""
+    if ignored := [column for column in columns if not is_remark(column)]:
         warnings.warn(f"{label}: columns not used: {listed(ignored)}.{hint}", stacklevel=2)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from tempra._base.errors import InputError
-from tempra._reading.tables import MOST_CELLS, Expected, Table, from_columns, plain_name
+from tempra._reading.tables import MOST_CELLS, Expected, Table, from_columns, header_key, plain_name
 
 _PLAIN = frozenset((int, bool, type(None)))
 
@@ -90,7 +90,8 @@ def _index_columns(frame: Any, expected: Expected) -> dict[str, list[Any]]:
     if (index := index_of(frame)) is None:
         return {}
     names = [name if name is None else as_text(name) for name in index.names]
-    has_id = "id" in map(plain_name, frame.columns)
+    id_keys = set(map(header_key, ("id", *expected.others.get("id", ()))))
+    has_id = not id_keys.isdisjoint(map(header_key, frame.columns))
     if names == [None] and "id" in expected and not has_id and index.inferred_type == "string":
         names = [""]
     levels = {name: index.get_level_values(at) for at, name in enumerate(names) if name is not None}
@@ -145,7 +146,8 @@ def _from_rows(given_rows: Iterable[Any], label: str, expected: Expected) -> Tab
         row = given if type(given) is dict else _as_dict(given, f"{label}, row {number}")
         for key in row:
             if key not in names:
-                names[key] = plain_name(key) if plain_name(key) in expected else key
+                plain = plain_name(key) if plain_name(key) in expected else key
+                names[key] = expected.of_field.get(key, plain)
         rows.append({names[key]: cell for key, cell in row.items() if cell is not None})
     columns = list(dict.fromkeys(names.values())) if rows else list(expected)
     return Table(label, columns, rows, list(range(1, len(rows) + 1)))

@@ -57,6 +57,7 @@ class Headers:
     """The headers that stand for a schema's columns, with the user's `--column OURS=THEIRS`."""
 
     def __init__(self, schema: type[Instance], mapping: Mapping[str, str] | None = None) -> None:
+        self._row_types = tables_of(schema)
         self._required = {name: columns_of(row) for name, row in tables_of(schema).items()}
         self._others = {
             table: {f.alias or name: other_names(name, f) for name, f in row.model_fields.items()}
@@ -95,9 +96,13 @@ class Headers:
 
     def expected(self, table: str) -> Expected:
         """What a reader looks for to find the table's header row."""
-        others = [name for names in self._others[table].values() for name in names]
-        others += [theirs for _, theirs, places in self._wishes if table in places]
-        return Expected(self._required[table], others)
+        others = {column: list(names) for column, names in self._others[table].items()}
+        for _, theirs, places in self._wishes:
+            if table in places:
+                others[places[table]].append(theirs)
+        fields = self._row_types[table].model_fields if table in self._row_types else {}
+        of_field = {name: field.alias or name for name, field in fields.items()}
+        return Expected(self._required[table], others, of_field)
 
     def resolve(self, table: str, headers: Iterable[str]) -> dict[str, str]:
         """Each column's header, where it has one: the user's word, its name, or another name."""

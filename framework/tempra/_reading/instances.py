@@ -125,7 +125,9 @@ def _load(
                     del given[filler]
                     settings.pop(filler, None)
             instance = validate(problem.schema, {**fields, **settings}, label, headers)
-        instance._name, instance._settings = label, given
+        # A result records its settings, and a matrix would swamp it.
+        recorded = {k: v for k, v in given.items() if k not in matrices_of(problem.schema)}
+        instance._name, instance._settings = label, recorded
         instances.append(instance)
     return instances
 

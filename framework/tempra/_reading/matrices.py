@@ -82,6 +82,8 @@ def _require_known(sheet: Sheet, labels: list[list[str] | None], axes: Axes) -> 
         seen = set()
         for name in ids or ():
             place = places.get(name, sheet.label)
+            if not name:
+                raise InputError(f"{place}: a row or column has no id.")
             if name in seen:
                 raise InputError(f"{place}: the id '{name}' appears twice.")
             seen.add(name)

@@ -32,7 +32,7 @@ def _are_pairs(name: str, cells: list[Any], headers: Headers) -> bool:
 def looks_like_matrix(name: str, value: Any, headers: Headers) -> bool:
     """For a lone file or frame, which might also be a table."""
     if isinstance(value, Layout):
-        return has_ids_twice(value) or any(_are_pairs(name, row, headers) for row in value.head())
+        return has_ids_twice(value) or any(_are_pairs(name, row, headers) for row in value.head)
     if not is_frame(value):
         return isinstance(value, np.ndarray) and value.ndim == 2
     frame = opened(value, "instance")
@@ -46,7 +46,7 @@ def looks_like_matrix(name: str, value: Any, headers: Headers) -> bool:
 def headers_in(value: Any, label: str) -> list[str]:
     """Whatever could be the headers of pairs, to look for `--column`'s in."""
     if isinstance(value, Layout):
-        return [as_text(cell) for row in value.head() for cell in row[:_MOST_PAIR_COLUMNS]]
+        return [as_text(cell) for row in value.head for cell in row[:_MOST_PAIR_COLUMNS]]
     if is_frame(value):
         return list(opened(value, label).columns)
     first = value[0] if isinstance(value, list | tuple) and value else None
@@ -61,7 +61,7 @@ def as_sheet(
     if _has_labels(value):
         value = Layout(label, list(enumerate(value, 1)))
     if isinstance(value, Layout):
-        if not any(_are_pairs(name, row, headers) for row in value.head()):
+        if not any(_are_pairs(name, row, headers) for row in value.head):
             return read_grid(value, axes)
         if value.delimiter:
             value = parse_csv(value.text, value.label, expected)

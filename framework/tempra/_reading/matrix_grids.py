@@ -1,24 +1,26 @@
 """Matrices laid out as a grid, in CSV text or on a sheet. Text is read a row at a time."""
 
 import csv
+import functools
 import itertools
 import math
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from tempra._base.errors import InputError
 from tempra._contracts.faults import refuse
+from tempra._reading.doubts import is_remark
 from tempra._reading.frames import as_text
 from tempra._reading.matrices import Axes, Sheet, blank
 from tempra._reading.numerals import decimal_mark, plain_numbers
-from tempra._reading.tables import HEADER_WITHIN, Table
+from tempra._reading.tables import HEADER_WITHIN, Table, plain_name
 
 _MOST_LINES = 1_000_000
-_NOTHING = ("", "-", "\u2013", "\u2014", None)
+_NOTHING = ("", "-", "\u2013", "\u2014", "NA", "N/A", "n/a", "NaN", "nan", None)
 _NUMBER = re.compile(r"[+-]?[\d.,]*\d(?:[eE][+-]?\d+)?")
 _QUOTED_START = re.compile(r' *"((?:[^"]|"")*)" *')
 
@@ -46,6 +48,7 @@ class Layout:
             cells.pop()
         return cells
 
+    @functools.cached_property
     def head(self) -> list[list[Any]]:
         return [self.cells(row) for _, row in self.rows[:HEADER_WITHIN]]
 
@@ -54,9 +57,23 @@ def text_layout(text: str, label: str) -> Layout:
     """The lines of a CSV file, or of numbers with spaces between them."""
     if text.count("\n") > 3 * _MOST_LINES:
         raise InputError(f"{label}: over the limit of {_MOST_LINES:,} rows.")
-    rows = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(',;|\t "')]
-    sample = re.sub(r'"[^"]*"', "", rows[:HEADER_WITHIN][-1][1]) if rows else ""
-    return Layout(label, rows, next((d for d in "\t;|," if d in sample), " "), text)
+    rows = [(number, row) for number, row in _records(text) if row.strip(',;|\t "')]
+    head = [re.sub(r'"[^"]*"', "", row) for _, row in rows[:HEADER_WITHIN]]
+    usual = (d for d in "\t;|," if 2 * sum(d in row for row in head) >= max(len(head), 1))
+    return Layout(label, rows, next(usual, " "), text)
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines. A quoted id may go on over several."""
+    lines = enumerate(text.split("\n"), 1)
+    for number, line in lines:
+        parts = [line]
+        if line.count('"') % 2 and re.search(r'(?:^|[,;|\t]) *"', line):
+            for _, more in lines:
+                parts.append(more)
+                if more.count('"') % 2:
+                    break
+        yield number, "\n".join(parts)
 
 
 def _is_number(cell: Any) -> bool:
@@ -76,9 +93,39 @@ def _below_title(head: list[list[Any]]) -> int:
     return next(at for at, row in enumerate(head) if len(row) >= max(widest - 1, min(widest, 2)))
 
 
+def _tidied(layout: Layout) -> Layout:
+    """Without columns of remarks, and with a column of ids that stands elsewhere moved first."""
+    if not (head := layout.head):
+        return layout
+    first = _below_title(head)
+    top, *body = head[first:]
+    texts = [
+        at
+        for at in range(len(top))
+        if any(not (_is_number(c) or c in _NOTHING) for row in body for c in row[at : at + 1])
+    ]
+    remarks = [at for at in texts[1:] if is_remark(top[at])]
+    ids = [at for at in texts if at not in remarks]
+    is_astray = len(ids) == 1 and plain_name(top[ids[0]]) == "id" and any(top[: ids[0]])
+    if not (remarks or is_astray):
+        return layout
+    kept = [at for at in range(len(top)) if at not in remarks]
+    kept.sort(key=lambda at: not (is_astray and at in ids))
+
+    def picked(row: Any) -> Any:
+        cells = layout.cells(row)
+        cells = [cells[at] if at < len(cells) else "" for at in kept] + cells[len(top) :]
+        quoted = ('"{}"'.format(str(cell).replace('"', '""')) for cell in cells)
+        return layout.delimiter.join(quoted) if layout.delimiter else cells
+
+    if layout.delimiter == " ":  # which has no quotes
+        return _tidied(Layout(layout.label, [(n, layout.cells(row)) for n, row in layout.rows]))
+    return replace(layout, rows=[(number, picked(row)) for number, row in layout.rows[first:]])
+
+
 def has_ids_twice(layout: Layout) -> bool:
     """Whether the ids down the side are those along the top, as in no ordinary table."""
-    if not (head := layout.head()):
+    if not (head := _tidied(replace(layout, rows=layout.rows[:HEADER_WITHIN])).head):
         return False
     top, *body = head[_below_title(head) :]
     return bool(body) and {as_text(row[0]) for row in body if row} <= set(map(as_text, top[1:]))
@@ -100,7 +147,8 @@ def _edges(top: list[Any], second: list[Any], height: int, axes: Axes) -> tuple[
 
 def read_grid(layout: Layout, axes: Axes) -> Sheet:
     """The grid's numbers, and the ids along its top and side where it has them."""
-    if not (head := layout.head()):
+    layout = _tidied(layout)
+    if not (head := layout.head):
         raise InputError(f"{layout.label}: empty; it needs a matrix, or from,to,value rows.")
     first = _below_title(head)
     margin = min(next((at for at, c in enumerate(row) if c != ""), 0) for row in head[first:])

@@ -45,11 +45,20 @@ class Table:
 
 
 class Expected(dict[str, bool]):
-    """Whether each of a table's columns is required, and the other headers that they may have."""
+    """Whether each of a table's columns is required.
 
-    def __init__(self, required: Mapping[str, bool], others: Iterable[str]) -> None:
+    `others` has the further headers of each column, and `of_field` the column of each name in the
+    row type, which differs where a field has an alias.
+    """
+
+    def __init__(
+        self,
+        required: Mapping[str, bool],
+        others: Mapping[str, Sequence[str]],
+        of_field: Mapping[str, str],
+    ) -> None:
         super().__init__(required)
-        self.others = tuple(others)
+        self.others, self.of_field = others, of_field
 
 
 def plain_name(name: Any) -> str:
@@ -123,7 +132,9 @@ def _find_header(
 
 
 def _matches(cells: Iterable[Any], expected: Collection[str]) -> int:
-    names = (*expected, *(expected.others if isinstance(expected, Expected) else ()))
+    names = itertools.chain(
+        expected, *(expected.others.values() if isinstance(expected, Expected) else ())
+    )
     return len(set(map(header_key, cells)) & set(map(header_key, names)))
 
 

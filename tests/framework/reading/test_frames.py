@@ -59,6 +59,7 @@ FORMS = {
     "an index by another name": lambda: pandas(index_col="id").rename_axis("Job"),
     "an index that is a column too": lambda: pandas().set_index("id", drop=False),
     "an index of text": lambda: pandas(dtype={"id": str}).set_index("id").rename_axis(None),
+    "an id by another name": lambda: pandas().rename(columns={"id": "job"}).set_axis(list("xyz")),
     "a filtered index": lambda: pandas().set_axis([5, 2, 11]),
     "saved with its index": lambda: pd.read_csv(io.StringIO(pandas().to_csv())),
     "timestamps": lambda: pandas(parse_dates=["due"]),

@@ -70,6 +70,11 @@ def test_our_own_name_wins_unless_the_user_says_otherwise(tmp_path):
     assert read(tmp_path, "id,t\na,5\n", columns={"start": "t", "end": "t"}) == [("a", 5, 5, None)]
 
 
+def test_rows_may_differ_in_using_a_fields_name_or_its_alias():
+    rows = [Trip(id="a", start=1, origin="N"), {"id": "b", "start": 1, "origin": "S"}]
+    assert [t.origin for t in toolkit.load_instance(PROBLEM, {"trips": rows}).trips] == ["N", "S"]
+
+
 def test_a_mapping_finds_the_sheet_and_serves_json(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])
@@ -152,6 +157,7 @@ NAMES = {
         "甲 乙 丙",
         "订单 加工 机床",
         "张三 李四 王五",
+        "尖标寒呈",
     ],
     "cp949": ["서울 부산", "용접 도장 조립", "김철수 이영희", "작업"],
     "big5": ["台北 高雄 新竹", "焊接 組裝"],

@@ -32,7 +32,7 @@ class Prepare(Protocol):
 
     By default that is a named tuple of the settings and the tables' columns: lists for a plain
     objective (unless `arrays`); for a kernel, arrays of the numeric ones. With several tables a
-    column is named `table_column`.
+    column is named `table_column`. Your own may also be a dataclass, a dict or a simple object.
     """
 
     def __call__(self, instance: Any, /) -> Any: ...
