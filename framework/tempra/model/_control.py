@@ -119,13 +119,14 @@ class Control:
             if known
             else 100.0
         )
-        mean *= 1 if self.data._is_quick else 30
         least = 20.0 * len(self._ledger.amount)  # a look at the ledger takes time too
-        if run.budget.iterations is not None:
+        if run.budget.iterations is not None:  # such a run is the same, compiled or not
             wanted = run.budget.iterations * mean / _REVIEWS
+            shortest = min(_SHORTEST_PERIOD, 30 * wanted)
         else:
-            wanted = (run.budget.time or math.inf) * 1e9 / _REVIEWS
-        wanted = min(max(wanted, _SHORTEST_PERIOD), _LONGEST_PERIOD)
+            mean *= 1 if self.data._is_quick else 30
+            wanted, shortest = (run.budget.time or math.inf) * 1e9 / _REVIEWS, _SHORTEST_PERIOD
+        wanted = min(max(wanted, shortest), _LONGEST_PERIOD)
         self.period = max(20, int(max(wanted, least) / mean))
         books = [book.memory for book in self._books if hasattr(book, "memory")]
         run.keep(
