@@ -5,7 +5,7 @@ Components hold no run state: whatever changes during a run comes from their `se
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, ClassVar
 
 from tempra._contracts.hooks import moving, searching, steering
@@ -76,6 +76,14 @@ class Neighbourhood(ShapedComponent):
     delta: moving.Delta | None = None
     update: moving.Update | None = None
     setup: steering.Setup | None = None
+    # A stock move's `propose` and `setup` for the representations on which it needs others.
+    _proposals: Mapping[str, tuple[Any, Any]] = field(default_factory=dict, repr=False)
+
+    def _on(self, representation: Representation | None) -> "Neighbourhood":
+        if representation is None or representation.name not in self._proposals:
+            return self
+        propose, setup = self._proposals[representation.name]
+        return replace(self, propose=propose, setup=setup, _proposals={})
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,6 +84,7 @@ class Problem:
     writers: Mapping[str, reporting.Writer] = field(default_factory=dict)
     picture: reporting.Picture | None = None
     _penalties: Penalties | None = field(default=None, repr=False)
+    _averages_noise: bool = field(default=False, repr=False)
     # What `prepare` gives that is not in the instance, for a checkpoint to know it by.
     _outside_data: Any = field(default=None, repr=False)
 

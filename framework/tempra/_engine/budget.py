@@ -14,6 +14,12 @@ _LIMITS = (
 )
 _FIRST_CYCLE = 100_000
 _CLOCK_LEAD = 0.05
+_GENEROUS = 4  # a limit that holds this many times the patience
+
+
+def _cycle(first: int, iteration: int) -> tuple[int, int]:
+    length = first << int(math.log2(iteration // first + 1))
+    return length - first, length
 
 
 @dataclass(frozen=True)
@@ -34,8 +40,11 @@ class Budget:
         """The first iteration and the length of the stretch over which progress runs from 0 to 1.
 
         None when the clock measures progress: with no iteration limit, or when time is clearly
-        running out first. With neither limit, the stretches repeat, each twice the last.
+        running out first. With neither limit, the stretches repeat, each twice the last. So they
+        do with patience under a generous limit, or it would end a search that has hardly begun.
         """
+        if self.patience and self._is_generous(self.patience, iteration, seconds):
+            return _cycle(self.patience, iteration)
         if self.iterations is not None:
             length = max(self.iterations, 1)
             behind = (
@@ -44,9 +53,15 @@ class Budget:
             return None if behind else (0, length)
         if self.time is not None:
             return None
-        first = self.patience or _FIRST_CYCLE
-        length = first << int(math.log2(iteration // first + 1))
-        return length - first, length
+        return _cycle(_FIRST_CYCLE, iteration)
+
+    def _is_generous(self, patience: int, iteration: int, seconds: float) -> bool:
+        if self.iterations is not None and self.iterations < _GENEROUS * patience:
+            return False
+        return (
+            self.time is None
+            or _GENEROUS * self.clock(seconds) <= iteration / patience + _CLOCK_LEAD
+        )
 
     def clock(self, seconds: float) -> float:
         """The share of the time limit that is used."""

@@ -96,7 +96,10 @@ def _restored(target: Any, saved: Any) -> Any:
         for name, member in members_of(target).items():
             setattr(target, name, _restored(member, saved[name]))
     elif isinstance(target, tuple):
-        parts = [_restored(part, item) for part, item in zip(target, saved, strict=True)]
+        # A named tuple's fields that have defaults may be newer than the checkpoint.
+        added = target[max(len(saved), len(target) - len(getattr(target, "_field_defaults", ()))) :]
+        kept = target[: len(target) - len(added)]
+        parts = [*(_restored(part, item) for part, item in zip(kept, saved, strict=True)), *added]
         return type(target)(*parts) if hasattr(target, "_fields") else tuple(parts)
     elif isinstance(target, list):
         target[:] = [*map(_restored, target, saved), *saved[len(target) :]]

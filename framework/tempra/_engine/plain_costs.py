@@ -77,7 +77,7 @@ def plain_cost(function: Routine, sign: float) -> Routine:
 
 def is_repeatable(apply: Routine) -> bool:
     """Whether a move is known to give the same state each time that it is applied."""
-    return str(getattr(apply, "__module__", "")).startswith("tempra._stock.")
+    return str(getattr(apply, "__module__", "")).startswith("tempra._stock.neighbourhoods.")
 
 
 def plain_price(

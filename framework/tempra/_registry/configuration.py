@@ -6,15 +6,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from tempra._base.errors import InputError, suggest
-from tempra._contracts.components import Algorithm, Component
+from tempra._contracts.components import Algorithm, Component, Neighbourhood
 from tempra._contracts.parameters import Parameter
 from tempra._contracts.problem import Problem
 from tempra._contracts.signatures import require_shapes
 from tempra._registry.registry import PluginSource, Registry, registry_for
 
-# The best mean rank in docs/algorithms.md. It has no temperature, so asking for one means `sa`.
-GENERAL_AUTO = "great-deluge"
+GENERAL_AUTO = "adaptive"
+FIRST_AUTO = "great-deluge"  # the first release's, whose checkpoints go on as they began
+# It sets these for itself, so to ask for one is to ask for an algorithm that takes it.
+_OF_DELUGE = {"rain", "selector", "sigma", "decades"}
 _OF_ANNEALING = {"acceptance", "cooling", "T0", "T_end", "heat", "chill"}
+# It learns which moves pay, so where a problem names none it can afford more than the usual ones.
+_ADAPTIVE_MOVES = {
+    "permutation": ("swap", "insert", "reverse"),
+    "integer-vector": ("step", "swap"),
+    "real-vector": ("step",),
+}
 _SINGLE_SLOTS = {"acceptance": "metropolis", "cooling": "geometric", "selector": "uniform"}
 
 
@@ -46,7 +54,7 @@ def configure(
     problem = registry.problem(problem)
     given = dict(params or {})
     if algorithm == "auto":
-        algorithm = problem.auto or ("sa" if _OF_ANNEALING & given.keys() else GENERAL_AUTO)
+        algorithm = problem.auto or _general_auto(given)
     method: Algorithm = _fitting(registry, problem, "algorithm", algorithm)
 
     for role in registry._empty_roles(method, problem):
@@ -55,9 +63,12 @@ def configure(
                 f"The algorithm '{method.name}' does not apply to {problem.name}: there is no "
                 f"{role} operator for it or for its representation."
             )
+    slots = method.slots
+    if method.name == GENERAL_AUTO and "neighbourhood" in slots:
+        slots["neighbourhood"] = slots["neighbourhood"] or _adaptive_moves(problem)
     components = {
         slot: _fill(registry, problem, slot, given.get(slot, default))
-        for slot, default in method.slots.items()
+        for slot, default in slots.items()
     }
     needs_heat = all(rule.uses_temperature for rule in components.get("acceptance", ()))
     if not needs_heat and "cooling" not in given:
@@ -75,6 +86,21 @@ def configure(
     values |= {name: p.parse(given.get(name, p.default)) for name, p in declared.items()}
     usual = {slot: registry.find(slot, _SINGLE_SLOTS[slot]) for slot in ("acceptance", "selector")}
     return Configuration(problem, method, components, declared, values, usual)
+
+
+def _general_auto(given: Mapping[str, Any]) -> str:
+    if _OF_ANNEALING & given.keys():
+        return "sa"
+    return FIRST_AUTO if _OF_DELUGE & given.keys() else GENERAL_AUTO
+
+
+def _adaptive_moves(problem: Problem) -> Sequence[str] | None:
+    shape = problem.representation
+    has_own = any(each.kind == "neighbourhood" for each in problem.components)
+    if shape is None or problem.neighbourhoods or problem.deltas or has_own:
+        return None
+    is_stock = tuple(shape.neighbourhoods) in (("swap", "insert"), ("reassign",), ("gaussian",))
+    return _ADAPTIVE_MOVES.get(shape.name) if is_stock else None
 
 
 def slot_choices(registry: Registry, problem: Problem, slot: str) -> list[Any]:
@@ -120,6 +146,8 @@ def _fitting(registry: Registry, problem: Problem, kind: str, wanted: Any) -> An
         raise InputError(
             f"The {kind} '{component.name}' does not apply to {problem.name}: {reason}."
         )
+    if isinstance(component, Neighbourhood):
+        return component._on(problem.representation)
     return component
 
 

@@ -56,7 +56,8 @@ class Registry:
             if name.endswith(".py"):
                 raise InputError(f"Give the {kind}'s name here, and the file as --plugin {name}.")
             raise InputError(f"Unknown {kind} '{name}'{scope}. {suggest(name, known)}")
-        return self._load(kind, name)
+        found = self._load(kind, name)
+        return found._on(problem.representation) if problem and kind == "neighbourhood" else found
 
     def all(self, kind: str, problem: Problem | None = None) -> list[Any]:
         """Every component of a kind that loads and, given a problem, applies to it."""

@@ -11,6 +11,7 @@ from tempra._engine.drift import LONG_SUM
 from tempra._engine.run import Run
 from tempra._results.result import Result, library_versions
 from tempra._solving.checking import check_solution, terms_of
+from tempra._solving.noise import fresh_mean
 
 
 def conclude(run: Run, proof: NoSolution | None) -> Result:
@@ -84,6 +85,10 @@ def _confirm(run: Run, solution: Any) -> tuple[float, Mapping[str, Any]]:
         return found is not None and run._costs.may_be_one(value, found, run._best.error)
 
     verdict = check_solution(problem, run.instance, solution, is_expected)
+    is_off = problem.noisy or verdict.objective is None or not is_expected(verdict.objective)
+    mean = fresh_mean(run, solution) if is_off and problem._averages_noise else None
+    if mean and mean.objective is not None:
+        return mean.objective, mean.metrics
     hint = " A kernel must not change the state it prices." if is_kernel(problem.objective) else ""
     if not verdict.feasible or verdict.objective is None or run.objective is None:
         faults = "; ".join(verdict.violations[:3])

@@ -29,6 +29,7 @@ def optimize(
     data: Any = None,
     maximize: bool = False,
     arrays: bool | None = None,
+    noisy: bool = False,
     **options: Any,
 ) -> Result:
     """Search a representation of a given size, such as `permutation(20)`, for the best objective.
@@ -38,11 +39,14 @@ def optimize(
     Plain Python gets a copy, to keep or to change.
     `options` are those of `solve`: `time`, `iterations`, `seed`, `params` and the rest. `start` may
     also be a state.
+
+    Say `noisy=True` if one state can get different values, as from a simulation. The result is then
+    the mean of 5 to 100 fresh evaluations, made after the search, with its `standard_error`.
     """
     if not isinstance(representation, Representation) or not callable(objective):
         raise InputError("Give a representation and a function: optimize(permutation(20), cost).")
     for name in options.keys() - set(_OPTIONS):
-        advice = suggest(name, [*_OPTIONS, "data", "maximize", "arrays"])
+        advice = suggest(name, [*_OPTIONS, "data", "maximize", "arrays", "noisy"])
         raise InputError(f"Unknown option '{name}'; an algorithm's own go in params={{}}. {advice}")
     if data is None:
         require_shape("optimize() without data=", "objective", objective, ("state", "", "a number"))
@@ -55,7 +59,9 @@ def optimize(
         arrays=is_kernel(objective)
         or (representation.name == "real-vector" if arrays is None else arrays),
         prepare=lambda instance: 0 if data is None else data,
+        noisy=noisy,
         _outside_data=data,
+        _averages_noise=True,
     )
     if isinstance(options.get("start"), list | tuple | np.ndarray):
         try:

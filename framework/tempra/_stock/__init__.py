@@ -19,7 +19,8 @@ def tempra_representations() -> dict[str, str]:
 @hookimpl
 def tempra_neighbourhoods() -> dict[str, str]:
     orders = ("swap", "adjacent-swap", "insert", "reverse", "block-move")
-    return _one_per_file("_stock.neighbourhoods", *orders, "flip", "reassign", "gaussian")
+    vectors = ("flip", "reassign", "gaussian", "step")
+    return _one_per_file("_stock.neighbourhoods", *orders, *vectors)
 
 
 @hookimpl
@@ -43,7 +44,9 @@ def tempra_selectors() -> dict[str, str]:
 def tempra_algorithms() -> dict[str, str]:
     compositions = ("sa", "lahc", "threshold", "great-deluge")
     loops = ("tabu", "ils", "vns", "parallel-tempering", "alns", "memetic")
-    return _one_per_file("_stock.algorithms", "hill-climb", *compositions, *loops)
+    return _one_per_file("_stock.algorithms", "hill-climb", *compositions, *loops) | {
+        "adaptive": "tempra._stock.adaptive.algorithm:ADAPTIVE"
+    }
 
 
 @hookimpl

@@ -171,6 +171,15 @@ def test_a_results_parameters_repeat_its_run():
     assert (again.parameters, again.solution) == (first.parameters, first.solution)
 
 
-def test_auto_is_annealing_once_a_temperature_is_asked_for():
-    assert toolkit.configure(knapsack()).algorithm.name == "great-deluge"
-    assert toolkit.configure(knapsack(), "auto", {"T0": 5}).algorithm.name == "sa"
+@pytest.mark.parametrize(
+    ("params", "name"),
+    [
+        ({}, "adaptive"),
+        ({"neighbourhood": "flip"}, "adaptive"),
+        ({"T0": 5}, "sa"),
+        ({"rain": 20}, "great-deluge"),
+        ({"selector": "roulette", "explore": 0.5}, "great-deluge"),
+    ],
+)
+def test_auto_is_an_algorithm_that_takes_the_parameters_given(params, name):
+    assert toolkit.configure(knapsack(), "auto", params).algorithm.name == name

@@ -21,6 +21,7 @@ ALGORITHMS = (
     "parallel-tempering",
     "alns",
     "memetic",
+    "adaptive",
 )
 
 

@@ -15,7 +15,7 @@ from tempra_tuning._compare.plan import extended, run_seeds
 from tempra_tuning._instances import Member, distinct, gather
 from tempra_tuning._options import SEED, SEEDS, TARGET_GAP, PathLike, as_list
 from tempra_tuning._references import reference_tasks
-from tempra_tuning._runs.folder import open_folder
+from tempra_tuning._runs.folder import open_folder, stored_plan
 from tempra_tuning._runs.progress import progress_bar
 from tempra_tuning._runs.record import Key
 from tempra_tuning._runs.runner import Runner
@@ -90,7 +90,8 @@ def compare(
             contenders.append(spec.contender(entry, base))
     contenders = contenders or [spec.Contender("auto", "auto")]
     with spec.blaming("" if as_list(algorithms) else str(experiment or "")):
-        lineup = line_up([f.problem for f in fields.values()], contenders, params or {}, registry)
+        entered = [f.problem for f in fields.values()]
+        lineup = line_up(entered, contenders, params or {}, registry, stored_plan(out))
 
     members = {name: distinct(one.members) for name, one in fields.items()}
     plan = {

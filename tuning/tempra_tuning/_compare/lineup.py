@@ -17,8 +17,12 @@ def line_up(
     contenders: Sequence[Contender],
     shared: Mapping[str, Any],
     registry: toolkit.Registry,
+    stored: Mapping[str, Any] | None = None,
 ) -> dict[str, dict[str, Entry]]:
-    """By problem and label. Each `shared` parameter goes to the algorithms that have it."""
+    """By problem and label. Each `shared` parameter goes to the algorithms that have it.
+
+    `stored` is the plan of the folder that is carried on.
+    """
     for label, uses in Counter(contender.label for contender in contenders).items():
         if uses > 1:
             raise tempra.InputError(f"Two algorithms are called '{label}'. Give each a label.")
@@ -27,6 +31,8 @@ def line_up(
         with blaming(contender.label if contender.params else ""):
             entries = _entries(problems, contender, registry)
         for problem, entry in zip(problems, entries, strict=True):
+            if not isinstance(entry, str) and contender.algorithm == "auto":
+                entry = _auto(entry, contender, shared, registry, stored)
             is_ready = not isinstance(entry, str)
             lineup[problem.name][contender.label] = (
                 _with_shared(entry, contender, shared, registry) if is_ready else entry
@@ -40,6 +46,24 @@ def line_up(
         advice = toolkit.suggest(name, known)
         raise tempra.InputError(f"No algorithm here has a parameter '{name}'. {advice}")
     return lineup
+
+
+def _auto(
+    entry: toolkit.Configuration,
+    contender: Contender,
+    shared: Mapping[str, Any],
+    registry: toolkit.Registry,
+    stored: Mapping[str, Any] | None,
+) -> toolkit.Configuration:
+    """`auto` is the first release's in a folder that it began, and for that one's parameters."""
+    if entry.algorithm.name != "adaptive" or entry.problem.auto:
+        return entry
+    first = toolkit.configure(entry.problem, "great-deluge", contender.params, registry)
+    earlier = (stored or {}).get("problems", {}).get(entry.problem.name, {}).get("algorithms", {})
+    was_first = earlier.get(contender.label, {}).get("name") == first.algorithm.name
+    return (
+        first if was_first or shared.keys() & first.values.keys() - entry.values.keys() else entry
+    )
 
 
 def _entries(

@@ -111,6 +111,14 @@ def _checksum(plan: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(plan, sort_keys=True).encode()).hexdigest()[:16]
 
 
+def stored_plan(out: PathLike) -> dict[str, Any] | None:
+    """A look at a folder's plan, if it has a sound one. `open_folder` says what is wrong."""
+    with contextlib.suppress(tempra.InputError):
+        plan = toolkit.read_stored(Path(out) / PLAN, "plan", FORMAT_VERSION)
+        return plan if plan.pop("checksum", None) == _checksum(plan) else None
+    return None
+
+
 @contextlib.contextmanager
 def open_folder(out: PathLike) -> Iterator[Folder]:
     """The folder, made if need be and locked. The system frees the lock of a killed process."""

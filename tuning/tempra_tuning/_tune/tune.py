@@ -122,6 +122,7 @@ def _space(
     wishes: Mapping[str, Any],
 ) -> Space:
     if algorithm == "auto":
+        algorithm = problem.auto or "great-deluge"  # `adaptive` leaves nothing to tune
         best = toolkit.configure(problem, algorithm, None, registry)
         is_bare = not (best.components or any(p.tune for p in best.declared.values()))
         named = {*wishes["only"], *(wishes["ranges"] or ())}

@@ -30,15 +30,20 @@ def _kick_leg(strength: int) -> list[Any]:
 class Itinerary:
     """An engine, and `places` states to come back to, each with its cost."""
 
-    def __init__(self, run: Run, places: int = 0) -> None:
+    def __init__(self, run: Run, places: int = 0, engine: Engine | None = None) -> None:
         self._run = run
-        self.engine = Engine(run, acceptance=METROPOLIS, cooling=GEOMETRIC)
+        self.engine = engine or Engine(run, acceptance=METROPOLIS, cooling=GEOMETRIC)
         self.size = entries(self.engine.state)
         self.places = [states.clone(self.engine.state) for _ in range(places)]
         self.costs = [INFEASIBLE] * places
         self._copy = states.copier(run.problem, self.engine.state)
         self._legs: list[list[Any]] = []
         run.keep("itinerary", {"places": self.places, "costs": self.costs, "legs": self._legs})
+
+    @property
+    def has_legs(self) -> bool:
+        """Whether anything is planned."""
+        return bool(self._legs)
 
     def remember(self, place: int) -> None:
         """Store the current state, at once."""
@@ -116,10 +121,12 @@ class Itinerary:
     def _descend(
         self, moves: int, neighbourhood: int | None, share: float, stalled: int
     ) -> tuple[int | None, float, int] | None:
-        stall = self._run.params["stall"] or usual_stall(self._run, self.size)
-        stall = max(int(share * stall), stalled + 1)
+        stall = max(int(share * self._stall()), stalled + 1)
         stalled = self.engine.descend(moves, stall, stalled, neighbourhood)
         return (neighbourhood, share, stalled) if stalled < stall else None
+
+    def _stall(self) -> int:
+        return self._run.params["stall"] or usual_stall(self._run, self.size)
 
     def _dwell(self, moves: int, left: int, temperature: float) -> tuple[int, float] | None:
         before = self._run.iterations

@@ -6,19 +6,20 @@ from tempra._compiler.marks import kernel
 from tempra._contracts.components import Neighbourhood
 from tempra._contracts.parameters import Parameter
 from tempra._stock.neighbourhoods.draws import random_index
+from tempra._stock.neighbourhoods.entries import limits_of
 from tempra._stock.neighbourhoods.reassign import assign
 
 
 def _setup(params: Any, run: Any) -> Any:
-    return params, run.problem.representation.limits(run.instance)
+    return params, limits_of(run)
 
 
 @kernel
 def _propose(data: Any, state: Any, rng: Any, params: Any) -> tuple[int, float] | None:
-    if len(state) == 0:
+    own, (low, high, free) = params
+    if len(free) == 0:
         return None
-    own, (low, high) = params
-    i = random_index(rng, len(state))
+    i = int(free[random_index(rng, len(free))])
     least, most = float(low[i]), float(high[i])
     width = own.sigma * (most - least) * 10.0 ** (-own.decades * rng.random())
     return i, min(most, max(least, state[i] + width * rng.standard_normal()))

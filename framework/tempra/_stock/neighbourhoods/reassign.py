@@ -6,23 +6,25 @@ from tempra._compiler.marks import kernel
 from tempra._contracts.components import Neighbourhood
 from tempra._engine.interpreted import uniform_draws
 from tempra._stock.neighbourhoods.draws import random_index
+from tempra._stock.neighbourhoods.entries import limits_of
 
-
-def _limits(params: Any, run: Any) -> Any:
-    return run.problem.representation.limits(run.instance)
+# In a wider range a uniform draw hardly ever lands near the value that it should improve on.
+_WIDE = 1000
 
 
 @uniform_draws
 @kernel
 def _propose(data: Any, state: Any, rng: Any, params: Any) -> tuple[int, int] | None:
-    if len(state) == 0:
+    low, high, free = params
+    if len(free) == 0:
         return None
-    low, high = params
-    i = random_index(rng, len(state))
-    if low[i] == high[i]:
-        return None
-    value = int(low[i]) + random_index(rng, int(high[i] - low[i]))
-    return i, value + int(value >= state[i])
+    i = int(free[random_index(rng, len(free))])
+    least, most, old = int(low[i]), int(high[i]), int(state[i])
+    if most - least > _WIDE and rng.random() < 0.5:
+        reach = int(float(most - least) ** rng.random())
+        least, most = old - min(reach, old - least), old + min(reach, most - old)
+    value = least + random_index(rng, most - least)
+    return i, value + int(value >= old)
 
 
 @kernel
@@ -35,6 +37,6 @@ REASSIGN = Neighbourhood(
     _propose,
     assign,
     help="Give entry i another value within its limits. Move: (i, value).",
-    setup=_limits,
+    setup=lambda params, run: limits_of(run),
     representations=("integer-vector",),
 )

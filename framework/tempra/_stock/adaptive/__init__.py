@@ -1,0 +1,1 @@
+"""`adaptive`, the method that `auto` stands for unless a problem has one of its own."""
