@@ -19,6 +19,8 @@ def jsonable(value: Any) -> Any:
         return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [item if type(item) in _PLAIN else jsonable(item) for item in value]
+    if hasattr(value, "solution"):  # a result, given as the setting `previous`
+        return jsonable(value.solution)
     return jsonable(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 

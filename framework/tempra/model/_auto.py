@@ -6,8 +6,8 @@ import numpy as np
 
 from tempra._compiler.marks import kernel
 from tempra._contracts.components import Algorithm, Selector
-from tempra._engine.engine import Engine
 from tempra._engine.run import Run
+from tempra.model._annealer import Annealer
 
 
 @kernel
@@ -22,7 +22,7 @@ def _search(run: Run) -> None:
     control = run.data._control
     control.warm_up()
     efforts, moves = control.efforts(), run.components["neighbourhood"]
-    # An expert's own move is as likely as all the others together, as nothing is known of it.
+    # An expert's own move may be evaluated in full, so it gets a small share.
     usual = sum(effort.share for effort in efforts.values()) or 1.0
     shares = {
         move.name: efforts[move.name].share if move.name in efforts else usual / 20
@@ -33,10 +33,19 @@ def _search(run: Run) -> None:
     control.shares = shares = {name: share for name, share in shares.items() if share}
     bounds = np.cumsum(list(shares.values())) / sum(shares.values())
     selector = Selector("shares", _choose, setup=lambda params, count: bounds)
-    engine = Engine(
+    engine = Annealer(
         run, neighbourhoods=[move for move in moves if move.name in shares], selector=selector
     )
-    engine.anneal()
+    if not control.free:  # nothing is left to decide, so this is the one plan there is
+        if run.objective is not None:
+            run.prove(run.objective)
+    elif (
+        any(run.params.get(name) is not None for name in ("T0", "T_end"))
+        or "cooling" not in run.components
+    ):
+        engine.anneal()
+    else:
+        engine.search(sum(shares.values()))
 
 
 AUTO = Algorithm(

@@ -1,7 +1,8 @@
 """The Python side of a model's run: set-up, first states, and what happens between slices."""
 
+import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from tempra._base.errors import InputError
@@ -54,15 +55,22 @@ class Control:
 
     # States
 
+    @contextlib.contextmanager
+    def _building(self) -> Iterator[None]:
+        weights = self._ledger.memory.weight
+        usual = weights.copy()
+        self.weights.set_all(_BUILDING_WEIGHT)
+        try:
+            yield
+        finally:
+            weights[:] = usual
+
     def _inserter(self, shape: int, rng: Any) -> Callable[[Any, int], Any]:
         def insert(state: Any, count: int) -> None:
             self.warm_up()
             arguments = (self.data, self._books[shape], state, count, rng)
-            weights = self._ledger.memory.weight
-            usual = weights.copy()
-            self.weights.set_all(_BUILDING_WEIGHT)
-            compiled(self._model.machineries[shape].insert, *arguments)(*arguments)
-            weights[:] = usual
+            with self._building():
+                compiled(self._model.machineries[shape].insert, *arguments)(*arguments)
 
         return insert
 
@@ -73,10 +81,11 @@ class Control:
             return self.adapt(previous, rng)
         self.warm_up()
         parts = enumerate(zip(self.layouts, self._books, strict=True))
-        return self._model.state(
-            layout.start(self.data, book, rng, self._inserter(n, rng))
-            for n, (layout, book) in parts
-        )
+        with self._building():
+            return self._model.state(
+                layout.start(self.data, book, rng, self._inserter(n, rng))
+                for n, (layout, book) in parts
+            )
 
     def adapt(self, solution: Mapping[str, Any], rng: Any) -> Any:
         """A state from a solution that may be for other rows. Only a run mends it with care."""

@@ -71,12 +71,18 @@ def _assemble(model: Model, bound: Bound, slow: set[int]) -> Any:
     members["_line"] = new_line(max(layout.longest for layout in bound.layouts) if slow else 0)
     direct = {f"_direct_{index}": index not in slow for index in range(len(model.terms))}
     control.data = data = pack("Data", bound.source.values | members, fixed=direct, frozen=True)
-    vars(data)["_is_quick"] = not slow and getattr(host.get(), "compile", True)
+    vars(data)["_is_quick"] = _is_quick(slow)
     if slow:
         connect(data, {index: model.terms[index] for index in slow}, spares)
     if "numba" in sys.modules:  # a term may pass `data` on to a function that numba has compiled
         importlib.import_module("tempra._compiler.pack_types")
     return data
+
+
+def _is_quick(slow: set[int]) -> bool:
+    """Whether to plan for compiled speed. Counted moves must make one run at any speed."""
+    run: Any = host.get()
+    return run is None or run.budget.iterations is not None or (run.compile and not slow)
 
 
 def _try_terms(model: Model, bound: Bound, data: Any, state: Any) -> dict[int, Any]:

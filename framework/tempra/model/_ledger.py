@@ -70,8 +70,8 @@ class Accounts:
             "amount": np.zeros(self._size),
             "trial": np.zeros(self._size),
             "role": role,
-            "is_posted": np.zeros(self._size, np.int8),
-            "posted": np.zeros(self._size, np.int64),
+            "is_posted": np.zeros(self._size, np.int32),
+            "posted": np.zeros(self._size + 1, np.int64),
             "posts": 0,
             "soft": 0.0,
             "hard": 0.0,
@@ -103,15 +103,16 @@ def quote(ledger: Any, slot: int, amount: float) -> float:
 
 def note(ledger: Any, slot: int, amount: float) -> None:
     """Put an amount on trial."""
-    if not ledger.is_posted[slot]:
-        ledger.is_posted[slot] = 1
-        ledger.posted[ledger.posts] = slot
-        ledger.posts += 1
+    ledger.posted[ledger.posts] = slot
+    ledger.posts += 1 - ledger.is_posted[slot]  # a branch here would be mispredicted
+    ledger.is_posted[slot] = 1
     ledger.trial[slot] = amount
 
 
 def post(ledger: Any, slot: int, amount: float) -> float:
     """Put an amount on trial, and give the change in cost."""
+    if amount == ledger.trial[slot]:
+        return 0.0
     change = quote(ledger, slot, amount)
     note(ledger, slot, amount)
     return change

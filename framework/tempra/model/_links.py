@@ -88,6 +88,7 @@ def adjacency(links: Links, count: int) -> dict[str, Any]:
     number = np.concatenate([numbers, numbers[apart]])
     order, begin = grouped(keys, 2 * count, other)
     return {
+        "loops": np.bincount(links.first[~apart], minlength=count),
         "begin": begin,
         "other": other[order],
         "number": number[order],

@@ -101,6 +101,7 @@ def problem(
         components=[*moves, *hooks.operators(), AUTO, *own],
         check=partial(check_both, model, own_check) if own_check else partial(check, model),
         _penalties=_PENALTIES,
+        _outside_data=given or None,
         **derived | options,
     )
 
@@ -114,6 +115,10 @@ def _extra(given: Mapping[str, Any], prepare: Any, instance: Any) -> Mapping[str
     return {**given, **more}
 
 
+def _read(instance: Any, data: Any, solution: Any) -> Any:
+    return data._control.adapt(solution, np.random.default_rng(getattr(host.get(), "seed", 0)))
+
+
 def _representation(model: Model) -> Representation:
     def create(instance: Any, data: Any, rng: Any) -> Any:
         return model.state(layout.create(rng) for layout in data._control.layouts)
@@ -122,14 +127,11 @@ def _representation(model: Model) -> Representation:
         parts = zip(model.names, data._control.layouts, state, strict=True)
         return {name: layout.write(part) for name, layout, part in parts}
 
-    def read(instance: Any, data: Any, solution: Any) -> Any:
-        return data._control.adapt(solution, np.random.default_rng(getattr(host.get(), "seed", 0)))
-
     def crossover(data: Any, child: Any, first: Any, second: Any, rng: Any) -> None:
         copy_state(child, data._control.cross(first, second, rng))
 
     return Representation(
-        "model", create, write, read, help="A part for each shape.", crossover=crossover
+        "model", create, write, _read, help="A part for each shape.", crossover=crossover
     )
 
 

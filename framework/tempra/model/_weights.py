@@ -1,18 +1,20 @@
 """The weights of hard terms, which adapt so that nobody chooses a big M.
 
-A weight rises while its list, row or link is broken, and all fall while nothing is. So the search
-keeps near the edge of what is legal, where the good solutions are, and crosses it often.
+A term's weight is steered so that a little of it is broken: the good solutions lie at the edge of
+what is legal. On top of that, a list, row or link that stays broken gets ever heavier.
 """
 
 from typing import Any
 
 import numpy as np
 
-from tempra.model._ledger import HARD, SOFT
+from tempra.model._ledger import HARD, SOFT, WORST
 from tempra.model._terms import KEPT
 
-_RISE, _FALL, _EASE = 1.1, 0.97, 1.0
-_FIRST_STEP = 1.5
+_RISE, _EASE = 1.01, 0.995
+# How many slots may be broken on average: this many, and at first this share of them.
+_FEW, _EARLY_SHARE = 0.5, 0.02
+_FIRST_RATE, _RATE = 3.0, 0.02
 _SPAN = 1e6
 _WIDTH = 0.02
 
@@ -23,7 +25,7 @@ class Weights:
     def __init__(self, ledger: Any) -> None:
         self._ledger = ledger
         hard = [account for account in ledger.accounts if account.term.hard and account.slots]
-        counts = [-(-account.slots // account.share) for account in hard]
+        self._counts = counts = np.array([-(-a.slots // a.share) for a in hard], np.int64)
         firsts = np.cumsum([0, *counts])
         units = [
             first + np.arange(a.slots) // a.share for a, first in zip(hard, firsts, strict=False)
@@ -32,12 +34,12 @@ class Weights:
         self._unit = np.concatenate([np.zeros(0, int), *units])
         self._term = np.repeat(np.arange(len(hard)), counts)
         self._soft = np.flatnonzero(ledger.role == SOFT)
-        self.adapts = bool(hard) or ledger.smooths
-        # `scale` is the size of the soft costs, and 0 until the first state has shown it.
+        # `scale` is the size of the soft costs, from the first state that is looked at.
         self.memory: dict[str, Any] = {
-            "scale": 0.0,
+            "looks": 0,
+            "scale": 1.0,
+            "terms": np.ones(len(hard)),
             "units": np.ones(firsts[-1]),
-            "was_broken": np.zeros(len(hard), bool),
         }
 
     def set_all(self, weight: float) -> None:
@@ -47,29 +49,36 @@ class Weights:
     def adapt(self, progress: float, decisions: int) -> float:
         """Change the weights, given the current amounts, and give the new cost."""
         ledger, memory = self._ledger, self.memory
-        amounts = ledger.amount[self._slots]
-        ledger.soft, ledger.hard = float(ledger.amount[self._soft].sum()), float(amounts.sum())
+        amounts, soft = ledger.amount[self._slots], ledger.amount[self._soft]
+        ledger.soft, ledger.hard = float(soft.sum()), float(amounts.sum())
         smoothed = self._smooth(progress)
         if not len(amounts):
             return ledger.soft + smoothed
-        units, was_broken = memory["units"], memory["was_broken"]
-        size = float(np.abs(ledger.amount[self._soft]).sum()) + abs(smoothed)
-        if not memory["scale"]:
-            memory["scale"] = size or 1.0
-            units[:] = memory["scale"] / max(decisions, 1)
-        broken = np.zeros(len(units), bool)
-        broken[self._unit[amounts > KEPT]] = True
-        # A term's first weight may be far off, so it moves fast until it has been on both sides.
-        is_broken = np.zeros_like(was_broken)
-        is_broken[self._term[broken]] = True
-        if ledger.broken:
-            units *= np.where(broken, _RISE, _EASE ** (1 - progress))
-        else:
-            units *= _FALL
-            units[~was_broken[self._term]] /= _FIRST_STEP**0.2
-        was_broken |= is_broken
-        np.clip(units, memory["scale"] / _SPAN**1.5, memory["scale"] * _SPAN, out=units)
-        ledger.memory.weight[self._slots] = weights = units[self._unit]
+        terms, units = memory["terms"], memory["units"]
+        if not memory["looks"]:
+            memory["scale"] = (
+                float(np.abs(ledger.amount[(ledger.role == SOFT) | (ledger.role == WORST)]).sum())
+                or 1.0
+            )
+            terms[:] = memory["scale"] / max(decisions, 1)
+        memory["looks"] += 1
+        broken = self._unit[amounts > KEPT]
+        counts = np.bincount(self._term[broken], minlength=len(terms))
+        allowed = _FEW / len(terms) + _EARLY_SHARE * max(0.0, 1 - 2 * progress) * np.minimum(
+            self._counts, decisions
+        )
+        # The first weights may be far off, so they move fast at first.
+        early = _FIRST_RATE / (memory["looks"] + 5)
+        excess = np.minimum(counts - allowed, 1.0)
+        terms *= np.exp(
+            _RATE * np.maximum(excess, -1.0)
+            + early * np.clip(excess / allowed, -1, 1) * (early > _RATE)
+        )
+        np.clip(terms, memory["scale"] / _SPAN**1.5, memory["scale"] * _SPAN, out=terms)
+        units *= _EASE
+        units[broken] *= _RISE / _EASE
+        np.clip(units, 1.0, 1000.0, out=units)
+        ledger.memory.weight[self._slots] = weights = (units * terms[self._term])[self._unit]
         return ledger.soft + smoothed + float((weights * amounts).sum())
 
     def _smooth(self, progress: float) -> float:

@@ -16,7 +16,8 @@ from tempra.model._terms import Term
 
 _MOST_TABLE_ENTRIES = 8 * 10**6
 _MOST_GROUPS = 2 * 10**7
-_FEW_VALUES = 4
+FEW_VALUES = 4
+_MOST_IN_FOCUS = 64
 _SEPARABLE = ("each_item", "each_cell", "each_left_out", "change")
 _ROW_KINDS = ("each_row", "along")
 
@@ -66,6 +67,7 @@ def members(
         **{name: _whole(most) for name in ("row", "column", "old", "new")},
         "rows": _whole(max(rows, most)),
         "columns": _whole(max(columns, most)),
+        "keeps_columns": 0,  # whether it only moves values within their columns
         "row_count": 0,
         "column_count": 0,
         "line": _whole(rows),
@@ -75,30 +77,36 @@ def members(
         "memory": pack(
             "Memory",
             {
-                "tabled": int(may_table and values.count <= _FEW_VALUES),
+                "tabled": int(may_table and values.count <= FEW_VALUES),
                 "priced": 0,
                 "taken": 0,
                 "turn": 0,
+                "focus": _whole(_MOST_IN_FOCUS),
+                "focused": 0,
             },
         ),
+        "hard_parts": [(term, parts[index]) for index, term in terms.items() if term.hard],
         "may_table": may_table,
         "has_tables": 0,
+        "has_holes": 1,
+        "is_repairing": 0,
         "nanoseconds": 30.0 + 30.0 * len(terms) * (3 if frame.is_grid else 1) + links,
         **{f"term_{index}": pack("Part", part) for index, part in parts.items()},
     }
     is_separable = all(
         t.kind in _SEPARABLE or (t.kind == "each_pair" and not t.hard) for t in terms.values()
     )
-    has_tables = not tabled or (may_table and values.count <= _FEW_VALUES)
+    has_tables = not tabled or (may_table and values.count <= FEW_VALUES)
     charges = frame.source.replanning.change_cost > 0
     fixed = {
         "glances": is_separable and has_tables and not (charges or accounts.has_whole),
         "flips": values.count == 2
         and not (values.optional or frame.different or book["swap_share"]),
+        "has_hard": any(term.hard for term in terms.values()),
         "has_pins": len(free_rows) < rows * columns,
         "optional": values.optional,
         "different": frame.different,
-        "is_scale": not values.labels.table and values.count > 2 * _FEW_VALUES,
+        "is_scale": not values.labels.table and values.count > 2 * FEW_VALUES,
         "by_rows": bool(kinds & set(_ROW_KINDS)),
         "by_columns": "each_column" in kinds,
         "charges": charges,
@@ -119,7 +127,8 @@ def _part(frame: Frame, term: Term, accounts: Accounts) -> dict[str, Any]:
         links = links_of(term, frame.source, frame.rows)
         if term.hard:
             return adjacency(links, rows) | {
-                "first": accounts.open(term, len(links.row) * columns, columns)
+                "links": links,
+                "first": accounts.open(term, len(links.row) * columns, columns),
             }
         return adjacency(links, rows) | {"first": accounts.open(term, 1), "table": None}
     if term.kind == "each_total":
@@ -133,7 +142,14 @@ def _part(frame: Frame, term: Term, accounts: Accounts) -> dict[str, Any]:
             )
         slots = {"first": accounts.open(term, groups), "sums": accounts.notes(groups)}
         return (
-            totals._asdict() | slots | {"depth": len(totals.groups), "across": across, "deep": deep}
+            totals._asdict()
+            | slots
+            | {
+                "ignores_rows": int("row" not in by and np.ptp(totals.by_row) == 0) if rows else 0,
+                "depth": len(totals.groups),
+                "across": across,
+                "deep": deep,
+            }
         )
     if term.kind == "each_sum":
         sums = frame.sums(term)
@@ -183,15 +199,3 @@ def _partners(frame: Frame, terms: Mapping[int, Term], parts: Mapping[int, Any])
         "members_begin": circle_begin,
         "members": item[by_circle],
     }
-
-
-def review_tables(book: Any) -> None:
-    """Use the pair terms' tables while few moves are taken."""
-    memory = book.memory
-    if not book.may_table or book.count <= _FEW_VALUES or memory.priced < 200 * book.count:
-        return
-    # A table saves a look at each link, and taking a move costs a look for each value.
-    load = memory.taken * book.count / memory.priced
-    was_tabled, memory.priced, memory.taken = memory.tabled, 0, 0
-    memory.tabled = int(load < (2.0 if was_tabled else 1.0))
-    book.has_tables &= memory.tabled

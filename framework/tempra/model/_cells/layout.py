@@ -10,7 +10,7 @@ import numpy as np
 from tempra._base.errors import InputError
 from tempra._compiler.wiring import Routine
 from tempra.model._cells import book as books
-from tempra.model._cells import pictures
+from tempra.model._cells import pictures, review
 from tempra.model._cells.charges import charges
 from tempra.model._cells.frame import Frame
 from tempra.model._cells.values import UNKNOWN, Values
@@ -205,7 +205,8 @@ class CellLayout(Layout):
         return books.members(self._frame, terms, accounts)
 
     def review(self, data: Any, book: Any) -> None:
-        books.review_tables(book)
+        review.review_tables(book)
+        review.review_focus(book)
 
     def efforts(self, book: Any) -> Mapping[str, Effort]:
         return {f"{self._name}-edit": Effort(self.free, book.nanoseconds)}

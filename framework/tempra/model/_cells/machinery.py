@@ -26,11 +26,14 @@ class _Terms(NamedTuple):
     retable: Routine
     slices: Routine
     breach: Routine
+    clash: Routine
     glance: Routine
 
 
 def _joined(terms: Priced) -> _Terms:
-    writes, blanks, retables, slices, breaches, glances = (dict[int, Routine]() for _ in range(6))
+    writes, blanks, retables, slices, breaches, clashes, glances = (
+        dict[int, Routine]() for _ in range(7)
+    )
     change = None
     for index, (term, priced) in terms.items():
         if term.kind in _SLICES:
@@ -39,6 +42,7 @@ def _joined(terms: Priced) -> _Terms:
             writes[index], change = pricing.change_write(priced), index
         elif term.kind == "each_step":
             writes[index] = pricing.step_write(priced)
+            clashes |= {index: pricing.step_breach(priced)} if term.hard else {}
         elif term.kind == "each_total":
             writes[index], blanks[index] = pricing.total_kernels(
                 priced, counts=not term.options["column"]
@@ -63,6 +67,7 @@ def _joined(terms: Priced) -> _Terms:
         summed(retables, "row, column, old, new"),
         summed_until_lost(slices, "cells"),
         summed(breaches, "row, column, value"),
+        summed(breaches | clashes, "row, column, value"),
         summed(glances, "row, column, old, new"),
     )
 
@@ -104,12 +109,12 @@ def _in_items(state: Any, row: int, column: int) -> int:
 
 def machinery(name: str, terms: Priced, *, is_grid: bool) -> Machinery:
     """The kernels of a shape with these terms."""
-    write, blank, retable, slices, breach, glance = _joined(terms)
+    write, blank, retable, slices, breach, clash, glance = _joined(terms)
     held = _in_grid if is_grid else _in_items
 
     @kernel(inline=False)
     def load(data: Any, book: Any, state: Any) -> None:
-        cells, none = book.spare, book.none
+        cells, none, book.keeps_columns = book.spare, book.none, 0
         rows, columns = cells.shape
         for slot in range(book.first_slot, book.end_slot):
             note(book.ledger, slot, 0.0)
@@ -117,6 +122,7 @@ def machinery(name: str, terms: Priced, *, is_grid: bool) -> Machinery:
             book.rows[row] = row
             for column in range(columns):
                 cells[row, column] = none
+        book.has_holes = 1
         blank(data, book, cells)
         for column in range(columns):
             book.columns[column] = column
@@ -124,7 +130,7 @@ def machinery(name: str, terms: Priced, *, is_grid: bool) -> Machinery:
                 value = held(state, row, column)
                 write(data, book, cells, row, column, none, value, int(UNTABLED))
                 cells[row, column] = value
-        book.row_count, book.column_count = rows, columns
+        book.row_count, book.column_count, book.has_holes = rows, columns, book.is_repairing
         slices(data, book, cells, 0.0, INFINITY)
 
     @kernel(inline=False)
@@ -205,7 +211,7 @@ def machinery(name: str, terms: Priced, *, is_grid: bool) -> Machinery:
                     book.holder[new - book.low] = row
 
     apply = _apply_to_grid if is_grid else _apply_to_items
-    propose = (grid_proposal if is_grid else assignment_proposal)(breach)
+    propose = grid_proposal(breach, clash) if is_grid else assignment_proposal(breach)
     help_text = "Fill, swap or turn blocks of cells." if is_grid else "Change or swap a few values."
     edit = Move(f"{name}-edit", help_text, propose, price, apply, update)
     return Machinery(load, keep, [edit], *repair.operators(load, keep, edit, held, is_grid=is_grid))

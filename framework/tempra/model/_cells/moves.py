@@ -6,7 +6,11 @@ from tempra._compiler.wiring import Routine
 from tempra.model._draws import below, mostly_small
 
 _TRIES = 8
-_LONGEST_FILL, _USUAL_BLOCK = 5, 7
+_FOCUS = 0.25  # the share of moves on rows that were broken at the last review
+# A draw below each bound, and above the one before, picks that move; the rest swap blocks.
+_SCATTER, _FILL, _TURN, _SHIFT, _TWICE, _LONG = 0.02, 0.25, 0.3, 0.45, 0.55, 0.88
+_UNSOUND_SHARE = 0.05
+_LONGEST_FILL, _USUAL_BLOCK = 4, 7
 
 
 def put(book: Any, row: int, column: int, value: int) -> None:
@@ -48,6 +52,12 @@ def _drawer(breach: Routine) -> Routine:
     return another
 
 
+def _focused(book: Any, row: int, rng: Any) -> int:
+    if book.has_hard and book.memory.focused and rng.random() < _FOCUS:
+        return book.memory.focus[below(rng, book.memory.focused)]
+    return row
+
+
 def _partner(book: Any, row: int, rng: Any) -> int:
     """An item with another value: often one that shares a link, a sum or a group with this."""
     first, circles = book.circles_begin[row], book.circles_begin[row + 1] - book.circles_begin[row]
@@ -78,7 +88,7 @@ def assignment_proposal(breach: Routine) -> Routine:
             put(book, row, 0, 2 * book.low + 1 - book.value[row, 0])
             return True
         draw = rng.random() * len(book.free_row)
-        row = book.free_row[int(draw)]
+        row = _focused(book, book.free_row[int(draw)], rng)
         draw -= int(draw)
         old, other = book.value[row, 0], -1
         if draw < book.swap_share and not book.different:
@@ -104,28 +114,40 @@ def assignment_proposal(breach: Routine) -> Routine:
     return propose
 
 
-def grid_proposal(breach: Routine) -> Routine:
+def grid_proposal(breach: Routine, clash: Routine) -> Routine:
     """Fill a block of a row, swap blocks between two rows, or swap or turn blocks within one."""
     another = _drawer(breach)
 
+    def is_sound(data: Any, book: Any) -> bool:
+        """Whether the writes break no hard term of cells or steps, which is quick to see."""
+        cells, amount = book.value, 0.0
+        for n in range(book.writes):
+            cells[book.row[n], book.column[n]] = book.new[n]
+        for n in range(book.writes):
+            if book.new[n] != book.none:
+                amount += clash(data, book, book.row[n], book.column[n], book.new[n])
+        for n in range(book.writes):
+            cells[book.row[n], book.column[n]] = book.old[n]
+        return amount <= 0.0
+
     def propose(data: Any, book: Any, state: Any, rng: Any) -> bool:
-        book.writes = 0
+        book.writes = book.keeps_columns = 0
         if len(book.free_row) == 0:
             return False
         cell = below(rng, len(book.free_row))
-        row, begin = book.free_row[cell], book.free_column[cell]
+        row, begin = _focused(book, book.free_row[cell], rng), book.free_column[cell]
         width, draw = book.value.shape[1], rng.random()
-        most = _LONGEST_FILL if draw < 0.25 else width if draw > 0.85 else _USUAL_BLOCK
+        most = _LONGEST_FILL if draw < _SHIFT else width if draw > _LONG else _USUAL_BLOCK
         size = mostly_small(rng, min(most, width))
         begin = max(0, min(width - size, begin - below(rng, size)))
         end = begin + size
-        if draw < 0.25:
+        if draw < _FILL:
             value = book.none
             for column in range(begin, end):
-                if column == begin or draw < 0.03:
+                if column == begin or draw < _SCATTER:
                     value = another(data, book, row, column, rng)
                 put(book, row, column, value)
-        elif draw < 0.33:
+        elif draw < _TURN:
             end = min(width, end + 1)
             turn = 1 + below(rng, end - begin - 1)
             for column in range(begin, end):
@@ -135,19 +157,21 @@ def grid_proposal(breach: Routine) -> Routine:
                     column,
                     book.value[row, begin + (column - begin + turn) % (end - begin)],
                 )
-        elif draw < 0.55:
+        elif draw < _SHIFT:
             there = below(rng, width - size + 1)
             for n in range(min(size, abs(there - begin))):
                 _trade(book, row, begin + n, row, there + n)
         else:
-            other = book.free_row[below(rng, len(book.free_row))]
-            if draw < 0.67:  # a second block, which can make up for the first in each row's totals
+            other, book.keeps_columns = book.free_row[below(rng, len(book.free_row))], 1
+            if (
+                draw < _TWICE
+            ):  # a second block, which can make up for the first in each row's totals
                 there = below(rng, width - size + 1)
                 for column in range(there, there + size):
                     if not begin <= column < end:
                         _trade(book, row, column, other, column)
             for column in range(begin, end):
                 _trade(book, row, column, other, column)
-        return book.writes > 0
+        return book.writes > 0 and (is_sound(data, book) or rng.random() < _UNSOUND_SHARE)
 
     return propose

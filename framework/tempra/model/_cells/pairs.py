@@ -93,15 +93,23 @@ def soft_kernels(term: Routine) -> tuple[Routine, Routine]:
     def by_links(
         data: Any, book: Any, part: Any, cells: Any, row: int, column: int, old: int, new: int
     ) -> float:
+        first, second, end = part.begin[2 * row], part.begin[2 * row + 1], part.begin[2 * row + 2]
         change = 0.0
-        for entry in range(part.begin[2 * row], part.begin[2 * row + 1]):
-            change += shift(
-                data, book, part, entry, 0, row, old, new, cells[part.other[entry], column]
-            )
-        for entry in range(part.begin[2 * row + 1], part.begin[2 * row + 2]):
-            change += shift(
-                data, book, part, entry, 1, row, old, new, cells[part.other[entry], column]
-            )
+        if book.optional or book.has_holes or part.loops[row]:
+            for entry in range(first, end):
+                theirs = cells[part.other[entry], column]
+                change += shift(
+                    data, book, part, entry, int(entry >= second), row, old, new, theirs
+                )
+            return change
+        for entry in range(first, second):  # the usual case has loops without tests
+            other, number = part.other[entry], part.row[entry]
+            after = term(data, number, row, other, new, cells[other, column])
+            change += after - term(data, number, row, other, old, cells[other, column])
+        for entry in range(second, end):
+            other, number = part.other[entry], part.row[entry]
+            after = term(data, number, other, row, cells[other, column], new)
+            change += after - term(data, number, other, row, cells[other, column], old)
         return change
 
     def write(
@@ -137,7 +145,7 @@ def soft_kernels(term: Routine) -> tuple[Routine, Routine]:
         data: Any, book: Any, part: Any, row: int, column: int, old: int, new: int
     ) -> float:
         """Mend the tables of a cell's neighbours; or, from `none` to `none`, begin its own."""
-        low, count, none = book.low, book.count, book.none
+        low, count, none = book.low, 2 if book.flips else book.count, book.none
         if old == new:
             part.table[row, column] = 0.0
         for side in range(2):
@@ -154,7 +162,7 @@ def soft_kernels(term: Routine) -> tuple[Routine, Routine]:
                             table[n + 1] += shift(
                                 data, book, part, entry, side, row, old, new, low + n
                             )
-                elif side == 0:  # the usual case has loops without tests, which vectorise
+                elif side == 0:  # these loops vectorise
                     for n in range(count):
                         after = term(data, number, row, other, new, low + n)
                         table[n + 1] += after - term(data, number, row, other, old, low + n)

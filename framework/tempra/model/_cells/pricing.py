@@ -69,6 +69,20 @@ def cell_breach(term: Routine) -> Routine:
     return breach
 
 
+def step_breach(term: Routine) -> Routine:
+    """How far a cell, as it now stands, breaks a hard term of steps."""
+
+    def breach(data: Any, book: Any, part: Any, row: int, column: int, value: int) -> float:
+        cells, amount = book.value, 0.0
+        if column > 0 and cells[row, column - 1] != book.none:
+            amount += term(data, cells[row, column - 1], value, row)
+        if column + 1 < cells.shape[1] and cells[row, column + 1] != book.none:
+            amount += term(data, value, cells[row, column + 1], row)
+        return amount
+
+    return breach
+
+
 def step_write(term: Routine) -> Routine:
     """A step's amount is kept with the cell that it leads to."""
 
@@ -108,6 +122,8 @@ def total_kernels(term: Routine, *, counts: bool) -> tuple[Routine, Routine]:
         new: int,
         turn: int,
     ) -> float:
+        if part.ignores_rows and book.keeps_columns:
+            return 0.0
         ledger, group, change = book.ledger, part.row_group[row], 0.0
         at = column if part.across > 1 else 0
         for value, sign in ((old, -1.0), (new, 1.0)):

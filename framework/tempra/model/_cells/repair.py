@@ -56,6 +56,7 @@ def operators(
         if found == 0:
             return 0
         reset(book.ledger)
+        book.is_repairing = 1
         load(data, book, state)
         keep(data, book, state)
         commit(book.ledger)
@@ -84,6 +85,7 @@ def operators(
             update(data, book, state)
             commit(book.ledger)
             priced += tried
+        book.is_repairing = book.has_holes = 0
         return priced
 
     return remove, insert

@@ -17,6 +17,8 @@ from tempra.model._source import first_values
 from tempra.model._terms import Term
 
 _MOST_STRETCHES = 8
+_REBUILDING = 0.6  # its share of the time, where there are several lists
+_MOST_REMOVED = 15
 _FEWEST_FOR_CHAINS = 12
 
 
@@ -126,7 +128,7 @@ def _rebuilding(count: int) -> dict[str, Any]:
         "place_list": _whole(MOST_PLACES),
         "place_position": _whole(MOST_PLACES),
         **dict.fromkeys(("waits", "places", "visit", "priced"), 0),
-        "most_removed": 15,
+        "most_removed": _MOST_REMOVED,
         "cost": 0.0,
         "remoteness": np.zeros(count),
     }
@@ -199,7 +201,9 @@ def efforts(frame: Frame, book: Any, free: int) -> dict[str, Effort]:
     edit = 40 + 15 * len(book.terms) + 2 * length * (walks + book.has_rules + book.charges)
     places = 20 if book.has_near else min(MOST_PLACES, len(frame.items) + 1)
     whole = 10 * (places * edit + 10 * length * len(book.terms))
-    time_share = 0.0 if not book.terms else 0.6 if len(frame.lists) > 1 or frame.optional else 0.2
+    time_share = (
+        0.0 if not book.terms else _REBUILDING if len(frame.lists) > 1 or frame.optional else 0.2
+    )
     shares = {
         "edit": Effort(free, edit),
         "rebuild": Effort(free * time_share / (1 - time_share) * edit / whole, whole),

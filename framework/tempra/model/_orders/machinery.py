@@ -21,6 +21,7 @@ from tempra.model._orders.pool import (
     roll_back,
     stage,
 )
+from tempra.model._orders.savings import joiner
 from tempra.model._orders.tour import chain_move, is_tour
 from tempra.model._shape import Machinery, Move, Priced
 
@@ -259,7 +260,7 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
             keep,
         ),
     ]
-    helpers = {"step": step}
+    helpers = {"step": step, "join": joiner(load, keep, offer, apply, update)}
     if is_sequence and is_tour(term for term, _ in terms.values()):
         chain, helpers["descend"] = chain_move(f"{name}-chain", step)
         moves.append(chain)

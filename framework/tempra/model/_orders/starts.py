@@ -10,6 +10,7 @@ from tempra._compiler.packs import replace_array
 from tempra.model._orders import pins
 from tempra.model._orders.frame import Frame
 from tempra.model._orders.near import Survey
+from tempra.model._orders.savings import pairs_by_saving
 from tempra.model._orders.tour import CANDIDATES
 
 Insert = Callable[[Any, int], Any]
@@ -17,7 +18,7 @@ _NEAR, _NEAR_IN_TOURS, _NEAR_IN_HUGE = 48, 24, 12
 _HUGE = 20_000
 # Each insertion goes through its list, so a longer one would take too long to build that way.
 _LONGEST_BY_INSERTION = 3000
-_CHUNK = 2000
+_CHUNK = 500
 
 
 def warm_up(frame: Frame, data: Any, book: Any) -> None:
@@ -83,16 +84,18 @@ def _nearest_first(frame: Frame, survey: Survey) -> list[int]:
 
 
 def first_state(frame: Frame, data: Any, book: Any, rng: Any, insert: Insert) -> Any:
-    """A tour at a local optimum; or else each item put in where it costs least."""
+    """A tour at a local optimum; lists joined by savings; or items put in where they cost least."""
     if book.ring.is_active:
         state = frame.state([book.ring.first_order])
         descend = compiled(book.helpers["descend"], data, book, state, 0)
         while (
-            descend(data, book, state, 20 * _CHUNK if data._is_quick else _CHUNK // 10)
+            descend(data, book, state, 80 * _CHUNK if data._is_quick else _CHUNK // 2)
             and not _is_late()
         ):
             pass
         return state
+    if frame.anonymous and book.has_near and not (frame.optional or book.has_rules):
+        return _by_savings(frame, data, book)
     plan = pins.settled(frame, [])
     if not frame.anonymous and len(frame.visits) > _LONGEST_BY_INSERTION * len(frame.lists):
         order = _nearest_first(frame, book.survey) if book.has_near else frame.visits.tolist()
@@ -105,14 +108,24 @@ def first_state(frame: Frame, data: Any, book: Any, rng: Any, insert: Insert) ->
     return completed(frame, frame.state(plan), rng, insert)
 
 
+def _by_savings(frame: Frame, data: Any, book: Any) -> Any:
+    state = frame.state([[item] for item in frame.visits.tolist()])
+    firsts, seconds = pairs_by_saving(book)
+    join = compiled(book.helpers["join"], data, book, state, firsts, seconds)
+    chunk = 200 * _CHUNK if data._is_quick else 4 * _CHUNK
+    for first in range(0, len(firsts), chunk):
+        join(data, book, state, firsts[first : first + chunk], seconds[first : first + chunk])
+        if _is_late():
+            break
+    return frame.state([items for items in frame.plan(state) if items])
+
+
 def completed(frame: Frame, state: Any, rng: Any, insert: Insert | None) -> Any:
     """The state with the items that were out put in: anyhow, once the time is up."""
     out = int((getattr(state, "rows", state) < 0).sum())
-    run = host.get()
-    chunk = _CHUNK if run is None or run.compile else _CHUNK // 40
     while insert and out > 0:
-        insert(state, chunk)
-        out = 0 if frame.optional else out - chunk
+        insert(state, _CHUNK)
+        out = 0 if frame.optional else out - _CHUNK
         if _is_late():
             break
     return frame.state(pins.dealt(frame, frame.plan(state), rng)) if out > 0 else state

@@ -1,0 +1,157 @@
+"""Annealing whose temperatures come from watching the search, in up to four steps.
+
+1. A descent samples the moves' deltas, which say roughly where the search would be fluid.
+2. If the budget is ample, short anneals from well above that show where it really is, and where
+   it freezes. Several such also choose among basins that one long anneal could not leave.
+3. The long anneal, from the best so far.
+4. A short, colder one from the best again.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tempra._engine import calibration
+from tempra._engine import machine as at
+from tempra._engine.engine import Engine
+
+_DESCENT_SWEEPS, _DESCENT_SHARE = 100, 0.03
+_TRIAL_SHARE, _USUAL_TRIALS, _MOST_TRIALS = 0.025, 4, 24
+_SWEEPS_PER_TRIAL = 12_000
+# Trials that end this far apart, as a share of their fall, are in different basins; more then pay.
+_BASINS = 0.25
+_TRIAL_HEAT = 3.0
+_POLISH_SHARE = 0.03
+# The share of moves that gain where the long anneal begins, given this many sweeps or more.
+_FLUID, _AMPLE_SWEEPS = 0.06, 2000
+# It ends where all but this share of a trial's fall from there was done.
+_FROZEN = 0.01
+_WIDEST = 300.0
+
+
+class _Trial(NamedTuple):
+    """Where a short anneal ceased to be fluid, where it froze, and its cost's way between."""
+
+    hot: float
+    cold: float
+    fall: float
+    lowest: float
+
+
+class Annealer(Engine):
+    """A `sweep` is the count of moves in which each decision gets about one."""
+
+    _ends: tuple[float, float] | None = None
+
+    def search(self, sweep: float) -> None:
+        """Use up the run's budget."""
+        run = self._run
+        self._plan: dict[str, Any] = {"step": 0, "curve": []}
+        plan = self._plan
+        run.keep("annealer", plan)
+        self._descend(sweep)
+        if run.stop_reason:
+            return None
+        if run.budget.time is None and run.budget.iterations is None:
+            self._ends = plan["hot"], plan["cold"]
+            return self.anneal()
+        while run.running():
+            step, trials = plan["step"], plan["trials"]
+            begin = plan["origin"] + min(step, trials) * _TRIAL_SHARE
+            if step < trials:
+                self._ends, end = (_TRIAL_HEAT * plan["hot"], plan["cold"]), begin + _TRIAL_SHARE
+            elif step == trials:
+                self._ends, end = (plan["hot"], plan["cold"]), 1 - _POLISH_SHARE
+            else:
+                self._ends, begin, end = (plan["cold"], plan["cold"] / 10), 1 - _POLISH_SHARE, 1.0
+            self.anneal(min(begin, end - 0.01), end)
+            if run.stop_reason or end == 1.0:
+                break
+            plan["step"] += 1
+            if plan["step"] == trials:
+                self._learn_from_trials()
+            if plan["step"] >= trials:
+                self.jump(self.best_state)
+        if plan.get("hot") and "temperatures" in run.statistics:
+            run.statistics["temperatures"] = {"T0": plan["hot"], "T_end": plan["cold"]}
+
+    def calibrate(self, begin: float = 0.0, end: float = 1.0) -> tuple[float, float]:
+        """The temperatures of the step at hand."""
+        return self._ends or super().calibrate(begin, end)
+
+    def _descend(self, sweep: float) -> None:
+        run, plan, integers = self._run, self._plan, self._integers
+        if "hot" in plan:
+            return
+        origin = plan.setdefault("origin", run.progress)
+        first, began = plan.setdefault("first", run.iterations), run.seconds
+        last = first + max(int(_DESCENT_SWEEPS * sweep), 3000)
+        integers["sampling"] = 1
+        for moves in run.slices(min(origin + _DESCENT_SHARE, 1.0)):
+            if run.iterations >= last:
+                break
+            self.walk(min(moves, last - run.iterations), 0.0)
+        integers["sampling"] = 0
+        made, samples = max(run.iterations - first, 1), self._machine.samples[: integers["sampled"]]
+        if run.budget.iterations is not None:
+            expected = float(run.budget.iterations)
+        else:
+            expected = made / max(run.seconds - began, 1e-6) * min(run.seconds_left, 1e4)
+        sweeps = expected / max(sweep, 1.0)
+        fluid = _FLUID * min(1.0, sweeps / _AMPLE_SWEEPS) ** 0.5
+        usual, cold = calibration.temperatures(samples, self.cost)
+        hot = _taking(samples, fluid * 0.75, integers["sampled"] / made) or usual
+        found = {"hot": hot, "cold": min(max(cold, hot / _WIDEST), hot / 5), "fluid": fluid}
+        trials = min(_USUAL_TRIALS, int(sweeps / _SWEEPS_PER_TRIAL))
+        found["trials"] = trials if run.progress < 0.25 else 0
+        if run.stop_reason is None:  # or else a resumed run has more sampling to do
+            plan.update(found, origin=run.progress)
+
+    def _reprice(self, cost: float) -> None:
+        super()._reprice(cost)
+        plan = getattr(self, "_plan", {})
+        if plan.get("step", 0) < plan.get("trials", 0):
+            counts = np.reshape(self._machine.counts, (-1, at.OUTCOMES))
+            gains = int(counts[:, at.IMPROVED :].sum())
+            plan["curve"].append(
+                [plan["step"], float(self._reals["temperature"]), cost, gains, self._run.iterations]
+            )
+
+    def _learn_from_trials(self) -> None:
+        plan = self._plan
+        curve = np.array(plan["curve"]).reshape(-1, 5)
+        found = [
+            _trial_of(curve[curve[:, 0] == step, 1:], plan["fluid"])
+            for step in range(plan["trials"])
+        ]
+        if ranges := [each for each in found if each]:
+            hot, cold, fall, _ = np.median(ranges, axis=0).tolist()
+            ends = [each.lowest for each in ranges]
+            if plan["trials"] == _USUAL_TRIALS and max(ends) - min(ends) > _BASINS * fall:
+                plan["trials"] = _MOST_TRIALS
+                return
+            plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / 3))
+        plan["curve"] = []
+
+
+def _taking(deltas: Any, share: float, sampled: float) -> float | None:
+    """The temperature at which that share of all moves would be worsenings that are taken."""
+    ups = deltas[deltas > 1e-9 * np.median(np.abs(deltas))] if len(deltas) else deltas
+    if len(ups) < 5:
+        return None
+    grid = np.geomspace(ups.min() / 10, ups.max() * 2, 120)
+    taken = np.exp(-ups / grid[:, None]).mean(axis=1)
+    return float(np.interp(min(share / (sampled * len(ups) / len(deltas)), 0.2), taken, grid))
+
+
+def _trial_of(looks: Any, fluid: float) -> _Trial | None:
+    heats, costs, gains, moves = looks.T
+    if len(heats) < 10 or not heats.all():
+        return None
+    span = max(2, len(heats) // 15)
+    rates = (gains[span:] - gains[:-span]) / (moves[span:] - moves[:-span])
+    begin = int(np.flatnonzero(np.append(True, rates >= fluid))[-1])
+    begin = min(begin + span // 2 * (begin > 0), len(heats) - 1)
+    lowest = np.minimum.accumulate(costs)
+    end = int(np.argmax(lowest <= lowest[-1] + _FROZEN * (lowest[begin] - lowest[-1])))
+    return _Trial(heats[begin], heats[end] * 0.7, lowest[begin] - lowest[-1], lowest[-1])
