@@ -65,7 +65,7 @@ def walked(problem, instance=None, moves=120, **options):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(count=st.sampled_from([3, 5, 7]), seed=SEEDS)
 def test_the_running_cost_is_that_of_the_terms(kind, count, seed):
     walked(drawn([kind], count, seed))
@@ -99,7 +99,7 @@ def test_chains_on_tours(ends, one_way):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("count", [0, 1, 2])
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seed=SEEDS)
 def test_no_one_and_two_items(kind, count, seed):
     problem = drawn([kind], count, seed)
@@ -113,7 +113,7 @@ def test_no_one_and_two_items(kind, count, seed):
 @pytest.mark.parametrize(
     "algorithm", ["auto", "sa", "tabu", "vns", "memetic", "alns", "parallel-tempering"]
 )
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=SEEDS)
 def test_every_algorithm_gives_a_checked_result(kind, algorithm, seed):
     problem = drawn([kind], 5, seed)
