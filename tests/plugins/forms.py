@@ -54,6 +54,9 @@ PUBLIC = {
     "SECTION_STAFF\nA,E=2|L=3,1440,480,2,1,1,1\nE,E=3|L=0,960,0,3,1,1,1\nSECTION_DAYS_OFF\nA,1\n"
     "SECTION_SHIFT_ON_REQUESTS\nE,0,E,2\nSECTION_COVER\n0,E,1,100,1\n1,L,1,100,1\n",
     ("qap", "three.dat"): "3\n\n0 5 2\n1 0 3\n2 3 4\n\n0 8 15\n8 0 13\n15 13 1\n",
+    ("job-shop", "ta.txt"): "3 2\n0 5 1 9\n1 4 0 7\n0 3 1 6\n",
+    ("job-shop", "mk.fjs"): "2 3 1.5\n2 2 1 5 3 6 1 2 4\n2 1 3 7 2 1 2 2 3\n",
+    ("project", "j4.rcp"): "4 2\n5 3\n0 0 0 2 2 3\n4 3 1 1 4\n6 4 2 1 4\n0 0 0 0\n",
     ("ship-blocks", "strip.txt"): "4\n10 7\n5 4\n5 3\n4 2\n6 3\n",
     ("tsp", "four.tsp"): "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
     "EDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n7 12 9\n5 14\n6\nEOF\n",

@@ -43,8 +43,10 @@ def as_a_german_excel_saves_it(rows):
     if forms.is_matrix(rows):
         return "".join(";".join(map(str, row)) + "\r\n" for row in rows).encode("utf-16")
     header, *body = forms.grid(rows)
-    # Machines are named by their columns, so their letter case stays.
-    words = [c if re.fullmatch(r"m\d+", c) else c.replace("_", " ").title() for c in header]
+    # Machines and resources are named by their columns, so their letter case stays.
+    words = [
+        c if re.fullmatch(r"m\d+|crew|crane", c) else c.replace("_", " ").title() for c in header
+    ]
     cells = (["" if c is None else str(c).replace(".", ",") for c in row] for row in body)
     lines = [["Übersicht"], [], [*words, ""], *cells, [""] * len(header)]
     return "".join(";".join(line) + "\r\n" for line in lines).encode("utf-16")
@@ -74,10 +76,11 @@ def test_a_spreadsheet_of_another_kind_is_named_as_one(tmp_path, name):
 
 
 # A list of times is a flow shop of one machine, and the two-agent table is resource-release's.
-# Machines may be called x and y, and a layout's distances are enough for a tour.
+# Machines may be called x, y or duration, and a layout's distances are enough for a tour.
+# A sheet of setups, with `from` and `to`, is a graph.
 SAME_SHAPE = {
     *(("completion-variance", "flow-shop"), ("two-agent", "resource-release")),
-    *(("tsp", "flow-shop"), ("qap", "tsp")),
+    *(("tsp", "flow-shop"), ("qap", "tsp"), ("job-shop", "flow-shop"), ("job-shop", "max-cut")),
 }
 
 
@@ -134,10 +137,15 @@ def test_a_fault_exits_with_2_and_names_its_place(cli, tmp_path, name, words):
 @pytest.mark.parametrize("name", WITH_TABLES)
 def test_ids_stay_text(cli, tmp_path, name):
     tables, settings = forms.example(name)
-    listed = tables.get("staff") or [rows for rows in tables.values() if "id" in rows[0]][-1]
+    listed = tables.get("staff") or tables.get("tasks")
+    listed = listed or [rows for rows in tables.values() if "id" in rows[0]][-1]
     renamed = {row["id"]: text for row, text in zip(listed, MARKUP, strict=False)}
     for row in (row for rows in tables.values() for row in rows):
         row |= {c: renamed[row[c]] for c in NAMING_COLUMNS if row.get(c) in renamed}
+        if ", " in row.get("predecessors", ""):
+            row["predecessors"] = ", ".join(
+                renamed.get(n, n) for n in row["predecessors"].split(", ")
+            )
     settings.pop("depot", None)  # it is the first place, whatever its name
     path = forms.write_json(tmp_path / "marked.json", tables, settings)
     files = [tmp_path / f"out.{suffix}" for suffix in ("json", "csv", "svg")]

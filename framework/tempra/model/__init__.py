@@ -3,5 +3,6 @@
 from tempra.model._cells.shapes import assignment, grid
 from tempra.model._orders.shapes import lists, sequence
 from tempra.model._problem import problem
+from tempra.model._schedule.shapes import schedule
 
-__all__ = ["assignment", "grid", "lists", "problem", "sequence"]
+__all__ = ["assignment", "grid", "lists", "problem", "schedule", "sequence"]

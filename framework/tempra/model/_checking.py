@@ -74,6 +74,8 @@ def check(model: Model, instance: Any, solution: Mapping[str, Any]) -> Verdict:
     for index, term in enumerate(model.terms):
         if term.is_change and not bound.source.replanning.change_cost:
             continue
+        if not bound.layouts[model.owners[index]].uses(term):
+            continue
         sign = term.sign(model.maximize)
         # Compiled code wraps around silently; numpy can be made to say so.
         with np.errstate(over="raise"):

@@ -1,5 +1,6 @@
 """A model: its shapes and terms, and how it is laid over an instance."""
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -70,13 +71,25 @@ class Model:
 
     def bind(self, instance: Any) -> Bound:
         """Raises `InputError` for an instance that does not suit the shapes."""
-        source = Source(instance, self._extra(instance), self._added)
+        source = self._source(instance)
         try:
             layouts = [shape._layout(source) for shape in self.shapes]
             source.replanning.require_claimed()
         except InputError as error:
             raise _placed(error, instance) from None
         return Bound(source, layouts)
+
+    def check_early(self, instance: Any) -> Any:
+        """A validator of the schema. What is wrong with the model itself is left for `bind`."""
+        with contextlib.suppress(PluginError):
+            source = self._source(instance)
+            for shape in self.shapes:
+                if shape._is_checked_early:
+                    shape._layout(source)
+        return instance
+
+    def _source(self, instance: Any) -> Source:
+        return Source(instance, self._extra(instance), self._added, self.maximize)
 
 
 def _placed(error: InputError, instance: Any) -> InputError:

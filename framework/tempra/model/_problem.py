@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pydantic import create_model, model_validator
 
 from tempra._base.errors import PluginError, suggest
 from tempra._compiler.native import host
@@ -73,6 +74,9 @@ def problem(
         )
     extended, added = with_replanning(base)
     model = Model(shapes, partial(_extra, given, prepare), added, maximize)
+    if any(shape._is_checked_early for shape in shapes):
+        extended = _checked_early(extended, model)
+    special = shapes[0]._auto() if len(shapes) == 1 else None
     hooks = Hooks(model)
     moves = [
         hooks.neighbourhood(n, move)
@@ -82,7 +86,8 @@ def problem(
     own = list(options.pop("components", ()))
     own_check = options.pop("check", None)
     derived: dict[str, Any] = {
-        "auto": AUTO.name,
+        "auto": (special or AUTO).name,
+        "bound": partial(_bound, model, options.pop("bound", None)),
         "table": partial(_table, model),
         "picture": partial(_picture, model),
         "example": {} if base is Instance else None,
@@ -98,12 +103,29 @@ def problem(
         neighbourhoods=[move.name for move in (*moves, *own) if move.kind == "neighbourhood"],
         refresh=hooks.refresh,
         guide=hooks.guide,
-        components=[*moves, *hooks.operators(), AUTO, *own],
+        components=[*moves, *hooks.operators(), AUTO, *filter(None, [special]), *own],
         check=partial(check_both, model, own_check) if own_check else partial(check, model),
         _penalties=_PENALTIES,
         _outside_data=given or None,
         **derived | options,
     )
+
+
+def _checked_early(schema: type[Instance], model: Model) -> type[Instance]:
+    def suits_the_shapes(instance: Any) -> Any:
+        return model.check_early(instance)
+
+    validators: Any = {"_suits_the_shapes": model_validator(mode="after")(suits_the_shapes)}
+    return create_model(
+        schema.__name__, __base__=schema, __doc__=schema.__doc__, __validators__=validators
+    )
+
+
+def _bound(model: Model, own: Any, instance: Any, data: Any) -> Any:
+    """The tighter of the author's bound and the sum of the shapes'."""
+    sign, parts = -1 if model.maximize else 1, [each.bound() for each in data._control.layouts]
+    found = [own(instance, data) if own else None, None if None in parts else sign * sum(parts)]
+    return max((each for each in found if each is not None), key=lambda b: sign * b, default=None)
 
 
 def _extra(given: Mapping[str, Any], prepare: Any, instance: Any) -> Mapping[str, Any]:

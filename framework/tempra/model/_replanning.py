@@ -22,6 +22,7 @@ class Pin(Row):
     value: str | None = None
     position: int | None = Field(default=None, ge=1, le=10**7)
     column: str | None = None
+    start: int | None = Field(default=None, ge=0, le=10**12)
     shape: str | None = None
 
 
@@ -76,11 +77,13 @@ class Blame:
     row: int | None
     claims: int = 0
 
-    def claim(self) -> None:
+    def claim(self, *, is_timed: bool = False) -> None:
         """A shape has this item. Two may, only if the pin says nothing that is one shape's."""
         self.claims += 1
         if self.claims > 1 and (self.pin.value or self.pin.position):
             raise self("fits several shapes; name one in the column `shape`.")
+        if self.pin.start is not None and not is_timed:
+            raise self("has a start, which only a schedule's task takes.")
 
     def __call__(self, cause: str) -> InputError:
         if self.row is None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tempra._base.errors import PluginError
 from tempra._compiler.wiring import Routine
+from tempra._contracts.components import Algorithm
 from tempra.model._ledger import Accounts
 from tempra.model._source import Source
 from tempra.model._terms import Term, authors_line, declare
@@ -142,6 +143,14 @@ class Layout(ABC):
     def review(self, data: Any, book: Any) -> None:  # noqa: B027
         """Adjust to how the search is going."""
 
+    def uses(self, term: Term) -> bool:
+        """Whether a term is of any account in this instance. Results list only those."""
+        return True
+
+    def bound(self) -> float | None:
+        """A cost that the shape's soft terms cannot fall below, if one is known."""
+        return None
+
     @abstractmethod
     def efforts(self, book: Any) -> Mapping[str, Effort]:
         """By move."""
@@ -161,6 +170,9 @@ class Shape(ABC):
     Each takes `hard=True` for a rule, whose function gives 0 where it holds and otherwise how far
     it is broken. Some take `worst=True`, to count only the worst list or group, not their sum.
     """
+
+    # Whether it is laid over an instance as that is read, so that an error names the file's row.
+    _is_checked_early = False
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -205,6 +217,10 @@ class Shape(ABC):
 
     def _fault(self, cause: str) -> PluginError:
         return PluginError(f"{self._owner}: {cause}.")
+
+    def _auto(self) -> Algorithm | None:
+        """The `auto` of a model that has only this shape, if it is not the usual one."""
+        return None
 
     @abstractmethod
     def _change_term(self) -> Term:

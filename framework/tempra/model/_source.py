@@ -59,8 +59,10 @@ class Column(NamedTuple):
 class Source:
     """`values` is what terms get as `data`. `extra` is what the model's `prepare` gave."""
 
-    def __init__(self, instance: Any, extra: Mapping[str, Any], added: frozenset[str]) -> None:
-        self.instance = instance
+    def __init__(
+        self, instance: Any, extra: Mapping[str, Any], added: frozenset[str], maximize: bool = False
+    ) -> None:
+        self.instance, self.maximize = instance, maximize
         self.replanning: Replanning = replanning_of(instance, added)
         self.tables = {n: c for n, c in columns_of(instance).items() if n not in added}
         self.values: dict[str, Any] = {}

@@ -1,0 +1,1 @@
+"""Schedules: tasks in time, on machines and resources."""
