@@ -1,12 +1,17 @@
+import functools
+import runpy
 import subprocess
 import sys
 import tomllib
 
 import pytest
 
+import tempra
+from tempra import toolkit
 from tempra.testing import assert_plugin
 
-KINDS = ["problem", "neighbourhood", "acceptance", "cooling", "selector", "algorithm"]
+SHAPES = ["sequence", "lists", "assignment", "grid"]
+KINDS = ["problem", *SHAPES, "neighbourhood", "acceptance", "cooling", "selector", "algorithm"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -17,9 +22,24 @@ def test_a_new_plugin_passes_the_check_and_ruff(cli, tmp_path, kind):
     source = folder / project["entry-points"]["tempra"]["my-idea"] / "__init__.py"
     assert_plugin(source, compile=False)
     suggested = outcome.out.splitlines()[-1].split()[1:]
-    assert cli(*suggested, "--plugin", source, "--iterations", 200, "--no-compile").status == 0
+    assert cli(*suggested, "--plugin", source, "--iterations", 500, "--no-compile").status == 0
     for command in (["check"], ["format", "--check"]):
         subprocess.run([sys.executable, "-m", "ruff", *command], cwd=folder, check=True)
+
+
+@pytest.mark.parametrize("kind", SHAPES)
+def test_a_new_model_passes_its_own_test_against_brute_force(cli, tmp_path, monkeypatch, kind):
+    cli("new", "mine", "--kind", kind, "--out", tmp_path)
+    plugins = toolkit.Registry([tmp_path / "mine" / "tempra_mine" / "__init__.py"])
+    for name, more in {"generate": {}, "verify": {}, "solve": {"compile": False}}.items():
+        call = functools.partial(getattr(tempra, name), plugins=plugins, **more)
+        monkeypatch.setattr(tempra, name, call)
+    tests = runpy.run_path(str(tmp_path / "mine" / "tests" / "test_tempra_mine.py"))
+    tests["test_the_search_equals_brute_force"]()
+
+
+def test_a_model_may_not_take_a_problems_name(cli, tmp_path):
+    assert "is taken" in cli("new", "two-agent", "--kind", "grid", "--out", tmp_path).err
 
 
 @pytest.mark.parametrize("name", ["two-agent", "../up", "9lives", "tuning", "taken"])

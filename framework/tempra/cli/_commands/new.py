@@ -12,9 +12,10 @@ from tempra import cli, toolkit
 from tempra._base.errors import InputError, suggest
 
 _TEMPLATES = Path(__file__).parents[1] / "_templates"
+_SHAPES = ("sequence", "lists", "assignment", "grid")  # each gives a problem, as a model
 # How to put each kind to work once it is installed.
 _USES = {
-    "problem": "{name}",
+    **dict.fromkeys(("problem", *_SHAPES), "{name}"),
     "neighbourhood": "weighted-tardiness -a sa --set neighbourhood={name}",
     "acceptance": "weighted-tardiness -a sa --set acceptance={name}",
     "cooling": "weighted-tardiness -a sa --set cooling={name}",
@@ -35,7 +36,8 @@ def _new(
         raise InputError(f"'{name}' will not do: use up to 40 letters, digits, - and _: my-plugin.")
     module = f"tempra_{name.replace('-', '_').lower()}"
     is_reserved = module in ("tempra_plugins", "tempra_tuning") or name == "auto"
-    if is_reserved or name in cli.load_registry(None).names(kind):
+    registered = "problem" if kind in _SHAPES else kind
+    if is_reserved or name in cli.load_registry(None).names(registered):
         raise InputError(f"The name '{name}' is taken; choose another.")
     folder = out / name
     if folder.is_file() or (folder.is_dir() and any(folder.iterdir())):
@@ -46,9 +48,11 @@ def _new(
         "pyproject.toml": "pyproject.toml",
         "README.md": "README.md",
         f"{module}/__init__.py": f"{kind}.py",
-        f"tests/test_{module}.py": "test_problem.py" if kind == "problem" else "test_component.py",
+        f"tests/test_{module}.py": f"test_{kind}.py"
+        if registered == "problem"
+        else "test_component.py",
     }
-    words = {"name": name, "module": module, "kind": kind, "use": use}
+    words = {"name": name, "module": module, "kind": registered, "use": use}
     for target, source in files.items():
         template = string.Template(toolkit.read_text(_TEMPLATES / f"{source}.template"))
         toolkit.replace_file(folder / target, template.substitute(words))
