@@ -7,9 +7,11 @@ time to build its model is not counted against it.
 import contextlib
 import math
 import multiprocessing
+import os
 import time
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -106,17 +108,22 @@ def with_pyvrp(instance: Any, path: Path, seconds: float, seed: int) -> Solution
     }
 
 
-def with_scipy(instance: Any, path: Path, seconds: float, seed: int) -> Solution:
-    """Its default method from random starts, as its documentation advises, on one core."""
+def _scipy_restarts(flow: Any, distance: Any, seconds: float, seed: int) -> Any:
     from scipy.optimize import quadratic_assignment
-    from threadpoolctl import threadpool_limits
 
     options, found = {"P0": "randomized", "rng": np.random.default_rng(seed)}, []
     end = time.perf_counter() + seconds
-    with threadpool_limits(1):
-        while not found or time.perf_counter() < end:
-            found.append(quadratic_assignment(instance.flow, instance.distance, options=options))
-    return {"sequence": (min(found, key=lambda each: each.fun).col_ind + 1).tolist()}
+    while not found or time.perf_counter() < end:
+        found.append(quadratic_assignment(flow, distance, options=options))
+    return min(found, key=lambda each: each.fun).col_ind
+
+
+def with_scipy(instance: Any, path: Path, seconds: float, seed: int) -> Solution:
+    """Its default method from random starts, in a process whose BLAS has one thread."""
+    one_thread = mock.patch.dict(os.environ, OPENBLAS_NUM_THREADS="1")
+    with one_thread, multiprocessing.get_context("spawn").Pool(1) as pool:
+        rows = pool.apply(_scipy_restarts, (instance.flow, instance.distance, seconds, seed))
+    return {"sequence": (rows + 1).tolist()}
 
 
 def with_dwave(instance: Any, path: Path, seconds: float, seed: int) -> Solution:

@@ -22,7 +22,8 @@ def test_a_new_plugin_passes_the_check_and_ruff(cli, tmp_path, kind):
     source = folder / project["entry-points"]["tempra"]["my-idea"] / "__init__.py"
     assert_plugin(source, compile=False)
     suggested = outcome.out.splitlines()[-1].split()[1:]
-    assert cli(*suggested, "--plugin", source, "--iterations", 500, "--no-compile").status == 0
+    moves = 2000 if kind == "grid" else 200  # a grid starts with its rules broken
+    assert cli(*suggested, "--plugin", source, "--iterations", moves, "--no-compile").status == 0
     for command in (["check"], ["format", "--check"]):
         subprocess.run([sys.executable, "-m", "ruff", *command], cwd=folder, check=True)
 
