@@ -20,12 +20,13 @@ _TRIAL_SHARE, _USUAL_TRIALS, _MOST_TRIALS = 0.025, 4, 24
 _SWEEPS_PER_TRIAL = 12_000
 # Trials that end this far apart, as a share of their fall, are in different basins; more then pay.
 _BASINS = 0.25
-_TRIAL_HEAT = 3.0
+_TRIAL_HEAT = 4.0
 _POLISH_SHARE = 0.03
 # The share of moves that gain where the long anneal begins, given this many sweeps or more.
 _FLUID, _AMPLE_SWEEPS = 0.06, 2000
 # It ends where all but this share of a trial's fall from there was done.
 _FROZEN = 0.01
+_MOST_FLUID = 0.4
 _WIDEST = 300.0
 
 
@@ -86,6 +87,7 @@ class Annealer(Engine):
         origin = plan.setdefault("origin", run.progress)
         first, began = plan.setdefault("first", run.iterations), run.seconds
         last = first + max(int(_DESCENT_SWEEPS * sweep), 3000)
+        self._set_strict(True)
         integers["sampling"] = 1
         for moves in run.slices(min(origin + _DESCENT_SHARE, 1.0)):
             if run.iterations >= last:
@@ -99,13 +101,25 @@ class Annealer(Engine):
             expected = made / max(run.seconds - began, 1e-6) * min(run.seconds_left, 1e4)
         sweeps = expected / max(sweep, 1.0)
         fluid = _FLUID * min(1.0, sweeps / _AMPLE_SWEEPS) ** 0.5
-        usual, cold = calibration.temperatures(samples, self.cost)
-        hot = _taking(samples, fluid * 0.75, integers["sampled"] / made) or usual
+        fluid = max(fluid, min(_MOST_FLUID, 2 / max(sweep, 1.0)))  # a tiny model has few ways out
+        # Weights will follow the temperature, so a move that breaks a rule says nothing of it.
+        weights = run.data._control.weights
+        soft = samples[np.abs(samples) < (weights.memory["scale"] if weights.has_rules else np.inf)]
+        sampled = integers["sampled"] / made * len(soft) / max(len(samples), 1)
+        usual, cold = calibration.temperatures(soft, run.data._ledger.soft)
+        hot = _taking(soft, fluid * 0.75, sampled) or usual
         found = {"hot": hot, "cold": min(max(cold, hot / _WIDEST), hot / 5), "fluid": fluid}
         trials = min(_USUAL_TRIALS, int(sweeps / _SWEEPS_PER_TRIAL))
         found["trials"] = trials if run.progress < 0.25 else 0
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
             plan.update(found, origin=run.progress)
+            self._set_strict(False)
+
+    def _set_strict(self, is_strict: bool) -> None:
+        control = self._run.data._control
+        if control.weights.memory["is_strict"] != is_strict:
+            control.weights.memory["is_strict"] = is_strict
+            self._reprice(control.reweigh())
 
     def _reprice(self, cost: float) -> None:
         super()._reprice(cost)
@@ -130,7 +144,8 @@ class Annealer(Engine):
             if plan["trials"] == _USUAL_TRIALS and max(ends) - min(ends) > _BASINS * fall:
                 plan["trials"] = _MOST_TRIALS
                 return
-            plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / 3))
+            narrowest = 30 if self._run.data._control.weights.has_rules else 4
+            plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / narrowest))
         plan["curve"] = []
 
 
@@ -141,7 +156,9 @@ def _taking(deltas: Any, share: float, sampled: float) -> float | None:
         return None
     grid = np.geomspace(ups.min() / 10, ups.max() * 2, 120)
     taken = np.exp(-ups / grid[:, None]).mean(axis=1)
-    return float(np.interp(min(share / (sampled * len(ups) / len(deltas)), 0.2), taken, grid))
+    return float(
+        np.interp(min(share / (sampled * len(ups) / len(deltas)), _MOST_FLUID), taken, grid)
+    )
 
 
 def _trial_of(looks: Any, fluid: float) -> _Trial | None:
@@ -152,6 +169,8 @@ def _trial_of(looks: Any, fluid: float) -> _Trial | None:
     rates = (gains[span:] - gains[:-span]) / (moves[span:] - moves[:-span])
     begin = int(np.flatnonzero(np.append(True, rates >= fluid))[-1])
     begin = min(begin + span // 2 * (begin > 0), len(heats) - 1)
-    lowest = np.minimum.accumulate(costs)
+    # Costs waver with the weights, so it is their means that must have stopped falling.
+    means = np.array([costs[n : n + span].mean() for n in range(len(costs))])
+    lowest = np.maximum.accumulate(means[::-1])[::-1]
     end = int(np.argmax(lowest <= lowest[-1] + _FROZEN * (lowest[begin] - lowest[-1])))
-    return _Trial(heats[begin], heats[end] * 0.7, lowest[begin] - lowest[-1], lowest[-1])
+    return _Trial(heats[begin], heats[end] * 0.7, lowest[begin] - lowest[-1], costs[-span:].min())

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tempra._base.errors import PluginError
 from tempra._base.words import number
 from tempra._compiler.packs import pack
 from tempra._contracts.verdict import Verdict
@@ -107,9 +108,11 @@ def check_both(
 ) -> Verdict:
     """With a checker that the author wrote too, which then has the last word on the objective."""
     ours = check(model, instance, solution)
-    if not ours.feasible:
-        return ours
     theirs = own(instance, solution)
+    if not ours.feasible:
+        if getattr(theirs, "feasible", False):
+            raise PluginError(f"its own checker accepts a plan in which {ours.violations[0]}.")
+        return ours
     if not isinstance(theirs, Verdict) or theirs.objective is None:
         return theirs
     changes = ours.metrics["terms"].get("changes", 0) if getattr(instance, "change_cost", 0) else 0

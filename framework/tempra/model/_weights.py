@@ -14,9 +14,13 @@ from tempra.model._terms import KEPT
 _RISE, _EASE = 1.01, 0.995
 # How many slots may be broken on average: this many, and at first this share of them.
 _FEW, _EARLY_SHARE = 0.5, 0.02
+# Or, if that is more, this share of those that a strict descent left broken.
+_STUBBORN = 0.5
+# While `is_strict`, each weight is this many times the soft costs.
+STRICT = 1e4
 _FIRST_RATE, _RATE = 3.0, 0.02
 _SPAN = 1e6
-_WIDTH = 0.02
+_FIRST_WIDTH, _LAST_WIDTH = 0.4, 0.04  # of a soft maximum, as a share of the largest amount
 
 
 class Weights:
@@ -33,14 +37,24 @@ class Weights:
         self._slots = np.flatnonzero(ledger.role == HARD)
         self._unit = np.concatenate([np.zeros(0, int), *units])
         self._term = np.repeat(np.arange(len(hard)), counts)
+        self._pooled = [
+            (n, a.first) for n, a in enumerate(hard) if a.term.kind == "each_pair" and a.slots == 1
+        ]
         self._soft = np.flatnonzero(ledger.role == SOFT)
         # `scale` is the size of the soft costs, from the first state that is looked at.
         self.memory: dict[str, Any] = {
             "looks": 0,
+            "is_strict": False,
+            "stubborn": np.zeros(len(hard)),
             "scale": 1.0,
             "terms": np.ones(len(hard)),
             "units": np.ones(firsts[-1]),
         }
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether there are hard terms."""
+        return bool(len(self._slots))
 
     def set_all(self, weight: float) -> None:
         """One weight for every hard term, until the next `adapt`."""
@@ -55,17 +69,22 @@ class Weights:
         if not len(amounts):
             return ledger.soft + smoothed
         terms, units = memory["terms"], memory["units"]
-        if not memory["looks"]:
-            memory["scale"] = (
-                float(np.abs(ledger.amount[(ledger.role == SOFT) | (ledger.role == WORST)]).sum())
-                or 1.0
-            )
-            terms[:] = memory["scale"] / max(decisions, 1)
-        memory["looks"] += 1
         broken = self._unit[amounts > KEPT]
-        counts = np.bincount(self._term[broken], minlength=len(terms))
-        allowed = _FEW / len(terms) + _EARLY_SHARE * max(0.0, 1 - 2 * progress) * np.minimum(
-            self._counts, decisions
+        counts = np.bincount(self._term[broken], minlength=len(terms)).astype(float)
+        for term, slot in self._pooled:  # such amounts are mostly 1 for each link that is broken
+            counts[term] *= max(1.0, ledger.amount[slot])
+        if not memory["looks"]:
+            is_soft = (ledger.role == SOFT) | (ledger.role == WORST)
+            memory["scale"] = float(np.abs(ledger.amount[is_soft]).sum()) or 1.0
+            terms[:] = memory["scale"] / max(decisions, 1)
+        if memory["is_strict"]:
+            memory["stubborn"][:] = counts
+            self.set_all(memory["scale"] * STRICT)
+            return ledger.soft + smoothed + memory["scale"] * STRICT * ledger.hard
+        memory["looks"] += 1
+        usual = _EARLY_SHARE * np.minimum(self._counts, decisions)
+        allowed = _FEW / len(terms) + np.maximum(usual, _STUBBORN * memory["stubborn"]) * max(
+            0.0, 1 - 2 * progress
         )
         # The first weights may be far off, so they move fast at first.
         early = _FIRST_RATE / (memory["looks"] + 5)
@@ -87,7 +106,11 @@ class Weights:
         for first, end in ledger.worst.tolist():
             amounts = ledger.amount[first:end]
             top = float(amounts.max())
-            width = _WIDTH * (1 - 0.9 * progress) * (float(np.abs(amounts).max()) or 1.0)
+            width = (
+                _FIRST_WIDTH
+                * (_LAST_WIDTH / _FIRST_WIDTH) ** progress
+                * (float(np.abs(amounts).max()) or 1.0)
+            )
             ledger.memory.width[first:end] = width
             ledger.memory.level[first:end] = top + width * np.log(
                 np.exp((amounts - top) / width).sum()

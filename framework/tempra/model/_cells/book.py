@@ -18,7 +18,7 @@ _MOST_TABLE_ENTRIES = 8 * 10**6
 _MOST_GROUPS = 2 * 10**7
 FEW_VALUES = 4
 _MOST_IN_FOCUS = 64
-_SEPARABLE = ("each_item", "each_cell", "each_left_out", "change")
+_SEPARABLE = ("each_pair", "each_item", "each_cell", "each_left_out", "change")
 _ROW_KINDS = ("each_row", "along")
 
 
@@ -93,9 +93,7 @@ def members(
         "nanoseconds": 30.0 + 30.0 * len(terms) * (3 if frame.is_grid else 1) + links,
         **{f"term_{index}": pack("Part", part) for index, part in parts.items()},
     }
-    is_separable = all(
-        t.kind in _SEPARABLE or (t.kind == "each_pair" and not t.hard) for t in terms.values()
-    )
+    is_separable = all(t.kind in _SEPARABLE for t in terms.values())
     has_tables = not tabled or (may_table and values.count <= FEW_VALUES)
     charges = frame.source.replanning.change_cost > 0
     fixed = {
@@ -125,11 +123,6 @@ def _part(frame: Frame, term: Term, accounts: Accounts) -> dict[str, Any]:
     rows, columns = frame.pinned.shape
     if term.kind == "each_pair":
         links = links_of(term, frame.source, frame.rows)
-        if term.hard:
-            return adjacency(links, rows) | {
-                "links": links,
-                "first": accounts.open(term, len(links.row) * columns, columns),
-            }
         return adjacency(links, rows) | {"first": accounts.open(term, 1), "table": None}
     if term.kind == "each_total":
         totals, by = frame.totals(term), term.options["by"]

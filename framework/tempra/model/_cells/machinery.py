@@ -49,10 +49,8 @@ def _joined(terms: Priced) -> _Terms:
             )
         elif term.kind == "each_sum":
             writes[index], blanks[index] = pricing.sum_kernels(priced)
-        elif term.kind == "each_pair" and term.hard:
-            writes[index] = pairs.hard_write(priced)
         elif term.kind == "each_pair":
-            writes[index], retables[index] = pairs.soft_kernels(priced)
+            writes[index], retables[index] = pairs.pair_kernels(priced)
             glances[index] = pairs.glance
         else:
             writes[index] = pricing.cell_write(priced, of_empty=term.kind == "each_left_out")

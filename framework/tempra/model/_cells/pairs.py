@@ -21,39 +21,14 @@ def _seen_from(term: Routine) -> Routine:
     return link
 
 
-def hard_write(term: Routine) -> Routine:
-    """Each link has a slot, and so a weight, of its own."""
-    link = _seen_from(term)
-
-    def write(
-        data: Any,
-        book: Any,
-        part: Any,
-        cells: Any,
-        row: int,
-        column: int,
-        old: int,
-        new: int,
-        turn: int,
-    ) -> float:
-        change = 0.0
-        for side in range(2):
-            for entry in range(part.begin[2 * row + side], part.begin[2 * row + side + 1]):
-                other = part.other[entry]
-                theirs = new if other == row else cells[other, column]
-                amount = 0.0
-                if new != book.none and theirs != book.none:
-                    amount = link(data, part, entry, side, row, new, theirs)
-                slot = part.first + part.number[entry] * cells.shape[1] + column
-                change += post(book.ledger, slot, amount)
-        return change
-
-    return write
+def _tabled(book: Any, part: Any, row: int, column: int, old: int, new: int) -> float:
+    return part.table[row, column, new - book.none] - part.table[row, column, old - book.none]
 
 
 def glance(data: Any, book: Any, part: Any, row: int, column: int, old: int, new: int) -> float:
-    """The change that one write would make, from the table."""
-    return part.table[row, column, new - book.none] - part.table[row, column, old - book.none]
+    """The change in cost that one write would make, from the table."""
+    change = _tabled(book, part, row, column, old, new)
+    return change * book.ledger.memory.weight[part.first] if book.has_hard else change
 
 
 def _first_at(others: Any, begin: int, end: int, other: int, count: int) -> int:
@@ -66,7 +41,7 @@ def _first_at(others: Any, begin: int, end: int, other: int, count: int) -> int:
     return entry
 
 
-def soft_kernels(term: Routine) -> tuple[Routine, Routine]:
+def pair_kernels(term: Routine) -> tuple[Routine, Routine]:
     """The `write`, and what keeps the term's table: the sum of a cell's links for each value."""
     link = _seen_from(term)
 
@@ -126,7 +101,7 @@ def soft_kernels(term: Routine) -> tuple[Routine, Routine]:
         if turn >= UNTABLED:
             change = by_links(data, book, part, cells, row, column, old, new)
         else:
-            change = glance(data, book, part, row, column, old, new)
+            change = _tabled(book, part, row, column, old, new)
             if turn == 1 and book.column[0] == column:  # the table has the first write's old value
                 other = book.row[0]
                 for side in range(2):

@@ -28,18 +28,21 @@ def review_focus(book: Any) -> None:
     for term, part in book.hard_parts if ledger.broken else ():
         account = next(account for account in ledger.accounts if account.term is term)
         broken = np.flatnonzero(ledger.amount[account.first : account.first + account.slots] > KEPT)
-        if len(broken):
+        if len(broken) and term.kind == "each_pair":
+            found += [_linked_rows(book, part["table"])] if book.has_tables else []
+        elif len(broken):
             found.append(_rows_of(term, part, broken[: len(memory.focus)], book.value.shape[1]))
     rows: Any = np.concatenate(found) if found else ()
     rows = rows[:: len(rows) // len(memory.focus) + 1]
     memory.focus[: len(rows)], memory.focused = rows, len(rows)
 
 
+def _linked_rows(book: Any, table: Any) -> Any:
+    amounts = np.take_along_axis(table, (book.value - book.none)[..., None], axis=2)
+    return np.flatnonzero((amounts > KEPT).any(axis=(1, 2)))
+
+
 def _rows_of(term: Term, part: dict[str, Any], slots: Any, columns: int) -> Any:
-    if term.kind == "each_pair":
-        return np.concatenate(
-            [part["links"].first[slots // columns], part["links"].second[slots // columns]]
-        )
     if term.kind == "each_total" and "row" in term.options["by"]:
         is_broken = np.zeros(part["depth"] + 1, bool)  # the last is for rows of no group
         is_broken[slots // (part["across"] * part["deep"])] = True
