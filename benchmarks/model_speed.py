@@ -24,10 +24,10 @@ import tempra
 from tempra import toolkit
 
 REGISTRY = toolkit.Registry()
-# The move by hand, the instance, and a temperature at which few worsenings are taken.
+# The derived move, that by hand, the instance, and a temperature that takes few worsenings.
 _MOVES = {
-    "tsp": (model_by_hand.two_opt, "pr1002.tsp", 10.0),
-    "max-cut": (model_by_hand.flip, "G22.txt", 0.2),
+    "tsp": ("sequence-reverse", model_by_hand.two_opt, "pr1002.tsp", 10.0),
+    "max-cut": ("selected-edit", model_by_hand.flip, "G22.txt", 0.2),
 }
 _PACKAGES = {"tsp": "routing/tsp", "cvrp": "routing/cvrp"}
 _SIDE = 1_000_000
@@ -47,14 +47,13 @@ def _rate(problem: tempra.Problem, instance: Any, params: dict[str, Any], moves:
 
 
 def move_rates(options: argparse.Namespace) -> None:
-    """A tour's derived move mixes reversals with shifts and swaps; that by hand only reverses."""
+    """Each pair makes the same kind of move from the same good solution, at one temperature."""
 
     def row(name: str) -> list[str]:
-        problem, (by_hand, file, temperature) = REGISTRY.problem(name), _MOVES[name]
+        problem, (edit, by_hand, file, temperature) = REGISTRY.problem(name), _MOVES[name]
         instance = toolkit.load_instance(problem, data_folder(name) / file)
         start = tempra.solve(problem, instance, time=1).solution
         cold = {"T0": temperature, "T_end": temperature}
-        edit = next(move for move in problem.neighbourhoods if move.endswith("-edit"))
         resumed = toolkit.load_instance(problem, instance, {"previous": start})
         contenders = [
             (problem, resumed, cold | {"neighbourhood": edit}),

@@ -87,7 +87,7 @@ class Annealer(Engine):
         origin = plan.setdefault("origin", run.progress)
         first, began = plan.setdefault("first", run.iterations), run.seconds
         last = first + max(int(_DESCENT_SWEEPS * sweep), 3000)
-        self._set_strict(True)
+        self._set_strict(run.data._control.weights.has_costs)
         integers["sampling"] = 1
         for moves in run.slices(min(origin + _DESCENT_SHARE, 1.0)):
             if run.iterations >= last:
@@ -104,7 +104,8 @@ class Annealer(Engine):
         fluid = max(fluid, min(_MOST_FLUID, 2 / max(sweep, 1.0)))  # a tiny model has few ways out
         # Weights will follow the temperature, so a move that breaks a rule says nothing of it.
         weights = run.data._control.weights
-        soft = samples[np.abs(samples) < (weights.memory["scale"] if weights.has_rules else np.inf)]
+        is_strict = weights.has_rules and weights.has_costs
+        soft = samples[np.abs(samples) < (weights.memory["scale"] if is_strict else np.inf)]
         sampled = integers["sampled"] / made * len(soft) / max(len(samples), 1)
         usual, cold = calibration.temperatures(soft, run.data._ledger.soft)
         hot = _taking(soft, fluid * 0.75, sampled) or usual
@@ -144,7 +145,8 @@ class Annealer(Engine):
             if plan["trials"] == _USUAL_TRIALS and max(ends) - min(ends) > _BASINS * fall:
                 plan["trials"] = _MOST_TRIALS
                 return
-            narrowest = 30 if self._run.data._control.weights.has_rules else 4
+            weights = self._run.data._control.weights
+            narrowest = 30 if weights.has_rules and weights.has_costs else 4
             plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / narrowest))
         plan["curve"] = []
 

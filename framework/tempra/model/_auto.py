@@ -21,7 +21,7 @@ def _choose(bounds: Any, count: int, rng: Any) -> int:
 def _search(run: Run) -> None:
     control = run.data._control
     control.warm_up()
-    if not control.has_costs:  # any legal plan is as good as another
+    if not control.weights.has_costs:  # any legal plan is as good as another
         run.prove(0)
     efforts, moves = control.efforts(), run.components["neighbourhood"]
     # An expert's own move may be evaluated in full, so it gets a small share.

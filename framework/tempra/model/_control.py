@@ -39,11 +39,6 @@ class Control:
         """How many decisions the search may change."""
         return sum(layout.free for layout in self.layouts)
 
-    @property
-    def has_costs(self) -> bool:
-        """Whether there is a soft term."""
-        return any(account.slots and not account.term.hard for account in self._ledger.accounts)
-
     def warm_up(self) -> None:
         """Do the shapes' costly set-up, once."""
         if not self._is_warm:

@@ -20,6 +20,7 @@ _STUBBORN = 0.5
 STRICT = 1e4
 _FIRST_RATE, _RATE = 3.0, 0.02
 _SPAN = 1e6
+_PATIENCE = 150  # looks
 _FIRST_WIDTH, _LAST_WIDTH = 0.4, 0.04  # of a soft maximum, as a share of the largest amount
 
 
@@ -40,10 +41,13 @@ class Weights:
         self._pooled = [
             (n, a.first) for n, a in enumerate(hard) if a.term.kind == "each_pair" and a.slots == 1
         ]
+        self.has_costs = any(a.slots and not a.term.hard for a in ledger.accounts)
         self._soft = np.flatnonzero(ledger.role == SOFT)
         # `scale` is the size of the soft costs, from the first state that is looked at.
         self.memory: dict[str, Any] = {
             "looks": 0,
+            "fewest": np.inf,
+            "stuck": 0,
             "is_strict": False,
             "stubborn": np.zeros(len(hard)),
             "scale": 1.0,
@@ -76,7 +80,7 @@ class Weights:
         if not memory["looks"]:
             is_soft = (ledger.role == SOFT) | (ledger.role == WORST)
             memory["scale"] = float(np.abs(ledger.amount[is_soft]).sum()) or 1.0
-            terms[:] = memory["scale"] / max(decisions, 1)
+            terms[:] = memory["scale"] / max(decisions, 1) if self.has_costs else 1.0
         if memory["is_strict"]:
             memory["stubborn"][:] = counts
             self.set_all(memory["scale"] * STRICT)
@@ -93,12 +97,27 @@ class Weights:
             _RATE * np.maximum(excess, -1.0)
             + early * np.clip(excess / allowed, -1, 1) * (early > _RATE)
         )
+        self._thaw_if_stuck(float(counts.sum()), float(allowed.sum()))
+        if not self.has_costs:  # only their ratios count, and the temperature does the rest
+            terms /= terms.max()
+            np.maximum(terms, 1 / _SPAN**0.5, out=terms)
         np.clip(terms, memory["scale"] / _SPAN**1.5, memory["scale"] * _SPAN, out=terms)
         units *= _EASE
         units[broken] *= _RISE / _EASE
         np.clip(units, 1.0, 1000.0, out=units)
         ledger.memory.weight[self._slots] = weights = (units * terms[self._term])[self._unit]
         return ledger.soft + smoothed + float((weights * amounts).sum())
+
+    def _thaw_if_stuck(self, broken: float, allowed: float) -> None:
+        """Weights that only rise freeze a broken plan, so they then fall back, to try again."""
+        memory = self.memory
+        if broken <= allowed or broken < memory["fewest"]:
+            memory["fewest"], memory["stuck"] = broken, 0
+        elif memory["stuck"] < _PATIENCE:
+            memory["stuck"] += 1
+        else:
+            memory["terms"] *= np.exp(-1.5 * _RATE * _PATIENCE)
+            memory["fewest"], memory["stuck"] = np.inf, 0
 
     def _smooth(self, progress: float) -> float:
         """Fit each soft maximum to the current amounts, and give what they then cost."""

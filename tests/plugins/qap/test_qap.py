@@ -22,9 +22,7 @@ def test_the_search_equals_brute_force_with_one_way_entries_and_diagonals(n, loc
         sum(flow[a, b] * distance[at[a], at[b]] for a in range(n) for b in range(n))
         for at in itertools.permutations(range(locations), n)
     )
-    result = tempra.solve(
-        QAP, {"flow": flow, "distance": distance}, "sa", iterations=1500, compile=False
-    )
+    result = tempra.solve(QAP, {"flow": flow, "distance": distance}, iterations=1500, compile=False)
     assert result.objective == result.metrics["terms"]["traffic"] == best
 
 

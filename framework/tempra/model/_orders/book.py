@@ -187,7 +187,8 @@ def efforts(frame: Frame, book: Any, free: int) -> dict[str, Effort]:
         rebuild = Effort(0, 100 * len(frame.items))
         return {
             "chain": Effort(free / 200, 10_000),
-            "edit": Effort(reversals, 60),
+            "reverse": Effort(reversals, 40),
+            "edit": Effort(reversals / 2, 60),
             "rebuild": rebuild,
         }
     length = (
@@ -208,4 +209,4 @@ def efforts(frame: Frame, book: Any, free: int) -> dict[str, Effort]:
         "edit": Effort(free, edit),
         "rebuild": Effort(free * time_share / (1 - time_share) * edit / whole, whole),
     }
-    return shares | {"chain": Effort(0, 10)}
+    return shares | {"chain": Effort(0, 10), "reverse": Effort(0, edit)}

@@ -116,6 +116,25 @@ def _anywhere(book: Any, k: int, position: int, rng: Any) -> tuple[int, int]:
     return other, size * position // book.size[k] if k >= 0 and draw < 0.5 else below(rng, size + 1)
 
 
+def propose_reversal(book: Any, rng: Any) -> bool:
+    """Leave in the book the 2-opt that puts an item of a sequence beside a near one."""
+    begin_move(book)
+    if len(book.free) < 2:
+        return False
+    draw = rng.random() * len(book.free)
+    a, draw = book.free[int(draw)], 2 * (draw - int(draw))
+    follows = int(draw)
+    if book.has_near:
+        b = book.near[a, int((draw - follows) * min(_NEAREST, book.near.shape[1]))]
+    else:
+        b = book.free[below(rng, len(book.free))]
+    first, second = book.position[a] + follows, book.position[b] + follows
+    if abs(first - second) < 2:
+        return False
+    reversal(book, 0, min(first, second), max(first, second))
+    return pick(book.has_rules, _keeps_rules, _has_no_rules)(book)
+
+
 def propose_edit(book: Any, rng: Any) -> bool:
     """Leave a move in the book, if one is found."""
     begin_move(book)

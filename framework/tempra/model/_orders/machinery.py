@@ -10,7 +10,7 @@ from tempra.model._draws import below
 from tempra.model._folding import summed, summed_until_lost
 from tempra.model._ledger import commit, reset, worth
 from tempra.model._orders import pool, pricing, rebuilding
-from tempra.model._orders.edits import propose_edit
+from tempra.model._orders.edits import propose_edit, propose_reversal
 from tempra.model._orders.pairs import pair_kernels
 from tempra.model._orders.pool import (
     MOST_INSERTED,
@@ -168,6 +168,10 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
         catch_up(data, book, state)
         return propose_edit(book, rng)
 
+    def propose_2_opt(data: Any, book: Any, state: Any, rng: Any) -> bool:
+        catch_up(data, book, state)
+        return propose_reversal(book, rng)
+
     def price(data: Any, book: Any, limit: float) -> float:
         if book.changes:
             roll_back(book)
@@ -263,5 +267,6 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
     helpers = {"step": step, "join": joiner(load, keep, offer, apply, update)}
     if is_sequence and is_tour(term for term, _ in terms.values()):
         chain, helpers["descend"] = chain_move(f"{name}-chain", step)
-        moves.append(chain)
+        help_text = "Reverse a stretch, to join near items: a 2-opt."
+        moves += [chain, Move(f"{name}-reverse", help_text, propose_2_opt, price, apply, update)]
     return Machinery(load, keep, moves, remove, insert, helpers, None if is_sequence else RowLists)
