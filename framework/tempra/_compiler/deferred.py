@@ -29,9 +29,31 @@ class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class _PackLibrary(_HelperLibrary):
+    """For the many small functions of a model, whose optimisation at the end is enough."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        builder = llvm.create_pass_builder(
+            self._codegen._tm, llvm.create_pipeline_tuning_options(0)
+        )
+        passes = llvm.create_new_function_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        for function in module.functions:
+            if not function.is_declaration:
+                passes.run(function, builder)
+
+
+def _holds_a_pack(kind: Any) -> bool:
+    return hasattr(kind, "places") or any(map(_holds_a_pack, getattr(kind, "types", ())))
+
+
 class HelperCompiler(Compiler):  # type: ignore[misc]
     """numba's pipeline, stopping short of optimisation."""
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _HelperLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        library = _PackLibrary if any(map(_holds_a_pack, self.state.args)) else _HelperLibrary
+        self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)

@@ -22,7 +22,7 @@ from tempra.model._terms import explain_error
 _TRIAL_CALLS = 300
 
 
-def prepare(model: Model, refresh: Routine, instance: Any) -> Any:
+def prepare(model: Model, every_term: Routine, instance: Any) -> Any:
     """Fresh data. For a search, the terms are tried first, and compiled as far as they can be."""
     bound = model.bind(instance)
     data = _assemble(model, bound, set())
@@ -34,7 +34,7 @@ def prepare(model: Model, refresh: Routine, instance: Any) -> Any:
     if not run.compile:
         return data
     try:
-        compiled(refresh, data, state)
+        compiled(every_term, data)
     except PluginError:
         slow = _uncompilable(model, data, samples)
         if not slow:

@@ -103,6 +103,20 @@ class Hooks:
             lines += [f"change += worth(ledger, data._slot_{index}, amount)"]
         return [*lines, f"return {self._sign} * change"]
 
+    def every_term(self) -> Routine:
+        """A kernel `(data)` that is never run: it compiles if all the user's terms do."""
+        examples = {"items": "data._line.items[:0]", "total": "0.0", "running": "0.0"}
+        lines = ["number = data._line.term"]
+        terms: dict[str, Any] = {}
+        for index, term in enumerate(self._model.terms):
+            if term.kind == "whole":
+                lines.append(self._whole(index))
+            elif not term.is_change:
+                arguments = (examples.get(name, "number") for name in term.arguments)
+                lines.append(f"term_{index}(data, {', '.join(arguments)})")
+                terms[f"term_{index}"] = self._model.priced[index]
+        return self._written("data", lines, **terms)
+
     def neighbourhood(self, shape: int, move: Move) -> Neighbourhood:
         """The move is a token: what it stands for lies in the shape's book."""
         book, part = f"data._book_{shape}", f"state[{shape}]"

@@ -13,7 +13,7 @@ from tempra._compiler.primitives import copy_state
 from tempra._contracts.components import Representation
 from tempra._contracts.penalties import Penalties
 from tempra._contracts.problem import Problem
-from tempra._contracts.schema import Instance
+from tempra._contracts.schema import Instance, rows_of, tables_of
 from tempra.model._auto import AUTO
 from tempra.model._checking import check, check_both
 from tempra.model._data import prepare as prepare_data
@@ -37,6 +37,7 @@ _OPTIONS = (
         "picture",
     ),
 )
+_SECONDS_PER_ROW = 15e-6
 _PENALTIES = Penalties(
     begin=lambda run: run.data._control.begin(run),
     period=lambda data: data._control.period,
@@ -88,6 +89,7 @@ def problem(
     derived: dict[str, Any] = {
         "auto": (special or AUTO).name,
         "bound": partial(_bound, model, options.pop("bound", None)),
+        "check_seconds": _check_seconds,
         "table": partial(_table, model),
         "picture": partial(_picture, model),
         "example": {} if base is Instance else None,
@@ -98,7 +100,7 @@ def problem(
         _representation(model),
         hooks.objective,
         maximize=maximize,
-        prepare=partial(prepare_data, model, hooks.refresh),
+        prepare=partial(prepare_data, model, hooks.every_term()),
         start=lambda instance, data, rng: data._control.start(rng),
         neighbourhoods=[move.name for move in (*moves, *own) if move.kind == "neighbourhood"],
         refresh=hooks.refresh,
@@ -126,6 +128,12 @@ def _bound(model: Model, own: Any, instance: Any, data: Any) -> Any:
     sign, parts = -1 if model.maximize else 1, [each.bound() for each in data._control.layouts]
     found = [own(instance, data) if own else None, None if None in parts else sign * sum(parts)]
     return max((each for each in found if each is not None), key=lambda b: sign * b, default=None)
+
+
+def _check_seconds(instance: Any) -> float:
+    return _SECONDS_PER_ROW * sum(
+        len(rows_of(instance, table)) for table in tables_of(type(instance))
+    )
 
 
 def _extra(given: Mapping[str, Any], prepare: Any, instance: Any) -> Mapping[str, Any]:
