@@ -16,18 +16,23 @@ from tempra._stock.adaptive.allowance import Allowance
 from tempra._stock.adaptive.stages import Descent, Kicks, Stage, Sweep
 from tempra._stock.adaptive.trip import HOME, Trip
 
-_MOST_KICKED = 30
-_PROBE_SHARE = 0.1
-_HOTTEST = 0.15
-_MELTING_UNITS = 5.0
-_COLD_LOSSES = 5.0
-_FLOOR = 0.125
-_TRIAL_UNITS, _TRIAL_GROWTH = 30, 10
-_COOL, _TOP = 0.3, 5.0
+# A start that is near a local optimum is kicked this much, and gets this share to mend.
+_MOST_KICKED, _PROBE_SHARE = 30, 0.1
+_MENDINGS_A_UNIT = 3
+# The worsenings that a sweep takes. At first they come as often as the descent's gains did, times
+# its length in `_MELTING_UNITS`, up to a share `_HOTTEST` of the moves; at last so many to a unit.
+_MELTING_UNITS, _HOTTEST, _COLD_LOSSES = 5.0, 0.15, 2.5
+# The least temperatures of a sweep, in grains: at its end, and at the start of a short one.
+_FLOOR, _COOL = 0.125, 0.3
+# A sweep of `_LONG` units starts from the mean gain, times up to `_TOP` if gains span many scales.
+_SHORT, _LONG, _TOP = 1.2, 2.5, 5.0
 _QUENCH_UNITS = 0.5
+_TRIAL_UNITS, _TRIAL_GROWTH = 30, 10
 _STALLS_A_UNIT = 6
-_USUAL_KICKS = 0.2
+# The share of a round that goes to kicks: if the last sweep paid, if kicks did too, if it did not.
 _FEW_KICKS, _SOME_KICKS, _MANY_KICKS = 0.06, 0.25, 0.6
+# However they fared, a round gives them a share for each of its units, up to a limit.
+_KICKS_A_UNIT, _USUAL_KICKS, _FEWEST_UNITS_TO_KICK = 0.005, 0.2, 3
 
 
 @dataclass
@@ -65,45 +70,52 @@ class Course:
         return Allowance.left(run, share, keep=self.keep)
 
     def _after_descent(self, descent: Descent, run: Run, trip: Trip) -> Stage:
-        size = trip.engine.size
+        size, sizes = trip.engine.size, trip.engine.latest_gains(max(10, descent.gains // 5))
+        if len(sizes):
+            self.grain = min(self.grain or math.inf, float(np.median(sizes)))
+        self.unit = max(self.unit, descent.settling, 20.0)
         if descent.gains < size / 8 and not self.began_low:
             # The start was near a local optimum. Mending some damage shows what a descent takes.
             self.began_low = True
             trip.remember(HOME)
             trip.kick(min(size // 2 + 1, _MOST_KICKED))
             return Descent(self.left(run, _PROBE_SHARE))
-        self.unit = max(descent.settling, 20.0)
         self.gains = max(descent.gains, size / 8, 1.0)
-        sizes = trip.engine.latest_gains(max(10, descent.gains // 5))
-        self.grain = float(np.median(sizes)) if len(sizes) else 0.0
         fall = descent.first_cost - trip.engine.cost
-        self.mean_gain = fall / descent.gains if descent.gains and fall < math.inf else 0.0
-        if self.began_low and trip.costs[HOME] < trip.engine.cost:
-            trip.go_to(HOME)
+        self.mean_gain = fall / descent.gains if descent.gains and 0 < fall < math.inf else 0.0
+        if self.began_low:
+            # A good start is worth melting only if there is plainly time to regain it.
+            is_unfinished = descent.settling > descent.moves
+            self.unit = max(
+                _MENDINGS_A_UNIT * self.unit, is_unfinished * self.left(run).length(run)
+            )
+            if trip.costs[HOME] < trip.engine.cost:
+                trip.go_to(HOME)
         if (share := self._round_share(run)) < 1:
-            self.kick_share = _FEW_KICKS
             return self._kicks(run, share / 2)
         return self._sweep(run, trip)
 
     def _round_share(self, run: Run) -> float:
         """Rounds grow tenfold, from the shortest that is worth a trial to one that takes all."""
-        least = max(
-            _TRIAL_UNITS * self.unit, 0.3 * _TRIAL_GROWTH * run.iterations * (self.share < 1)
-        )
+        least = _TRIAL_UNITS * self.unit
+        if self.share < 1:  # a trial is behind it
+            least = max(least, _TRIAL_GROWTH / 3 * run.iterations)
         trials = math.floor(math.log(self.left(run).length(run) / least, _TRIAL_GROWTH))
         return float(_TRIAL_GROWTH) ** -max(trials, 0)
 
     def _sweep(self, run: Run, trip: Trip) -> Stage:
         self.share = self._round_share(run)
         room = self.left(run, self.share).length(run) / self.unit
-        self.kick_share = max(self.kick_share, min(_USUAL_KICKS, room / 200)) if room > 3 else 0.0
+        usual = min(_USUAL_KICKS, _KICKS_A_UNIT * room)
+        self.kick_share = max(self.kick_share, usual) if room > _FEWEST_UNITS_TO_KICK else 0.0
         allowance = self.left(run, self.share * (1 - self.kick_share))
         units = allowance.length(run) / self.unit
-        hot = min(_HOTTEST, self.gains / self.unit * (units / _MELTING_UNITS))
-        grain = self.grain or 1e-3 * abs(trip.engine.cost) or 1.0
-        melting = min(1.0, max(0.0, math.log(units / 1.5) / math.log(3)))
-        low = _COOL * grain
-        top = low * max(1.0, _TOP * self.mean_gain / low) ** melting
+        hot = min(_HOTTEST, self.gains / self.unit * units / _MELTING_UNITS)
+        grain = self.grain or 1e-3 * abs(trip.engine.cost)
+        grain = grain if 1e-300 < grain < math.inf else 1.0
+        cool, molten = _COOL * grain, min(_TOP, self.mean_gain / grain / 3) * self.mean_gain
+        melting = min(1.0, max(0.0, (units - _SHORT) / (_LONG - _SHORT)))
+        top = cool * max(1.0, molten / cool) ** melting
         return Sweep(
             allowance,
             hot=hot,

@@ -94,11 +94,6 @@ class Lanes:
         self.gains *= _MEMORY
         self.tries *= _MEMORY
 
-    def level(self) -> None:
-        """Give the neighbourhoods equal effort, and most of each to its widest reaches."""
-        worth = self._cold_worth
-        self.deal(worth / np.bincount(self.arm, worth * self.seconds)[self.arm])
-
     def deal(self, weights: Any) -> None:
         """Hand out the tickets in proportion to a weight for each lane."""
         self.shares[:] = weights / weights.sum()

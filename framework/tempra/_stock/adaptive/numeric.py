@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tempra._base.costs import MOST_EXACT
 from tempra._engine.run import Run
 from tempra._stock.adaptive.evolution import Evolution
 from tempra._stock.adaptive.quasi_newton import QuasiNewton
@@ -35,8 +36,8 @@ def numeric_limits(run: Run) -> Limits | None:
     has_labels = (
         low.dtype.kind == "i" and np.median((high - low)[free] if len(free) else 0) < MOST_LABELS
     )
-    is_exact = low.dtype.kind != "i" or max(-int(low.min(initial=0)), high.max(initial=0)) < 2**53
-    return limits if 0 < len(free) <= MOST_ENTRIES and is_exact and not has_labels else None
+    is_exact = low.dtype.kind != "i" or ((high - low)[free] * 2.0**40 > np.abs(low[free])).all()
+    return limits if is_exact and 0 < len(free) <= MOST_ENTRIES and not has_labels else None
 
 
 class Numeric:
@@ -45,6 +46,13 @@ class Numeric:
     def __init__(self, run: Run, trip: Trip, limits: Limits) -> None:
         self._run, self._trip, self._free = run, trip, limits.free
         self._low, self._high = (side[limits.free].astype(float) for side in limits[:2])
+        if limits.low.dtype.kind == "i":  # beyond 2**53 a float may round past a limit
+            self._low = np.where(
+                abs(self._low) < MOST_EXACT, self._low, np.nextafter(self._low, self._high)
+            )
+            self._high = np.where(
+                abs(self._high) < MOST_EXACT, self._high, np.nextafter(self._high, self._low)
+            )
         self._is_whole, is_noisy = limits.low.dtype.kind == "i", run.problem.noisy
         self._newton = QuasiNewton(self._low, self._high)
         self._evolution = Evolution(
@@ -110,10 +118,14 @@ class Numeric:
         return np.rint(points) if self._is_whole else points
 
     def _is_flat(self) -> bool:
-        """Whether the first descents all found no slope to begin with."""
+        """Whether most of the first descents found no slope to begin with."""
         newton, notes = self._newton, self.notes
-        if notes["method"] == "quasi-newton" and newton.is_done and notes["slopes"] >= 0:
-            notes["slopes"] = notes["slopes"] + 1 if newton.is_flat else -1
+        if (
+            notes["method"] == "quasi-newton"
+            and newton.is_done
+            and notes["slopes"] > -_FLAT_DESCENTS
+        ):
+            notes["slopes"] += 1 if newton.is_flat else -1
         return notes["slopes"] >= _FLAT_DESCENTS
 
     def _change_turn(self) -> None:
@@ -141,12 +153,14 @@ class Numeric:
             if notes["restarts"] % 2 and (notes["restarts"] > 1 or not run.start):
                 self._evolution.begin(run.rng.uniform(self._low, self._high))
             else:
-                self._evolution.begin(best, 0.1 * 1e-3 ** run.rng.random())
+                self._evolution.begin(best, 0.1 * 1e-5 ** run.rng.random())
 
     def _somewhere(self, best: Any) -> Any:
         """A random point; half the time drawn in towards the best, by a factor on a log scale."""
         rng = self._run.rng
         point = rng.uniform(self._low, self._high)
         return np.clip(
-            best + (point - best) * min(1.0, 1e-4 ** (2 * rng.random() - 1)), self._low, self._high
+            best + (point - best) * min(1.0, 1e-6 ** (1.5 * rng.random() - 0.5)),
+            self._low,
+            self._high,
         )

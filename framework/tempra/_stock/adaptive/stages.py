@@ -9,15 +9,14 @@ from tempra._engine.run import Run
 from tempra._stock.adaptive.allowance import Allowance, is_timed
 from tempra._stock.adaptive.trip import HOME, Trip
 
-_LEAST_STRETCH = 10
-_STRETCHES = 120
-_LEAST_STRETCH_SECONDS = 0.003
-_GROWTH = 2**0.34
-_LATE_SHARE = 0.1
-_MOLTEN = 0.25
+_LEAST_STRETCH, _LEAST_STRETCH_SECONDS, _STRETCHES = 10, 0.003, 120
+_GROWTH = 2**0.34  # a descent looks up about three times while its length doubles
+_LATE_SHARE, _LATE_GAINS = 0.1, 20  # the gains that a descent may leave to its second half
+# The temperature answers to this power of the miss, damped by so many imagined worsenings.
 _RESPONSE, _INERTIA = 0.4, 5.0
-_STRONGEST_KICK = 10
-_TOLERANCE = 0.5
+_MOLTEN = 0.25  # with this share of worsenings taken the walk is random, and more heat is waste
+_HASTE = 0.85  # below 1, the hot part of the path passes sooner
+_STRONGEST_KICK, _TOLERANCE = 10, 0.5
 
 
 def _stretch_of(run: Run, length: float) -> int:
@@ -63,13 +62,14 @@ class Descent(Stage):
     def settling(self) -> float:
         """Twice the moves that all but its last gains took."""
         iterations, gains = (np.array(self.marks) - self.marks[0]).T
-        return 2.0 * iterations[np.argmax(gains >= (1 - _LATE_SHARE) * gains[-1])]
+        late = max(_LATE_SHARE * gains[-1], min(_LATE_GAINS, gains[-1] / 4))
+        return 2.0 * iterations[np.argmax(gains >= gains[-1] - late)]
 
     def plan(self, run: Run, trip: Trip) -> bool:
         engine, marks = trip.engine, self.marks
         if engine.cost == math.inf:
             marks.clear()
-        if len(marks) < 1 or self.first_cost == math.inf:
+        if not marks or self.first_cost == math.inf:
             self.first_cost = engine.cost
         marks.append([run.iterations, int(engine.counts["gains"])])
         length, size = self.allowance.length(run), engine.size
@@ -89,8 +89,8 @@ class Sweep(Stage):
     """Anneals. The temperature follows the share of moves that are worsenings and get taken.
 
     That share falls from `hot` to `cold`. Where many worsenings are trifles it would pull the
-    temperature down too soon, so that is also kept above a geometric path to `floor`. A share
-    `quench` of the stage, at its end, is a descent.
+    temperature down too soon, so that is also kept above a geometric path from `top` to
+    `floor`. A share `quench` of the stage, at its end, is a descent.
     """
 
     hot: float = 0.0
@@ -120,7 +120,9 @@ class Sweep(Stage):
             self.temperature = min(self.temperature * ratio**_RESPONSE, 1e300)
             if taken > _MOLTEN * made + _INERTIA:
                 self.top = max(self.floor, self.top / 2)
-        self.temperature = max(self.temperature, self.top * (self.floor / self.top) ** progress)
+        self.temperature = max(
+            self.temperature, self.top * (self.floor / self.top) ** progress**_HASTE
+        )
         self.peak = max(self.peak, self.temperature)
         self.wanted = self.hot * (self.cold / self.hot) ** progress
         self.last_move, self.last_losses = run.iterations, losses
@@ -147,7 +149,7 @@ class Kicks(Stage):
             return False
         if self.kicks < 0:
             trip.notes["stall"] = self.stall
-            trip.engine.lanes.level()
+            trip.engine.lanes.deal(trip.engine.lanes.used + 1.0)
             trip.go_to_best()
         else:
             self._judge(run, trip)
