@@ -1,6 +1,5 @@
 """`solve`: turns a request into a job."""
 
-import contextlib
 import dataclasses
 import os
 import threading
@@ -11,18 +10,16 @@ from typing import Any, cast
 
 from tempra._base.errors import InputError, InterruptedWarning, describe
 from tempra._base.files import PathLike, require_writable
-from tempra._base.stored import read_stored
 from tempra._contracts.components import Algorithm, Observer
 from tempra._contracts.parameters import Parameter, valid_seed
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance
 from tempra._engine.budget import Budget
-from tempra._engine.checkpoint import FORMAT_VERSION
 from tempra._engine.data import prepare
 from tempra._engine.interrupt import AGAIN_WITHIN_SECONDS, CtrlC, catching_ctrl_c
 from tempra._engine.machine import params_of
 from tempra._reading.instances import InstanceSource, load_instance
-from tempra._registry.configuration import FIRST_AUTO, Configuration, configure
+from tempra._registry.configuration import Configuration, configure
 from tempra._registry.registry import Plugins, registry_for
 from tempra._results.parameter_files import read_parameters
 from tempra._results.result import Result
@@ -30,6 +27,7 @@ from tempra._solving.checking import search_seconds, tidy_solution
 from tempra._solving.claims import SolutionSource, claim_of, label_of
 from tempra._solving.job import Job, Listener, carry_out
 from tempra._solving.rescue import attach
+from tempra._solving.resuming import as_begun
 
 _JOBS = Parameter("jobs", 1, low=1, high=1024)
 
@@ -72,8 +70,7 @@ def solve(
     problem = registry.problem(problem)
     if isinstance(params, str | os.PathLike):
         algorithm, params = read_parameters(params, algorithm)
-    if algorithm == "auto" and not problem.auto and _algorithm_of(checkpoint) == FIRST_AUTO:
-        algorithm = FIRST_AUTO
+    algorithm, params = as_begun(checkpoint, problem, algorithm, params)
     configuration = configure(problem, algorithm, params, registry)
     loaded = load_instance(problem, instance, settings, columns=columns, encoding=encoding)
     budget = Budget(time, iterations, patience, target)
@@ -129,14 +126,6 @@ def _tell_of(ctrl_c: CtrlC, result: Result) -> None:
     except (KeyboardInterrupt, InterruptedWarning) as error:
         attach(error, result)
         raise
-
-
-def _algorithm_of(checkpoint: PathLike | None) -> Any:
-    """Whatever is wrong with the file is said when it is restored."""
-    with contextlib.suppress(InputError, OSError):
-        if checkpoint is not None and Path(checkpoint).is_file():
-            return read_stored(checkpoint, "checkpoint", FORMAT_VERSION).get("algorithm")
-    return None
 
 
 def _own_budget(configuration: Configuration, instance: Instance) -> Budget:

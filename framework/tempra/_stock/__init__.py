@@ -54,6 +54,7 @@ def tempra_operators() -> dict[str, str]:
     return _one_per_file("_stock.operators", "random-removal", "segment-removal") | {
         "greedy-insertion": "tempra._stock.operators.insertion:GREEDY_INSERTION",
         "blinking-insertion": "tempra._stock.operators.insertion:BLINKING_INSERTION",
+        "nearby-insertion": "tempra._stock.operators.nearby_insertion:NEARBY_INSERTION",
     }
 
 

@@ -200,7 +200,7 @@ def test_insertion_by_delta_compiled_equals_insertion_in_full():
 @pytest.mark.parametrize("selector", SELECTORS)
 def test_alns_takes_any_selector(selector):
     operators = solve(TOUR, items(8), "alns", selector=selector).statistics["operators"]
-    assert len(operators) == 4
+    assert len(operators) == 5
     assert all(tally["used"] for tally in operators.values())
 
 

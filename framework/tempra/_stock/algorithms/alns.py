@@ -35,6 +35,7 @@ from tempra._engine.machine import (
 )
 from tempra._engine.run import Run
 from tempra._stock.algorithms.alns_loop import compose, is_due
+from tempra._stock.algorithms.effort import entries
 from tempra._stock.algorithms.verdicts import cooling_of
 from tempra._stock.neighbourhoods.insert import INSERT
 from tempra._stock.operators import workshop as at
@@ -42,11 +43,13 @@ from tempra._stock.operators.workshop import Workshop
 
 _ROLES = ("destroy", "repair")
 _SAMPLES = 200
+_USUAL_MOST = 6
 
 
 def _removed(run: Run, state: Any) -> tuple[int, int]:
     """The fewest and the most items that a round takes out."""
     fewest, most = run.params["min_removed"], run.params["max_removed"]
+    most = most or max(fewest, _USUAL_MOST)
     if fewest > most:
         reason = f"min_removed = {fewest} is above max_removed = {most}"
         fewest, most = most, fewest
@@ -74,10 +77,11 @@ class _Search:
 
         self._calibrated: dict[str, float] = {}
         memory = m._asdict() | {"calibrated": self._calibrated}
-        for transient in ("data", "trial", "cooling", "rng"):
+        for transient in ("data", "trial", "cooling", "rng", "growth"):
             del memory[transient]
         if problem._penalties:
             problem._penalties.begin(run)
+        run.keep("alns-growth", m.growth)
         if run.keep("alns", memory):
             m.integers[0]["stale"] = 1
             return
@@ -109,6 +113,9 @@ class _Search:
             selectors=(run.setup(selector, len(destroyers)), run.setup(selector, len(repairers))),
             acceptance=run.setup(run.components["acceptance"][0], run),
             cooling=params_of(self._cooling, run.params),
+            growth=at.new_growth(
+                1.0 if run.params["max_removed"] else entries(state) / self._removed[1]
+            ),
         )
 
     def search(self) -> None:
@@ -214,7 +221,13 @@ ALNS = Algorithm(
             at_most="max_removed",
         ),
         Parameter(
-            "max_removed", 6, "The most items a round takes out.", low=1, tune=(2, 40), log=True
+            "max_removed",
+            None,
+            "The most items a round takes out; by default 6, or more while most rounds gain.",
+            type=int,
+            low=1,
+            tune=(2, 40),
+            log=True,
         ),
     ],
     requires=_requires,

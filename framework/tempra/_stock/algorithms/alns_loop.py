@@ -21,7 +21,15 @@ from tempra._stock.operators.insertion import StepwiseRepair
 from tempra._stock.operators.workshop import Workshop
 
 INFINITY = math.inf
+_GROWTH, _SHRINKAGE = 1.5, 0.6
 _USUAL_SAMPLING, _LONGEST_SAMPLING = STAGES[0][0], STAGES[-1][0]
+
+
+@kernel
+def _grow(growth: Any, has_gained: bool) -> None:
+    """Far from a local optimum nearly every round gains, and a larger one gains more."""
+    factor = growth["factor"] * (_GROWTH if has_gained else _SHRINKAGE)
+    growth["factor"] = max(1.0, min(factor, growth["most"]))
 
 
 def _marked_like(function: Routine, *hooks: Routine) -> Routine:
@@ -94,6 +102,8 @@ def _judge(run: Run, copy: Routine) -> Routine:
             copy(m.best, m.state)
             reals["best"], integers["improved_at"] = value, iteration
             return NEW_BEST
+        if value == reals["best"] and integers["improved_at"] > integers["began_at"]:
+            return NEW_BEST  # the repair has kept it already
         return IMPROVED if cost < before else ACCEPTED
 
     return _marked_like(judge, evaluate, score, refresh, takes, temperature, copy)
@@ -131,11 +141,13 @@ def compose(run: Run, copy: Routine) -> Routine:
                 first = min(max(choose(m.selectors[0], destroy_arms, m.rng), 0), destroy_arms - 1)
                 second = min(max(choose(m.selectors[1], repair_arms, m.rng), 0), repair_arms - 1)
                 copy(m.state, m.current)
-                removed = destroy(first, m, fewest + random_index(m.rng, most - fewest + 1))
+                count = fewest + random_index(m.rng, most - fewest + 1)
+                removed = destroy(first, m, int(count * m.growth[0]["factor"]))
                 integers["destroyer"], integers["repairer"] = first, second
                 integers["left"], integers["began_at"] = removed, iteration
                 integers["idle"] = 0 if removed > 0 else integers["idle"] + 1
             elif integers["left"] > 0:
+                integers["iteration"] = iteration
                 iteration += repair(second, m, end - iteration)
             else:
                 iteration += first != at.FIRST_STATE
@@ -145,6 +157,7 @@ def compose(run: Run, copy: Routine) -> Routine:
                 if first == at.FIRST_STATE:
                     break
                 integers["rounds"] += 1
+                _grow(m.growth[0], reals["cost"] < before)
                 m.counts[first * OUTCOMES + outcome] += 1
                 m.counts[(destroy_arms + second) * OUTCOMES + outcome] += 1
                 gain = reward(outcome, reals["cost"] != before)
