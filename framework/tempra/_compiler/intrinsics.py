@@ -41,15 +41,19 @@ def _copy(context: Any, builder: Any, kind: Any, target: Any, source: Any) -> No
         cgutils.raw_memmove(builder, into.data, out_of.data, into.nitems, into.itemsize)
 
 
-def _is_contiguous(kind: Any) -> bool:
-    if isinstance(kind, types.BaseTuple):
-        return all(_is_contiguous(member) for member in kind)
-    return not isinstance(kind, types.Array) or kind.layout == "C"
+def _are_alike(target: Any, source: Any) -> bool:
+    """Whether they hold contiguous arrays of the same kinds."""
+    if isinstance(target, types.BaseTuple) and isinstance(source, types.BaseTuple):
+        return len(target) == len(source) and all(map(_are_alike, target, source))
+    if isinstance(target, types.Array) and isinstance(source, types.Array):
+        is_contiguous = target.layout == source.layout == "C"
+        return is_contiguous and (target.dtype, target.ndim) == (source.dtype, source.ndim)
+    return target == source
 
 
 @intrinsic
 def copy_state(_typing: Any, target: Any, source: Any) -> Any:
-    if target != source or not _is_contiguous(target):
+    if not _are_alike(target, source):
         return None
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:

@@ -199,7 +199,7 @@ def _brief(value: Any) -> str:
     elif isinstance(value, list):
         if any(isinstance(item, dict | list) for item in value):
             return f"{len(value)} (see --json or --out)"
-        text = " ".join(map(number, value[:_MOST_SHOWN]))
+        text = " ".join(map(number, value[:_MOST_SHOWN])) or "-"
     else:
         text = number(value)
     return textwrap.shorten(text, _MOST_SHOWN, placeholder=" ...")

@@ -82,7 +82,7 @@ def _problem(registry: Registry, problem: Problem) -> dict[str, Any]:
             {"name": name, "help": field.description or "", "required": field.is_required()}
             | {
                 "default": None
-                if field.is_required()
+                if field.is_required() or field.default_factory_takes_validated_data
                 else jsonable(field.get_default(call_default_factory=True))
             }
             for name, field in problem.schema.model_fields.items()

@@ -93,7 +93,9 @@ class Control:
         if not any(name in solution for name in names):
             raise InputError(f"the earlier solution has no '{names[0]}'.")
         parts = [
-            layout.adapt(solution[name]) if name in solution else layout.create(rng)
+            layout.adapt(layout.aligned(solution[name], solution))
+            if name in solution
+            else layout.create(rng)
             for name, layout in zip(names, self.layouts, strict=True)
         ]
         return self._completed(parts, rng, carefully=host.get() is not None)

@@ -1,5 +1,6 @@
 """The links of a pair term, from the forms that users have."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from tempra._base.errors import InputError, PluginError
 from tempra.model._source import Labels, Source
 from tempra.model._terms import Term
 
+_MOST_MATES = 4
 _MOST_LINKS = 5 * 10**6
 
 
@@ -25,10 +27,11 @@ def pair_form(names: tuple[str, ...]) -> list[str]:
 
 
 def links_of(term: Term, source: Source, items: Labels) -> Links:
-    """From two columns of ids, a square matrix, a column that lists ids, or nothing: all pairs."""
+    """From two columns of ids, a square matrix, a column of other items, or nothing: all pairs."""
     names, count = term.options["links"], len(items)
     if len(names) == 2:
-        columns = [source.column(name, term.label) for name in names]
+        homes = [table for table, own in source.tables.items() if set(names) <= own.keys()]
+        columns = [source.column(name, term.label, *homes) for name in names]
         first, second = (
             source.references(n, c, items) for n, c in zip(names, columns, strict=True)
         )
@@ -39,10 +42,13 @@ def links_of(term: Term, source: Source, items: Labels) -> Links:
     if not names:
         _require_few(term, count * (count - 1) // 2)
         first, second = np.triu_indices(count, 1)
-    elif is_listing(matrix := source.column(names[0], term.label, items.table).values):
+    elif is_listing(matrix := (column := source.column(names[0], term.label, items.table)).values):
         if source.target(items.table, names[0]) != items.table:
             raise PluginError(f"{term.label}: '{names[0]}' must list rows of '{items.table}'.")
         first, second = owners(matrix), matrix.rows
+    elif np.shape(matrix) == (count,):
+        named = source.references(names[0], column, items)
+        first, second = np.flatnonzero(named >= 0), named[named >= 0]
     else:
         if getattr(matrix, "shape", None) != (count, count) and (count or np.size(matrix)):
             raise InputError(
@@ -93,4 +99,21 @@ def adjacency(links: Links, count: int) -> dict[str, Any]:
         "other": other[order],
         "number": number[order],
         "row": links.row[number[order]],
+    }
+
+
+def mates_of(parts: Iterable[Mapping[str, Any]], count: int) -> dict[str, Any]:
+    """Whom hard pair terms tie each item to, where such ties are few: they may have to move as one.
+
+    Item i's are `mates[mates_begin[i]:mates_begin[i + 1]]`. `parts` are those terms' adjacencies.
+    """
+    sparse = [part for part in parts if len(part["other"]) <= _MOST_MATES * count]
+    none = [np.zeros(0, np.int64)]
+    items = np.concatenate(
+        none + [np.repeat(np.arange(count), np.diff(p["begin"][::2])) for p in sparse]
+    )
+    order, begin = grouped(items, count)
+    return {
+        "mates_begin": begin,
+        "mates": np.concatenate(none + [p["other"] for p in sparse])[order],
     }

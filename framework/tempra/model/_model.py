@@ -74,7 +74,7 @@ class Model:
         source = self._source(instance)
         try:
             layouts = [shape._layout(source) for shape in self.shapes]
-            source.replanning.require_claimed()
+            source.replanning.require_claimed(source.ids)
         except InputError as error:
             raise _placed(error, instance) from None
         return Bound(source, layouts)

@@ -130,10 +130,9 @@ def _bound(model: Model, own: Any, instance: Any, data: Any) -> Any:
     return max((each for each in found if each is not None), key=lambda b: sign * b, default=None)
 
 
-def _check_seconds(instance: Any) -> float:
-    return _SECONDS_PER_ROW * sum(
-        len(rows_of(instance, table)) for table in tables_of(type(instance))
-    )
+def _check_seconds(instance: Instance) -> float:
+    sizes = [len(rows_of(instance, table)) for table in tables_of(type(instance))]
+    return _SECONDS_PER_ROW * sum(sizes)
 
 
 def _extra(given: Mapping[str, Any], prepare: Any, instance: Any) -> Mapping[str, Any]:
@@ -155,7 +154,8 @@ def _representation(model: Model) -> Representation:
 
     def write(instance: Any, data: Any, state: Any) -> dict[str, Any]:
         parts = zip(model.names, data._control.layouts, state, strict=True)
-        return {name: layout.write(part) for name, layout, part in parts}
+        entries = ({name: layout.write(part), **layout.beside()} for name, layout, part in parts)
+        return {key: value for entry in entries for key, value in entry.items()}
 
     def crossover(data: Any, child: Any, first: Any, second: Any, rng: Any) -> None:
         copy_state(child, data._control.cross(first, second, rng))

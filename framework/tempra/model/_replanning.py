@@ -1,27 +1,36 @@
 """What every model's instance may add: a previous plan, pins, and a cost for each change."""
 
+import datetime
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, create_model
 
-from tempra._base.errors import InputError
+from tempra._base.errors import InputError, suggest
 from tempra._base.stored import read_stored
+from tempra._contracts.fields import Also
 from tempra._contracts.schema import Instance, Row
 from tempra._results.result import FORMAT_VERSION, Result
 
 NOTHING = "-"
 
 
+def _as_id(given: Any) -> Any:
+    """A date as a table's id shows it."""
+    if isinstance(given, datetime.datetime) and given.time() == datetime.time():
+        given = given.date()
+    return str(given) if isinstance(given, datetime.date) else given
+
+
 class Pin(Row):
     """A decision that the search may not change. With only an `item`, it is as in `previous`."""
 
-    item: str
-    value: str | None = None
+    item: Annotated[str, Also("id")]
+    value: Annotated[str | None, Also("list")] = None
     position: int | None = Field(default=None, ge=1, le=10**7)
-    column: str | None = None
+    column: Annotated[str | None, BeforeValidator(_as_id)] = None
     start: int | None = Field(default=None, ge=0, le=10**12)
     shape: str | None = None
 
@@ -103,14 +112,12 @@ class Replanning:
         """The pins that may be for a shape."""
         return ((blame.pin, blame) for blame in self.pins if blame.pin.shape in (None, shape))
 
-    def require_claimed(self) -> None:
+    def require_claimed(self, known: Callable[[], Iterable[str]]) -> None:
         """After the shapes have taken their pins, none may be left."""
         for blame in self.pins:
             if not blame.claims:
-                raise blame(
-                    "names no item"
-                    + (f" of a shape '{blame.pin.shape}'." if blame.pin.shape else ".")
-                )
+                whose = f" of a shape '{blame.pin.shape}'" if blame.pin.shape else ""
+                raise blame(f"names no item{whose}. {suggest(blame.pin.item, known())}")
 
 
 def replanning_of(instance: Any, added: frozenset[str]) -> Replanning:

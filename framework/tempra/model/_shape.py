@@ -107,6 +107,14 @@ class Layout(ABC):
     def write(self, state: Any) -> Any:
         """The shape's entry in a solution."""
 
+    def beside(self) -> dict[str, Any]:
+        """What a solution holds beside the shape's entry, so that `aligned` can read it later."""
+        return {}
+
+    def aligned(self, entry: Any, solution: Mapping[str, Any]) -> Any:
+        """An earlier solution's entry in the form that this instance would give it."""
+        return entry
+
     @abstractmethod
     def read(self, entry: Any) -> Any:
         """The state of an entry that is whole and keeps the pins; or else `InputError`."""

@@ -92,6 +92,10 @@ class Source:
             raise InputError(f"{over!r} is {size}; a count must be from 0 to {_MOST_ROWS:,}.")
         return Labels(range(int(size)))
 
+    def ids(self) -> set[str]:
+        """Those of all tables, to suggest one from."""
+        return {name for table in self.tables for name in ids_of(rows_of(self.instance, table))}
+
     def given(self, wanted: Any, owner: str) -> Any:
         """A setting or array by name, what a function gives for the instance, or the value."""
         if callable(wanted):

@@ -1,9 +1,11 @@
+import datetime
 import json
 
 import pytest
 
 import tempra
 from framework.model.shop import as_assignment, as_grid, as_lists, as_sequence, shop, solve
+from tempra import model
 
 OLD = {"plan": {"m1": ["a", "b", "gone"], "m2": ["c", "d", "e"], "sold": ["f"]}}
 
@@ -97,3 +99,28 @@ def test_with_everything_pinned_the_plan_is_scored_at_once(make):
 def test_a_pin_that_cannot_hold_is_named(make, pins, words):
     with pytest.raises(tempra.InputError, match=words):
         solve(make(), shop(pins=pins))
+
+
+def test_a_list_can_be_kept():
+    old = {"plan": {"m1": ["a", "b"], "m2": ["c", "d", "e", "f"]}}
+    plan = solve(as_lists(), shop(), settings={"previous": old, "keep": "m1"}).solution["plan"]
+    assert (plan["m1"][:2], plan["m2"]) == (["a", "b"], ["f", "e", "d", "c"])
+
+
+def test_a_grid_rolls_on_by_its_columns_ids():
+    class Day(tempra.Row):
+        id: datetime.date
+
+    class Week(tempra.Instance):
+        days: list[Day]
+
+    def days(first):
+        return {"days": [{"id": datetime.date(2027, 3, first + n)} for n in range(3)]}
+
+    rota = model.grid(1, "days", 9)
+    rota.each_cell(lambda data, row, day, value: value)
+    problem = model.problem("rota", Week, rota)
+    pins = [{"item": 0, "column": datetime.datetime(2027, 3, n), "value": n} for n in (1, 2, 3)]
+    old = solve(problem, days(1) | {"pins": pins})
+    new = solve(problem, days(2), settings={"previous": old, "keep": "0"})
+    assert new.solution["grid"] == [[2, 3, 0]]

@@ -168,3 +168,26 @@ def test_a_term_that_does_not_compile_runs_as_python():
             tempra.PluginError, match=r"'dislike' .* raised KeyError: 'late' .*test_solving"
         ):
             solve(problem, iterations=5000, compile=True)
+
+
+def test_whole_terms_compile():
+    order, groups = model.sequence(4), model.lists(4, 2)
+
+    @order.whole(groups)
+    def first_and_sizes(data, items, lists):
+        return items[0] + abs(len(lists.of(0)) - 3) + (items[3] not in lists.of(1))
+
+    result = solve(model.problem("tied", None, order, groups), compile=True)
+    assert (result.objective, result.compiled) == (0, True)
+
+
+def test_items_that_must_stay_together_move_together():
+    rng = np.random.default_rng(0)
+    liking, partner = rng.integers(20, size=(24, 4)), np.arange(24) ^ 1
+    seats = model.assignment(24, 4)
+    seats.each_item(lambda data, guest, table: data.liking[guest, table])
+    seats.each_pair("partner", hard=True)(lambda data, a, b, first, second: first != second)
+    result = solve(
+        model.problem("seats", {"liking": liking, "partner": partner}, seats), iterations=2500
+    )
+    assert result.objective == (liking[::2] + liking[1::2]).min(axis=1).sum()

@@ -10,7 +10,7 @@ from tempra._compiler.packs import pack
 from tempra.model._cells.frame import Frame
 from tempra.model._cells.values import UNKNOWN
 from tempra.model._ledger import Accounts
-from tempra.model._links import adjacency, grouped, links_of
+from tempra.model._links import adjacency, grouped, links_of, mates_of
 from tempra.model._source import first_values
 from tempra.model._terms import Term
 
@@ -18,6 +18,7 @@ _MOST_TABLE_ENTRIES = 8 * 10**6
 _MOST_GROUPS = 2 * 10**7
 FEW_VALUES = 4
 _MOST_IN_FOCUS = 64
+_MOST_CARRIED = 24
 _SEPARABLE = ("each_pair", "each_item", "each_cell", "each_left_out", "change")
 _ROW_KINDS = ("each_row", "along")
 
@@ -45,7 +46,7 @@ def members(
     def slots_of(*wanted: str) -> Any:
         return np.array([parts[i]["first"] for i, t in terms.items() if t.kind in wanted], np.int64)
 
-    most = 2 * max(columns, 2) + 2
+    most = max(2 * columns + 2, _MOST_CARRIED)
     book: dict[str, Any] = {
         "value": np.full(size, values.none),
         "spare": _whole(size),
@@ -73,6 +74,7 @@ def members(
         "line": _whole(rows),
         "holes": _whole(len(free_rows)),
         **_partners(frame, terms, parts),
+        **mates_of((parts[i] for i, t in terms.items() if t.kind == "each_pair" and t.hard), rows),
         "swap_share": _swap_share(frame, kinds | ({"whole"} if accounts.has_whole else set())),
         "memory": pack(
             "Memory",
@@ -99,8 +101,9 @@ def members(
     fixed = {
         "glances": is_separable and has_tables and not (charges or accounts.has_whole),
         "flips": values.count == 2
-        and not (values.optional or frame.different or book["swap_share"]),
+        and not (values.optional or frame.different or book["swap_share"] or len(book["mates"])),
         "has_hard": any(term.hard for term in terms.values()),
+        "has_mates": len(book["mates"]) > 0,
         "has_pins": len(free_rows) < rows * columns,
         "optional": values.optional,
         "different": frame.different,

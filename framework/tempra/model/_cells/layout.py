@@ -20,6 +20,7 @@ from tempra.model._shape import Charge, Effort, Layout
 from tempra.model._source import Labels, Source
 from tempra.model._terms import Term
 
+_NO_VALUE = object()  # unlike None, which is an empty cell
 _MOST_CELLS = 2 * 10**7
 
 
@@ -41,7 +42,9 @@ class CellLayout(Layout):
         replanning = frame.source.replanning
         frame.previous = np.full(size, UNKNOWN)
         if replanning.previous is not None and name in replanning.previous:
-            frame.previous = self._cells(replanning.previous[name], strict=False)
+            frame.previous = self._cells(
+                self.aligned(replanning.previous[name], replanning.previous), strict=False
+            )
         frame.pinned = np.full(size, UNKNOWN)
         for pin, blame in replanning.pins_of(name):
             self._pin(pin, blame)
@@ -97,6 +100,8 @@ class CellLayout(Layout):
             range(len(frame.columns)) if pin.column is None else [frame.columns.row(pin.column)]
         ):
             value = frame.previous[row, column] if given is None else given
+            if value == UNKNOWN and pin.column is None and (frame.previous[row] != UNKNOWN).any():
+                continue  # a new column of a row that is kept
             if value == UNKNOWN:
                 raise blame("has no value. Give one, or a `previous` plan that has it.")
             if frame.pinned[row, column] not in (UNKNOWN, value):
@@ -267,6 +272,28 @@ class GridLayout(CellLayout):
         return self._keyed(
             [list(map(self._values.shown, row)) for row in np.asarray(state).tolist()]
         )
+
+    def beside(self) -> dict[str, Any]:
+        """The columns' ids, unless they only count."""
+        names = list(map(str, self._frame.columns.names))
+        counts = (list(map(str, range(first, first + len(names)))) for first in (0, 1))
+        return {} if names in counts else {f"{self._name}_columns": names}
+
+    def aligned(self, entry: Any, solution: Mapping[str, Any]) -> Any:
+        """By the columns' ids, so that a horizon may roll on."""
+        old = solution.get(f"{self._name}_columns")
+        if not isinstance(old, list) or not isinstance(entry, Mapping | list):
+            return entry
+
+        def moved(line: Any) -> Any:
+            if not isinstance(line, list):
+                return line
+            known = dict(zip(map(str, old), line, strict=False))
+            return [known.get(str(name), _NO_VALUE) for name in self._frame.columns.names]
+
+        if isinstance(entry, list):
+            return list(map(moved, entry))
+        return {name: moved(line) for name, line in entry.items()}
 
     def _cells(self, entry: Any, *, strict: bool) -> Any:
         frame, width = self._frame, len(self._frame.columns)

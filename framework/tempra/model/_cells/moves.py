@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from tempra._compiler.primitives import pick
 from tempra._compiler.wiring import Routine
 from tempra.model._draws import below, mostly_small
 
 _TRIES = 8
+_CARRY = 0.8
 _FOCUS = 0.25  # the share of moves on rows that were broken at the last review
 # A draw below each bound, and above the one before, picks that move; the rest swap blocks.
 _SCATTER, _FILL, _TURN, _SHIFT, _TWICE, _LONG = 0.02, 0.25, 0.3, 0.45, 0.55, 0.88
@@ -75,11 +77,30 @@ def _partner(book: Any, row: int, rng: Any) -> int:
     return other
 
 
+def _carry(book: Any, rng: Any) -> bool:
+    """Mostly, let the items that share a value with a mate that moves go along."""
+    n = 0 if rng.random() < _CARRY and not book.different else book.writes
+    while n < book.writes:
+        row = book.row[n]
+        for mate in book.mates[book.mates_begin[row] : book.mates_begin[row + 1]]:
+            stays = book.value[mate, 0] == book.old[n] and book.writes < len(book.row)
+            for written in book.row[: book.writes]:
+                stays = stays and written != mate
+            if stays:
+                put(book, mate, 0, book.new[n])
+        n += 1
+    return True
+
+
+def _carry_nobody(book: Any, rng: Any) -> bool:
+    return True
+
+
 def assignment_proposal(breach: Routine) -> Routine:
     """Change a value, swap two, pass an amount on, or push another item out of its value."""
     another = _drawer(breach)
 
-    def propose(data: Any, book: Any, state: Any, rng: Any) -> bool:
+    def find(data: Any, book: Any, rng: Any) -> bool:
         book.writes = 0
         if len(book.free_row) == 0:
             return False
@@ -110,6 +131,9 @@ def assignment_proposal(breach: Routine) -> Routine:
             is_passed = book.is_scale and book.low <= passed < book.low + book.count
             put(book, other, 0, passed if is_passed and draw < 0.9 * book.swap_share else old)
         return book.writes > 0
+
+    def propose(data: Any, book: Any, state: Any, rng: Any) -> bool:
+        return find(data, book, rng) and pick(book.has_mates, _carry, _carry_nobody)(book, rng)
 
     return propose
 

@@ -7,7 +7,7 @@ import numpy as np
 from tempra.model._cells.frame import Frame
 from tempra.model._source import Labels
 
-_MOST_TICKS = 40
+_MOST_TICKS = 50
 _MOST_LABELLED = 1500
 _MOST_IN_A_BAR = 30
 
@@ -69,6 +69,7 @@ def draw_grid(frame: Frame, state: Any, axes: Any) -> None:
                 va="center",
                 size=7,
             )
-    _ticks(axes.xaxis, frame.columns)
+    is_wide = any(len(str(name)) > 3 for name in frame.columns.names)
+    _ticks(axes.xaxis, frame.columns, rotation=90 * is_wide)
     _ticks(axes.yaxis, frame.rows)
     axes.set(xlabel=frame.columns.table or "column", ylabel=frame.rows.table or "row")

@@ -31,8 +31,8 @@ class _Cells(Shape):
         """A term for each two linked items, or rows of a grid in one column, and their values.
 
         - With two columns of ids: `(data, link, value_a, value_b)`, with their table's row.
-        - With a matrix, or a column that lists ids: `(data, a, b, value_a, value_b)`, for each
-          entry that is not 0. With no name, for all pairs a < b.
+        - With a matrix, or a column that names other items: `(data, a, b, value_a, value_b)`, for
+          each entry that is not 0 or empty. With no name, for all pairs a < b.
         """
         if len(links) == 1 and callable(links[0]):
             return self.each_pair(hard=hard)(links[0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from tempra._compiler.packs import pack
 from tempra.model._ledger import Accounts
-from tempra.model._links import adjacency, links_of
+from tempra.model._links import adjacency, links_of, mates_of
 from tempra.model._orders.frame import Frame
 from tempra.model._orders.pool import FREE, MOST_INSERTED, NEW, OUT
 from tempra.model._orders.rebuilding import MOST_PLACES
@@ -51,7 +51,7 @@ def members(
         and is_tour(terms.values())
         and not (charges or has_rules or accounts.has_whole)
     )
-    book = {
+    book: dict[str, Any] = {
         "pool": _whole(capacity),
         "top": 1,  # the first entry is for an item that comes from no list
         "kept_top": 1,
@@ -80,6 +80,7 @@ def members(
         **_previous(frame),
         **_move(count),
         **_rebuilding(count),
+        **mates_of((parts[i] for i, t in terms.items() if t.kind == "each_pair" and t.hard), count),
         "bulk": bulks[0] if bulks else np.zeros(count),
         "near": _whole((count, 0)),
         "has_near": 0,
@@ -104,6 +105,7 @@ def members(
         "sorted": frame.rank is not None,
         "is_unordered": not (has_order or accounts.has_whole or charges),
         "has_rules": has_rules,
+        "has_mates": len(book["mates"]) > 0,
         "has_costly": bool(costly),
         "charges": charges,
     }

@@ -1,6 +1,7 @@
 """Pins of items to lists and positions, and plans that keep them."""
 
 import bisect
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,7 @@ def take_pins(frame: Frame, name: str) -> None:
         item: (k, p) for k, items in enumerate(frame.previous or ()) for p, item in enumerate(items)
     }
     holders: dict[tuple[int, int], tuple[int, Blame]] = {}
-    for pin, blame in frame.source.replanning.pins_of(name):
-        if (item := frame.items.row(pin.item)) is None:
-            continue
-        blame.claim()
+    for item, pin, blame in _pinned_items(frame, name):
         if frame.is_end[item]:
             raise blame("is an end, which is on no list.")
         place = _place(frame, pin, blame, before.get(item))
@@ -40,6 +38,19 @@ def take_pins(frame: Frame, name: str) -> None:
         settled(frame, [])
     except InputError as error:
         raise holders[max(holders, key=lambda place: place[1])][1](str(error)) from None
+
+
+def _pinned_items(frame: Frame, name: str) -> Iterator[tuple[int, Pin, Blame]]:
+    """A list's id alone stands for all that was on it."""
+    for pin, blame in frame.source.replanning.pins_of(name):
+        if (item := frame.items.row(pin.item)) is not None:
+            blame.claim()
+            yield item, pin, blame
+        elif frame.lists.table and (k := frame.lists.row(pin.item)) is not None:
+            blame.claim()
+            if frame.previous is None or pin.value or pin.position:
+                raise blame("names a list, which can only be kept as in a `previous` plan.")
+            yield from ((kept, pin, blame) for kept in frame.previous[k])
 
 
 def _place(frame: Frame, pin: Pin, blame: Blame, before: tuple[int, int] | None) -> tuple[int, int]:

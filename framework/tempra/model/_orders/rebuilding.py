@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from tempra._compiler.marks import kernel
+from tempra._compiler.primitives import pick
 from tempra._compiler.wiring import Routine
 from tempra.model._draws import below
 from tempra.model._orders.edits import sorted_place, splice
@@ -60,6 +61,37 @@ def _cut(book: Any, k: int, position: int, length: int, rng: Any) -> None:
     book.size[k] = kept
 
 
+def _cut_mates(book: Any, rng: Any) -> None:
+    """Take out the mates of those that wait."""
+    for n in range(book.waits):
+        item = book.waiting[n]
+        for mate in book.mates[book.mates_begin[item] : book.mates_begin[item + 1]]:
+            k = book.list_of[mate]
+            if k >= 0 and book.position[mate] >= book.frozen[k] and book.waits < MOST_INSERTED:
+                _cut(book, k, book.position[mate], 1, rng)
+
+
+def _next_with_mates(book: Any, turn: int) -> None:
+    """Offer an item every place on its mates' lists, and let a mate that waits go next."""
+    item = book.waiting[turn]
+    for mate in book.mates[book.mates_begin[item] : book.mates_begin[item + 1]]:
+        k = book.list_of[mate]
+        first = max(0, book.position[mate] - _NEAREST)
+        for position in range(first, min(book.size[k], first + 2 * _NEAREST) + 1 if k >= 0 else 0):
+            _add_place(book, item, k, position)
+        for later in range(turn + 2, book.waits):
+            if book.waiting[later] == mate:
+                book.waiting[later], book.waiting[turn + 1] = book.waiting[turn + 1], mate
+
+
+def _no_mates_to_cut(book: Any, rng: Any) -> None:
+    pass
+
+
+def _next_alone(book: Any, turn: int) -> None:
+    pass
+
+
 def _add_place(book: Any, item: int, k: int, position: int) -> None:
     if book.has_rules:
         if book.pin_list[item] >= 0:
@@ -78,7 +110,7 @@ def _add_place(book: Any, item: int, k: int, position: int) -> None:
 
 @kernel(inline=False)
 def _find_places(book: Any, item: int, rng: Any) -> None:
-    book.places, lists, nearest = 0, len(book.size), min(_NEAREST, book.near.shape[1])
+    lists, nearest = len(book.size), min(_NEAREST, book.near.shape[1])
     book.visit += 1
     if book.anonymous:
         _add_place(book, item, empty_list(book), 0)
@@ -169,6 +201,7 @@ def kernels(
                 book.waits += is_new
             if book.waits >= count:
                 break
+        pick(book.has_mates, _cut_mates, _no_mates_to_cut)(book, rng)
         for n in range(book.changes):
             change += scan(data, book, book.changed[n])
         for n in range(book.waits):
@@ -182,6 +215,8 @@ def kernels(
         change, forced = 0.0, 1 + below(rng, 3) if book.optional and rng.random() < 0.2 else 0
         for n in range(book.waits):
             item = book.waiting[n]
+            book.places = 0
+            pick(book.has_mates, _next_with_mates, _next_alone)(book, n)
             _find_places(book, item, rng)
             may_stay_out = book.optional and book.pin_list[item] == FREE and n >= forced
             least, best = 0.0 if may_stay_out else INFINITY, -1
