@@ -26,6 +26,7 @@ from tempra.model._schedule.walk import TENURE
 _FOUNDING_SHARE = 0.15
 # A walk cannot be interrupted. Its steps times its tasks are held to about a tenth of a second.
 _LONGEST_WALK = 10**7
+_LONGEST_STALL = {True: 20_000, False: 1500}  # of a walk or not
 _SECONDS_PER_TASK = {True: 2e-8, False: 2e-5}  # of one step, compiled or not
 
 
@@ -36,8 +37,8 @@ class _Population:
         self._run, self._book = run, run.data._book_0
         self._engine = Engine(run, neighbourhoods=[move], acceptance=METROPOLIS, cooling=GEOMETRIC)
         self._tasks, walks = len(self._book.now.order), self._book.walks
-        self._most = run.params["population"] or (12 if walks else 60)
-        self._stall = run.params["stall"] or (10 * self._tasks if walks else 20)
+        self._most = run.params["population"] or (12 if walks else 8)
+        self._stall = run.params["stall"] or min(10 * self._tasks, _LONGEST_STALL[walks])
         self._plans = [states.clone(self._engine.state) for _ in range(self._most + 1)]
         self._costs = np.zeros(self._most + 1)
         self._apart = np.zeros((self._most + 1, self._most + 1))

@@ -9,7 +9,7 @@ from typing import Any
 from tempra._compiler.marks import kernel
 from tempra._compiler.primitives import pick
 from tempra.model._schedule.columns import NONE
-from tempra.model._schedule.net import BACKWARD, FORWARD
+from tempra.model._schedule.net import BACKWARD, FORWARD, TOP
 from tempra.model._schedule.profile import clear, earliest_fit, occupy
 
 
@@ -148,7 +148,7 @@ def decode(net: Any, draft: Any, first: int, side: int) -> bool:
         for arc in range(net.begin[2 * task + side], net.begin[2 * task + side + 1]):
             other = net.other[arc]
             ready = draft.end[other] + net.lag[arc]
-            if net.has_resources:
+            if net.has_resources and not profile.is_short:
                 node = profile.node_of[other] if ready > start else node
             start = max(start, ready)
         if side == FORWARD:
@@ -187,15 +187,19 @@ def sort_by(order: Any, keys: Any) -> None:
 
 
 def justify(net: Any, draft: Any) -> bool:
-    """Push all tasks as late as they can go, and then as early. That closes gaps in the profile."""
+    """Push all tasks as late as they can go, and then as early. That closes gaps in the profile.
+
+    The draft's order must be about that of the ends.
+    """
     order, count = draft.order, len(draft.order)
     for lap in range(2):
-        for task in range(count):
-            draft.start[task] = -draft.end[task]
         for place in range(count // 2):
             order[place], order[count - 1 - place] = order[count - 1 - place], order[place]
-        sort_by(order, draft.start)
-        if not decode(net, draft, 0, BACKWARD - lap):
+        if lap:
+            for task in range(count):
+                draft.start[task] = -draft.end[task]
+            sort_by(order, draft.start)
+        if not decode(net, draft, int(TOP), BACKWARD - lap):
             return False
     return True
 

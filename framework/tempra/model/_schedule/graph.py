@@ -13,7 +13,7 @@ from tempra._compiler.packs import pack
 from tempra._compiler.primitives import pick
 from tempra.model._schedule.columns import NONE
 from tempra.model._schedule.decoding import setup
-from tempra.model._schedule.net import whole, zeros
+from tempra.model._schedule.net import TOP, whole, zeros
 
 _MOST_TABU_BITS = 18
 
@@ -120,7 +120,7 @@ def load(net: Any, graph: Any, draft: Any) -> None:
             graph.line[slot], graph.line_end[machine] = task, slot + 1
             if net.pinned[task] != NONE:
                 graph.line_free[machine] = slot + 1
-    _measure(net, graph, 0, none - 1)
+    _measure(net, graph, int(TOP), none - 1)
 
 
 def may_follow(net: Any, graph: Any, task: int, other: int) -> bool:

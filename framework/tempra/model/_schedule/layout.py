@@ -11,7 +11,7 @@ from tempra._compiler.native import compiled, host
 from tempra._compiler.wiring import Routine
 from tempra.model._ledger import Accounts
 from tempra.model._schedule import book as books
-from tempra.model._schedule import entries, pictures
+from tempra.model._schedule import crossing, entries, pictures
 from tempra.model._schedule.bounds import least_makespan
 from tempra.model._schedule.charges import charges
 from tempra.model._schedule.columns import NEVER, NONE
@@ -46,7 +46,7 @@ class ScheduleLayout(Layout):
 
     @functools.cached_property
     def _net(self) -> Any:
-        return net_of(self._frame)
+        return net_of(self._frame, self._tastes.latest)
 
     @functools.cached_property
     def _tastes(self) -> Tastes:
@@ -124,28 +124,17 @@ class ScheduleLayout(Layout):
             following = frame.precedences.following[task]
             keys[task] = min((keys[then] - 1 for then, _ in following), default=NEVER)
         order = in_order(frame, np.array(keys, np.int64))
-        hold = np.maximum(start, 0) * self._tastes.waits
+        hold = np.clip(start, 0, self._tastes.latest)
         return self._decoded(order, np.where(mode == NONE, frame.safe_mode, mode), hold)
 
     def complete(self, state: Any, rng: Any, insert: Callable[[Any, int], Any] | None) -> Any:
         return state
 
     def cross(self, first: Any, second: Any, rng: Any) -> Plan:
-        """Either way, two tasks that both parents have in one order keep it."""
-        count = len(first.order)
         if self._net.has_resources:
-            # What fits together in a stretch of time is worth passing on whole.
-            low, high = np.sort(rng.integers(count + 1, size=2))
-            rest = second.order[np.isin(second.order, first.order[low:])][: high - low]
-            is_seconds = np.zeros(count, bool)
-            is_seconds[rest] = True
-            last = first.order[low:][~is_seconds[first.order[low:]]]
-            order = np.concatenate([first.order[:low], rest, last])
+            order, is_seconds = crossing.spliced(self._frame, first, second, rng)
         else:
-            share = rng.uniform(0.3, 0.7)
-            keys = (1 - share) * first.start + share * second.start
-            order = first.order[np.argsort(keys[first.order], kind="stable")]
-            is_seconds = rng.random(count) < share
+            order, is_seconds = crossing.blended(first, second, rng)
         mode = np.where(is_seconds, second.mode, first.mode)
         return self._decoded(order, mode, np.where(is_seconds, second.hold, first.hold))
 

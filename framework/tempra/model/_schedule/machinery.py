@@ -71,7 +71,10 @@ def _propose_walk(data: Any, book: Any, state: Any, rng: Any) -> bool:
 _MOVES = {
     "shift": ("Move a task in the list, or to another mode or time.", shifts.propose_shift),
     "critical": ("Shift a task on the way to one that costs something.", propose_critical),
-    "justify": ("A shift, then a backward and a forward pass.", shifts.propose_justified),
+    "justify": (
+        "Shifts in one stretch of time, then a backward and a forward pass.",
+        shifts.propose_justified,
+    ),
     "walk": ("A tabu walk on critical blocks, for a makespan on machines.", _propose_walk),
 }
 

@@ -8,10 +8,13 @@ from tempra._compiler.packs import pack
 from tempra.model._links import grouped
 from tempra.model._schedule.columns import NEVER, NONE
 from tempra.model._schedule.frame import Frame, Plan
+from tempra.model._schedule.profile import profile_of
 
-_BITS = 62
 # The two ways through a list of tasks. Each is also the side of the arcs that it waits for.
 FORWARD, BACKWARD = 0, 1
+# The first place of a list. A kernel passes constants through `int`, or numba would compile the
+# callee once more for each.
+TOP = 0
 
 
 def zeros(size: Any) -> Any:
@@ -31,7 +34,7 @@ def new_draft(tasks: int) -> Any:
     return pack("Draft", dict(zip(names, block, strict=True)) | {"block": block.reshape(-1)})
 
 
-def net_of(frame: Frame) -> Any:
+def net_of(frame: Frame, latest_hold: int) -> Any:
     """The arcs of task t on side s, its predecessors or successors, are from `begin[2 t + s]`."""
     tasks, machines = len(frame.tasks), len(frame.modes.machines)
     arcs, kept = frame.precedences, ~frame.into_pins
@@ -73,43 +76,4 @@ def net_of(frame: Frame) -> Any:
         "has_obstacles": bool(len(timed)) or any(frame.machine_closed),
     }
     arrays = {name: whole(values) for name, values in members.items()}
-    return pack("Net", arrays | {"profile": _profile(frame)}, fixed=fixed)
-
-
-def _profile(frame: Frame) -> Any:
-    """What is free of the resources over time: a linked list of the moments when that changes.
-
-    Several resources share a word. Each has a guard bit above it, which a subtraction borrows if
-    too little is free, so one test serves them all.
-    """
-    places, word, used = [], 0, 0
-    for capacity in frame.capacity.tolist():
-        width = capacity.bit_length() + 1
-        word, used = (word, used) if used + width <= _BITS else (word + 1, 0)
-        places.append((word, used, width))
-        used += width
-    times = np.unique([0, *(t for spans in frame.resource_closed for span in spans for t in span)])
-    guard, need = zeros(word + 1), zeros((len(frame.need), word + 1))
-    initial = zeros((len(times), word + 1))
-    for resource, (word, shift, width) in enumerate(places):
-        guard[word] |= 1 << (shift + width - 1)
-        need[:, word] |= frame.need[:, resource] << shift
-        is_open = (
-            np.searchsorted(np.ravel(frame.resource_closed[resource]), times, "right") % 2 == 0
-        )
-        initial[:, word] |= is_open * frame.capacity[resource] << shift
-    nodes = len(times) + 2 * len(frame.tasks) + 1
-    members = {
-        "guard": guard,
-        "need": need,
-        "has_need": whole(need.any(axis=1)),
-        "initial": initial | guard,
-        "initial_time": whole(times),
-        "time": zeros(nodes),
-        "next": zeros(nodes),
-        "free": zeros((nodes, len(guard))),
-        "nodes": 0,
-        "node": 0,
-        "node_of": zeros(len(frame.tasks)),  # one at or before each task's end
-    }
-    return pack("Profile", members, fixed={"is_narrow": len(guard) == 1})
+    return pack("Net", arrays | {"profile": profile_of(frame, latest_hold)}, fixed=fixed)

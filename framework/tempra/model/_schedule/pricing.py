@@ -11,22 +11,18 @@ from tempra.model._ledger import post
 from tempra.model._schedule.columns import NEVER, NONE
 
 
-def _revise(ledger: Any, slot: int, amount: float) -> float:
-    return post(ledger, slot, amount) if amount != ledger.trial[slot] else 0.0
-
-
 def _makespan(data: Any, book: Any, part: Any, is_fresh: bool) -> float:
     latest = 0
     for task in part.lasts:
         latest = max(latest, book.new.end[task])
-    return _revise(book.ledger, part.first, part.weight * latest)
+    return post(book.ledger, part.first, part.weight * latest)
 
 
 def _lateness(data: Any, book: Any, part: Any, is_fresh: bool) -> float:
     change = 0.0
     for entry in range(len(part.limit)):
         late = max(0, book.new.end[part.lasts[entry]] - part.limit[entry])
-        change += _revise(book.ledger, part.first + entry, part.weight * late)
+        change += post(book.ledger, part.first + entry, part.weight * late)
     return change
 
 
@@ -35,7 +31,7 @@ def _changes(data: Any, book: Any, part: Any, is_fresh: bool) -> float:
     for task in range(len(new.order)):
         has_moved = new.start[task] != part.start[task] or new.mode[task] != part.mode[task]
         count += has_moved and part.start[task] != NONE
-    return _revise(book.ledger, part.first, part.weight * count)
+    return post(book.ledger, part.first, part.weight * count)
 
 
 def _each_task(term: Routine) -> Routine:
@@ -45,7 +41,7 @@ def _each_task(term: Routine) -> Routine:
             start, mode = new.start[task], new.mode[task]
             if is_fresh or start != now.start[task] or mode != now.mode[task]:
                 amount = term(data, task, part.shown[mode], start, new.end[task])
-                change += _revise(book.ledger, part.first + task, part.weight * amount)
+                change += post(book.ledger, part.first + task, part.weight * amount)
         return change
 
     return price
@@ -66,7 +62,7 @@ def _each_group(term: Routine) -> Routine:
                 differs |= new.end[task] != now.end[task]
             if differs:
                 amount = term(data, part.group[entry], start, end)
-                change += _revise(book.ledger, part.first + entry, part.weight * amount)
+                change += post(book.ledger, part.first + entry, part.weight * amount)
         return change
 
     return price
@@ -79,7 +75,7 @@ def _each_step(term: Routine) -> Routine:
             before, machine = new.before[task], new.machine[task]
             if is_fresh or before != now.before[task] or machine != now.machine[task]:
                 amount = term(data, before, task, machine) if before != len(new.order) else 0.0
-                change += _revise(book.ledger, part.first + task, part.weight * amount)
+                change += post(book.ledger, part.first + task, part.weight * amount)
         return change
 
     return price

@@ -6,7 +6,7 @@ from tempra._compiler.marks import kernel
 from tempra._compiler.primitives import pick
 from tempra.model._draws import below, mostly_small
 from tempra.model._schedule.columns import NONE
-from tempra.model._schedule.decoding import copy_draft, decode, justify
+from tempra.model._schedule.decoding import copy_draft, decode, justify, sort_by
 from tempra.model._schedule.net import FORWARD
 from tempra.model._schedule.waiting import adjust_holds, wait
 
@@ -14,6 +14,7 @@ EARLIER, EITHER, LATER = -1, 0, 1
 _MODE_SHARE, _TRADE_SHARE, _SWAP_SHARE, _RUN_SHARE = 0.35, 0.4, 0.15, 0.3
 _TIDY_SHARE = 0.7
 _FARTHEST, _LONGEST_RUN, _FARTHEST_IN_LIST = 24, 8, 60
+_STRETCH, _FARTHEST_IN_STRETCH = 20, 15
 
 
 def _place_of(order: Any, task: int) -> int:
@@ -96,10 +97,9 @@ def _no_holds(book: Any, task: int, here: int, goal: int, rng: Any) -> None:
 
 
 @kernel(inline=False)
-def alter(book: Any, task: int, step: int, rng: Any) -> bool:
-    """Change a task's mode, its place in the list or its hold, in a copy of the current plan."""
+def _rearrange(book: Any, task: int, step: int, farthest: int, rng: Any) -> bool:
+    """Change a task's mode, its place in the list or its hold, and say whether that was done."""
     net, draft, count = book.net, book.new, len(book.new.order)
-    copy_draft(draft, book.now)
     book.first = count
     here = _place_of(draft.order, task)
     step = step if step else LATER if rng.random() < 0.5 else EARLIER
@@ -116,7 +116,7 @@ def alter(book: Any, task: int, step: int, rng: Any) -> bool:
         passed = mostly_small(rng, mostly_small(rng, count if book.batches else _FARTHEST) + 1)
         goal = _along_machine(draft, here, machine, step, run + passed)
     elif moves:
-        reach = mostly_small(rng, count) if rng.random() < 0.1 else min(count, _FARTHEST_IN_LIST)
+        reach = mostly_small(rng, count) if rng.random() < 0.1 else min(count, farthest)
         goal = min(max(here + step * (1 + below(rng, reach)), 0), count - 1)
     if goal != here:
         other, is_tidy = draft.order[goal], rng.random() < _TIDY_SHARE
@@ -124,7 +124,14 @@ def alter(book: Any, task: int, step: int, rng: Any) -> bool:
         _carry(book, here, goal, run, is_tidy)
         if not run and rng.random() < _SWAP_SHARE:
             _carry(book, _place_of(draft.order, other), here, run, is_tidy)
-    return book.first < count and decode(net, draft, book.first, int(FORWARD))
+    return book.first < count
+
+
+def alter(book: Any, task: int, step: int, rng: Any) -> bool:
+    """Decode the current plan with one task changed."""
+    copy_draft(book.new, book.now)
+    is_changed = _rearrange(book, task, step, int(_FARTHEST_IN_LIST), rng)
+    return is_changed and decode(book.net, book.new, book.first, int(FORWARD))
 
 
 def propose_shift(data: Any, book: Any, state: Any, rng: Any) -> bool:
@@ -185,9 +192,22 @@ def propose_critical(data: Any, book: Any, state: Any, rng: Any) -> bool:
 
 
 def _justified(data: Any, book: Any, state: Any, rng: Any) -> bool:
-    return propose_shift(data, book, state, rng) and justify(book.net, book.new)
+    """Several shifts within a short stretch of time leave the packing of the rest as it is."""
+    order = book.new.order
+    if not len(book.free):
+        return False
+    copy_draft(book.new, book.now)
+    sort_by(order, book.new.end)
+    width = min(_STRETCH, len(order))
+    middle = _place_of(order, book.free[below(rng, len(book.free))])
+    low = min(max(middle - width // 2, 0), len(order) - width)
+    for _ in range(mostly_small(rng, width + width // 2)):
+        task = order[low + below(rng, width)]
+        if book.is_free[task]:
+            _rearrange(book, task, int(EITHER), int(_FARTHEST_IN_STRETCH), rng)
+    return justify(book.net, book.new)
 
 
 def propose_justified(data: Any, book: Any, state: Any, rng: Any) -> bool:
-    """A shift and, where there are resources, a backward and a forward pass."""
+    """Where there are resources, some shifts and then a backward and a forward pass."""
     return pick(book.net.has_resources, _justified, propose_shift)(data, book, state, rng)

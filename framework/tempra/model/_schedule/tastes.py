@@ -49,7 +49,9 @@ class Tastes:
                     self._ask(tasks, end, partial(self._safely, term, cost), points, is_of_ends)
         if frame.source.replanning.change_cost:
             self.wish = np.where(frame.previous_start == NONE, self.wish, frame.previous_start)
-        self.latest = int(self.wish.max(initial=0)) + 2 * span
+        self.latest = (
+            int(max(self.wish.max(initial=0), frame.previous_start.max(initial=0))) + 2 * span
+        ) * self.waits
         self.longest_wait = max(2, 4 * int(frame.shortest.max(initial=0)), span // 4)
 
     def _likely_span(self) -> int:

@@ -45,7 +45,7 @@ def wait(book: Any, task: int, rng: Any) -> bool:
     if draw < 0.3:
         draft.hold[task] = book.wish[task]
     elif draw < 0.4:
-        draft.hold[task] = _next_start(book, task)
+        draft.hold[task] = min(max(_next_start(book, task), 0), book.latest_hold)
     elif draw < 0.5:
         draft.hold[task] = 0
     elif draw < 0.52:
@@ -74,4 +74,4 @@ def adjust_holds(book: Any, task: int, here: int, goal: int, rng: Any) -> None:
     if draw >= 0.45:
         other = now.order[goal]
         last = now.end[other] - now.end[task] + now.start[task]
-        draft.hold[task] = now.start[other] if goal < here else max(last, 0)
+        draft.hold[task] = min(now.start[other] if goal < here else max(last, 0), book.latest_hold)

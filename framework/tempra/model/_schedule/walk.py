@@ -22,7 +22,7 @@ from tempra.model._schedule.graph import (
     relocate,
     rest,
 )
-from tempra.model._schedule.net import FORWARD
+from tempra.model._schedule.net import FORWARD, TOP
 
 _FARTHEST = 100
 # With setups, the order within and just around a block matters too.
@@ -221,4 +221,4 @@ def walk(book: Any, rng: Any) -> bool:
         relocate(net, graph, walker.task, walker.mode, walker.slot)
         graph.step += 1
         walker.taken += 1
-    return walker.taken > 0 and decode(net, draft, 0, int(FORWARD))
+    return walker.taken > 0 and decode(net, draft, int(TOP), int(FORWARD))
