@@ -138,6 +138,8 @@ SCHEDULE_SEARCH = dataclasses.replace(
     name="schedule-search",
     search=_search,
     help="A population under tabu walks or justification for the makespan; else annealing.",
+    # Where one task's move delays many, the search freezes well above its smallest deltas.
+    defaults={**AUTO.defaults, "heat": 1.5, "chill": 5.0},
     parameters=[
         *AUTO.parameters,
         Parameter(

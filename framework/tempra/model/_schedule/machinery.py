@@ -61,7 +61,7 @@ def _keep(data: Any, book: Any, state: Any) -> None:
 
 
 def _walked(data: Any, book: Any, state: Any, rng: Any) -> bool:
-    return walk(book, rng) or shifts.propose_shift(data, book, state, rng)
+    return len(book.free) > 0 and walk(book, rng)
 
 
 def _propose_walk(data: Any, book: Any, state: Any, rng: Any) -> bool:

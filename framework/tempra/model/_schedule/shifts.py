@@ -7,12 +7,12 @@ from tempra._compiler.primitives import pick
 from tempra.model._draws import below, mostly_small
 from tempra.model._schedule.columns import NONE
 from tempra.model._schedule.decoding import copy_draft, decode, justify, sort_by
-from tempra.model._schedule.net import FORWARD
+from tempra.model._schedule.net import FORWARD, TOP
 from tempra.model._schedule.waiting import adjust_holds, wait
 
 EARLIER, EITHER, LATER = -1, 0, 1
 _MODE_SHARE, _TRADE_SHARE, _SWAP_SHARE, _RUN_SHARE = 0.35, 0.4, 0.15, 0.3
-_TIDY_SHARE = 0.7
+_TIDY_SHARE, _CHAIN_SHARE, _WHOLE_CHAIN_SHARE = 0.8, 0.5, 0.6
 _FARTHEST, _LONGEST_RUN, _FARTHEST_IN_LIST = 24, 8, 60
 _STRETCH, _FARTHEST_IN_STRETCH = 20, 15
 
@@ -134,11 +134,36 @@ def alter(book: Any, task: int, step: int, rng: Any) -> bool:
     return is_changed and decode(book.net, book.new, book.first, int(FORWARD))
 
 
+def _slide_chain(book: Any, task: int, rng: Any) -> bool:
+    """Let all that leads up to a task try an earlier time, or all that follows it a later one."""
+    net, draft, count = book.net, book.new, len(book.new.order)
+    side, root = below(rng, 2), task
+    if rng.random() < _WHOLE_CHAIN_SHARE:
+        while net.begin[2 * root + 1 - side] < net.begin[2 * root + 2 - side]:
+            root = net.other[net.begin[2 * root + 1 - side]]
+    copy_draft(draft, book.now)
+    least, most = 1 + draft.end[task] - draft.start[task], 2 + draft.start[draft.order[count - 1]]
+    change = (2 * side - 1) * int(least * (most / least) ** rng.random())
+    book.stamp += 1
+    book.mark[root] = book.stamp
+    for place in range(count):
+        other = draft.order[place if side else count - 1 - place]
+        if book.mark[other] == book.stamp:
+            draft.start[other] += change
+            for arc in range(net.begin[2 * other + side], net.begin[2 * other + side + 1]):
+                book.mark[net.other[arc]] = book.stamp
+    sort_by(draft.order, draft.start)
+    return decode(net, draft, int(TOP), int(FORWARD))
+
+
 def propose_shift(data: Any, book: Any, state: Any, rng: Any) -> bool:
-    """Alter any task that is not pinned."""
+    """Alter any task that is not pinned, or slide its chain."""
     if not len(book.free):
         return False
-    return alter(book, book.free[below(rng, len(book.free))], int(EITHER), rng)
+    task = book.free[below(rng, len(book.free))]
+    if len(book.net.other) and rng.random() < _CHAIN_SHARE:
+        return _slide_chain(book, task, rng)
+    return alter(book, task, int(EITHER), rng)
 
 
 def _costly_task(book: Any, rng: Any) -> int:

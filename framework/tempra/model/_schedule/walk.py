@@ -195,7 +195,7 @@ def _forbid_undoing(net: Any, walker: Any, rng: Any) -> None:
 
 @kernel(inline=False)
 def walk(book: Any, rng: Any) -> bool:
-    """Leave the best schedule of a walk from the current one in `book.new`."""
+    """Leave the best schedule of a walk in `book.new`: another, if there was a step."""
     net, walker, graph, draft = book.net, book.walker, book.walker.graph, book.new
     copy_draft(draft, book.now)
     load(net, graph, draft)
@@ -221,4 +221,4 @@ def walk(book: Any, rng: Any) -> bool:
         relocate(net, graph, walker.task, walker.mode, walker.slot)
         graph.step += 1
         walker.taken += 1
-    return walker.taken > 0 and decode(net, draft, int(TOP), int(FORWARD))
+    return decode(net, draft, int(TOP), int(FORWARD))
