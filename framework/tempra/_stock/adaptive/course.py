@@ -26,6 +26,7 @@ _MELTING_UNITS, _HOTTEST, _COLD_LOSSES = 5.0, 0.15, 2.5
 _FLOOR, _COOL = 0.125, 0.3
 # A sweep of `_LONG` units starts from the mean gain, times up to `_TOP` if gains span many scales.
 _SHORT, _LONG, _TOP = 1.2, 2.5, 5.0
+_LEAST_FALL = 20
 _QUENCH_UNITS = 0.5
 _TRIAL_UNITS, _TRIAL_GROWTH = 30, 10
 _STALLS_A_UNIT = 6
@@ -119,7 +120,7 @@ class Course:
         return Sweep(
             allowance,
             hot=hot,
-            cold=min(_COLD_LOSSES / self.unit, hot / 4),
+            cold=min(_COLD_LOSSES / self.unit, hot / _LEAST_FALL),
             top=top,
             floor=_FLOOR * grain,
             quench=min(0.3, max(0.02, _QUENCH_UNITS / units)),

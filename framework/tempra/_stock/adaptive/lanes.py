@@ -17,10 +17,11 @@ from tempra._stock.adaptive import forms
 from tempra._stock.adaptive.forms import TICKETS, Reaches
 from tempra._stock.neighbourhoods.draws import random_index
 
-_MEMORY = 0.8
-_EVEN_SHARE = 0.15
+# A dealing keeps at least this share of the books, and more if they hold under so many new gains.
+_MEMORY, _AMPLE_GAINS = 0.8, 30
+_EVEN_SHARE = 0.1
 # Effort goes as yield to these powers, in an annealing and in a descent.
-_POWER_HOT, _POWER_COLD = 0.5, 0.7
+_POWER_HOT, _POWER_COLD = 0.75, 0.8
 # Short moves gain often, but mostly undo each other, so a yield counts by a power of its reach.
 _BREADTH_HOT, _BREADTH_COLD = 1.5, 1.0
 _POINTS = (np.arange(TICKETS) + 0.5) / TICKETS
@@ -80,8 +81,11 @@ class Lanes:
         self.used += made
         self.gains += gains
 
-    def favour(self, *, is_hot: bool) -> None:
-        """Give each lane a share of the effort that grows with its yield."""
+    def favour(self, count: int, *, is_hot: bool) -> None:
+        """Give each lane a share of the effort that grows with its yield.
+
+        `count` gains were made since the last call.
+        """
         if len(self.arm) == 1:
             return
         yields = self.gains / (np.maximum(self.tries, 1.0) * self.seconds)
@@ -91,8 +95,9 @@ class Lanes:
         effort = (yields / most) ** power if 0 < most < np.inf else self._even
         effort = (1 - _EVEN_SHARE) * effort / effort.sum() + _EVEN_SHARE * self._even
         self.deal(effort / self.seconds)
-        self.gains *= _MEMORY
-        self.tries *= _MEMORY
+        kept = _MEMORY ** min(1.0, count / _AMPLE_GAINS)
+        self.gains *= kept
+        self.tries *= kept
 
     def deal(self, weights: Any) -> None:
         """Hand out the tickets in proportion to a weight for each lane."""

@@ -101,6 +101,7 @@ class Sweep(Stage):
     temperature: float = 0.0
     peak: float = 0.0
     wanted: float = 0.0
+    last_along: float = 0.0
     last_move: int = 0
     last_losses: int = 0
 
@@ -114,18 +115,19 @@ class Sweep(Stage):
             trip.stretch(moves)
             return True
         losses = int(trip.engine.counts["losses"])
+        along = progress**_HASTE
         if self.wanted:
             made, taken = run.iterations - self.last_move, losses - self.last_losses
             ratio = (self.wanted * made + _INERTIA) / (taken + _INERTIA)
-            self.temperature = min(self.temperature * ratio**_RESPONSE, 1e300)
+            # It falls with the path unless the count says otherwise, as a count may be too small.
+            fall = (self.floor / self.top) ** (along - self.last_along)
+            self.temperature = min(self.temperature * fall * ratio**_RESPONSE, 1e300)
             if taken > _MOLTEN * made + _INERTIA:
                 self.top = max(self.floor, self.top / 2)
-        self.temperature = max(
-            self.temperature, self.top * (self.floor / self.top) ** progress**_HASTE
-        )
+        self.temperature = max(self.temperature, self.top * (self.floor / self.top) ** along)
         self.peak = max(self.peak, self.temperature)
         self.wanted = self.hot * (self.cold / self.hot) ** progress
-        self.last_move, self.last_losses = run.iterations, losses
+        self.last_along, self.last_move, self.last_losses = along, run.iterations, losses
         trip.stretch(moves, self.temperature)
         return True
 

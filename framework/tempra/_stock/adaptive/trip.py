@@ -30,6 +30,7 @@ class Trip(Itinerary):
             "timing_due": 0.001,
             "dealing_due": 0.0,
             "stall": 1,
+            "gains": 0,
             "seconds": 0.0,
             "a_move": 0.0,
         }
@@ -104,5 +105,6 @@ class Trip(Itinerary):
             return None
         if alone >= 0 or not is_timed(run) or run.seconds >= notes["dealing_due"]:
             notes["dealing_due"] = run.seconds + _DEALING_SECONDS
-            lanes.favour(is_hot=temperature > 0)
+            gains, notes["gains"] = notes["gains"], int(engine.counts["gains"])
+            lanes.favour(notes["gains"] - gains, is_hot=temperature > 0)
         return None
