@@ -26,15 +26,18 @@ _POLISH_SHARE = 0.03
 _FLUID, _AMPLE_SWEEPS = 0.06, 2000
 # It ends where all but this share of a trial's fall from there was done.
 _FROZEN = 0.01
+# With no rules to hold moves back, it also ends where gains x temperature are down to this share.
+_CALM = 0.004
 _MOST_FLUID = 0.4
 _WIDEST = 300.0
 
 
 class _Trial(NamedTuple):
-    """Where a short anneal ceased to be fluid, where it froze, and its cost's way between."""
+    """Where a short anneal ceased to be fluid, froze and grew calm; and how its cost fell."""
 
     hot: float
     cold: float
+    calm: float
     fall: float
     lowest: float
 
@@ -140,13 +143,15 @@ class Annealer(Engine):
             for step in range(plan["trials"])
         ]
         if ranges := [each for each in found if each]:
-            hot, cold, fall, _ = np.median(ranges, axis=0).tolist()
+            hot, cold, calm, fall, _ = np.median(ranges, axis=0).tolist()
             ends = [each.lowest for each in ranges]
             if plan["trials"] == _USUAL_TRIALS and max(ends) - min(ends) > _BASINS * fall:
                 plan["trials"] = _MOST_TRIALS
                 return
             weights = self._run.data._control.weights
-            narrowest = 30 if weights.has_rules and weights.has_costs else 4
+            narrowest = 30 if weights.has_rules and weights.has_costs else 2
+            if not weights.has_rules:
+                hot, cold = max(hot, plan["hot"]), max(cold, calm)
             plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / narrowest))
         plan["curve"] = []
 
@@ -175,4 +180,9 @@ def _trial_of(looks: Any, fluid: float) -> _Trial | None:
     means = np.array([costs[n : n + span].mean() for n in range(len(costs))])
     lowest = np.maximum.accumulate(means[::-1])[::-1]
     end = int(np.argmax(lowest <= lowest[-1] + _FROZEN * (lowest[begin] - lowest[-1])))
-    return _Trial(heats[begin], heats[end] * 0.7, lowest[begin] - lowest[-1], costs[-span:].min())
+    stir = rates * heats[span // 2 :][: len(rates)]
+    calm = int(np.flatnonzero(np.append(True, stir >= _CALM * fluid * heats[begin]))[-1])
+    calm_heat = heats[min(calm + span // 2, len(heats) - 1)]
+    return _Trial(
+        heats[begin], heats[end] * 0.7, calm_heat, lowest[begin] - lowest[-1], costs[-span:].min()
+    )
