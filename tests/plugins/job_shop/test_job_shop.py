@@ -1,6 +1,6 @@
 import csv
 import itertools
-import signal
+import threading
 
 import pytest
 
@@ -104,13 +104,17 @@ def test_no_late_job_is_optimal():
 
 @pytest.mark.parametrize("name", ["job-shop", "project"])
 def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path, name):
-    def stop(event):
+    stop = threading.Event()
+
+    def watch(event):
         if event.kind == "tick" and event.iterations >= 450:
-            signal.raise_signal(signal.SIGINT)
+            stop.set()
 
     options = {"iterations": 900, "compile": False, "params": {"stall": 20, "population": 3}}
     whole = tempra.solve(name, **options)
-    cut = tempra.solve(name, checkpoint=tmp_path / "run.json", observers=[stop], **options)
+    cut = tempra.solve(
+        name, checkpoint=tmp_path / "run.json", observers=[watch], stop=stop, **options
+    )
     assert cut.stop_reason == "interrupted"
     resumed = tempra.solve(name, checkpoint=tmp_path / "run.json", **options)
     assert (resumed.solution, resumed.statistics) == (whole.solution, whole.statistics)
