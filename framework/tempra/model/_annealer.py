@@ -150,8 +150,8 @@ class Annealer(Engine):
                 return
             weights = self._run.data._control.weights
             narrowest = 30 if weights.has_rules and weights.has_costs else 2
-            if not weights.has_rules:
-                hot, cold = max(hot, plan["hot"]), max(cold, calm)
+            if not weights.has_rules:  # the descent is then the surer guide to the start
+                hot, cold = min(max(hot, plan["hot"]), 1.25 * plan["hot"]), max(cold, calm)
             plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / narrowest))
         plan["curve"] = []
 
