@@ -27,7 +27,7 @@ _FLUID, _AMPLE_SWEEPS = 0.06, 2000
 # It ends where all but this share of a trial's fall from there was done.
 _FROZEN = 0.01
 # With no rules to hold moves back, it also ends where gains x temperature are down to this share.
-_CALM = 0.004
+_CALM = 0.005
 _MOST_FLUID = 0.4
 _WIDEST = 300.0
 
@@ -150,8 +150,7 @@ class Annealer(Engine):
                 return
             weights = self._run.data._control.weights
             narrowest = 30 if weights.has_rules and weights.has_costs else 2
-            if not weights.has_rules:  # the descent is then the surer guide to the start
-                hot, cold = min(max(hot, plan["hot"]), 1.25 * plan["hot"]), max(cold, calm)
+            cold = cold if weights.has_rules else max(cold, calm)
             plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / narrowest))
         plan["curve"] = []
 
@@ -170,19 +169,17 @@ def _taking(deltas: Any, share: float, sampled: float) -> float | None:
 
 def _trial_of(looks: Any, fluid: float) -> _Trial | None:
     heats, costs, gains, moves = looks.T
-    if len(heats) < 10 or not heats.all():
+    if len(heats) < 10 or not (heats.all() and np.diff(moves).all()):
         return None
     span = max(2, len(heats) // 15)
-    rates = (gains[span:] - gains[:-span]) / (moves[span:] - moves[:-span])
-    begin = int(np.flatnonzero(np.append(True, rates >= fluid))[-1])
-    begin = min(begin + span // 2 * (begin > 0), len(heats) - 1)
+    between, rates = np.sqrt(heats[1:] * heats[:-1]), np.diff(gains) / np.diff(moves)
+    # Rates fall with the temperature, but for noise.
+    rising = np.maximum.accumulate(rates[::-1]) + 1e-12 * np.arange(1, len(rates) + 1)
+    hot = float(np.exp(np.interp(np.log(fluid), np.log(rising), np.log(between[::-1]))))
+    begin = int(np.argmax(heats <= hot))
     # Costs waver with the weights, so it is their means that must have stopped falling.
     means = np.array([costs[n : n + span].mean() for n in range(len(costs))])
     lowest = np.maximum.accumulate(means[::-1])[::-1]
     end = int(np.argmax(lowest <= lowest[-1] + _FROZEN * (lowest[begin] - lowest[-1])))
-    stir = rates * heats[span // 2 :][: len(rates)]
-    calm = int(np.flatnonzero(np.append(True, stir >= _CALM * fluid * heats[begin]))[-1])
-    calm_heat = heats[min(calm + span // 2, len(heats) - 1)]
-    return _Trial(
-        heats[begin], heats[end] * 0.7, calm_heat, lowest[begin] - lowest[-1], costs[-span:].min()
-    )
+    calm = float(np.interp(_CALM * fluid * hot, rising * between[::-1], between[::-1]))
+    return _Trial(hot, heats[end] * 0.7, calm, lowest[begin] - lowest[-1], costs[-span:].min())

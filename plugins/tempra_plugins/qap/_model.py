@@ -33,11 +33,6 @@ class Layout(tempra.Instance):
         return self
 
 
-def as_reals(layout: Layout) -> dict[str, Any]:
-    """So that whole and fractional instances share one compiled search."""
-    return {"flow": layout.flow.astype(float), "distance": layout.distance.astype(float)}
-
-
 placing = model.assignment(
     lambda layout: range(1, len(layout.flow) + 1),
     to=lambda layout: range(1, len(layout.distance) + 1),

@@ -5,14 +5,13 @@ from pathlib import Path
 from tempra import model
 from tempra_plugins.qap import _generator
 from tempra_plugins.qap._check import Placing, check
-from tempra_plugins.qap._model import Layout, as_reals, placing
+from tempra_plugins.qap._model import Layout, placing
 from tempra_plugins.qap._reader import read_qaplib
 
 PROBLEM = model.problem(
     "qap",
     Layout,
     placing,
-    prepare=as_reals,
     help="Quadratic assignment: place facilities for the least flow x distance.",
     check=check,
     solution=Placing,

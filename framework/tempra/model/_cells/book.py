@@ -104,6 +104,8 @@ def members(
         and not (values.optional or frame.different or book["swap_share"] or len(book["mates"])),
         "has_hard": any(term.hard for term in terms.values()),
         "has_mates": len(book["mates"]) > 0,
+        "from_zero": values.low == 0,
+        "from_one": values.low == 1,
         "has_pins": len(free_rows) < rows * columns,
         "optional": values.optional,
         "different": frame.different,

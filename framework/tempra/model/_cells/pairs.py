@@ -120,31 +120,37 @@ def pair_kernels(term: Routine) -> tuple[Routine, Routine]:
         data: Any, book: Any, part: Any, row: int, column: int, old: int, new: int
     ) -> float:
         """Mend the tables of a cell's neighbours; or, from `none` to `none`, begin its own."""
-        low, count, none = book.low, 2 if book.flips else book.count, book.none
+        low = 0 if book.from_zero else 1 if book.from_one else book.low  # a known one vectorises
+        count, none = 2 if book.flips else book.count, book.none
         if old == new:
             part.table[row, column] = 0.0
         for side in range(2):
             for entry in range(part.begin[2 * row + side], part.begin[2 * row + side + 1]):
                 other, number = part.other[entry], part.row[entry]
-                table = part.table[other, column]
                 if (other == row) != (old == new):
                     continue
                 if old == none or new == none:
                     for n in range(count):
                         if other == row:
-                            table[n + 1] += link(data, part, entry, 0, row, low + n, low + n)
+                            part.table[other, column, n + 1] += link(
+                                data, part, entry, 0, row, low + n, low + n
+                            )
                         else:
-                            table[n + 1] += shift(
+                            part.table[other, column, n + 1] += shift(
                                 data, book, part, entry, side, row, old, new, low + n
                             )
                 elif side == 0:  # these loops vectorise
                     for n in range(count):
                         after = term(data, number, row, other, new, low + n)
-                        table[n + 1] += after - term(data, number, row, other, old, low + n)
+                        part.table[other, column, n + 1] += after - term(
+                            data, number, row, other, old, low + n
+                        )
                 else:
                     for n in range(count):
                         after = term(data, number, other, row, low + n, new)
-                        table[n + 1] += after - term(data, number, other, row, low + n, old)
+                        part.table[other, column, n + 1] += after - term(
+                            data, number, other, row, low + n, old
+                        )
         return 0.0
 
     return write, retable
