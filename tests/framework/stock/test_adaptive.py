@@ -241,3 +241,29 @@ def test_alns_returns_the_best_order_that_it_priced(repair):
         problem, params = dataclasses.replace(TOUR, objective=spy), {"repair": repair}
         result = tempra.solve(problem, items(30), "alns", params=params, iterations=300, seed=seed)
         assert result.objective == min(priced)
+
+
+def test_a_users_own_step_is_the_only_way_that_the_state_changes():
+    def shift_weight(data, x, move):
+        x[move[0]] += move[1]
+        x[move[0] - 1] -= move[1]
+
+    def propose(data, x, rng):
+        i = int(rng.integers(3))
+        return i, x[i - 1] * rng.random()
+
+    options = {"params": {"neighbourhood": tempra.Neighbourhood("step", propose, shift_weight)}}
+    result = tempra.optimize(tempra.reals(3), bowl([0] * 3), start=[0.9, 0, 0], iterations=900, **options)
+    assert result.solution["values"] == pytest.approx([0.3] * 3, abs=0.02)
+
+
+def test_a_noisy_run_that_is_given_more_budget_races_anew(tmp_path):
+    draws = random.Random(4)
+
+    def simulate(x):
+        return x @ x + draws.gauss(0, 0.001)
+
+    options = {"noisy": True, "checkpoint": tmp_path / "run.json"}
+    shape = tempra.reals(6, low=-50, high=50)
+    short, long = (tempra.optimize(shape, simulate, iterations=n, **options) for n in (100, 4000))
+    assert long.objective < 0.01 < short.objective

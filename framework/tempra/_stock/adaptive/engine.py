@@ -25,7 +25,11 @@ _KEPT_GAINS = 512
 
 
 class Books(NamedTuple):
-    """`gains` has each lane's sum since it was last read, and `latest` is a ring of single ones."""
+    """`gains` has each lane's sum since it was last read, and `latest` is a ring of single ones.
+
+    A move's lane is the one last `drawn`, or else its neighbourhood's `first`. `costs` are those
+    of the points last priced.
+    """
 
     gains: Any
     latest: Any

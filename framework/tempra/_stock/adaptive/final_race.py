@@ -34,6 +34,9 @@ class FinalRace:
         """Add legs to the trip once the race is on. Until then, enter the `estimate` at times."""
         notes, used = self.notes, self._used()
         gone = (used - (1 - RACE_SHARE)) / RACE_SHARE
+        if gone < 0 and notes["running"]:  # resumed with a longer budget
+            notes.update(entered=0, running=[])
+            self._sums[:], self._draws[:] = [0.0] * RUNNERS, [0] * RUNNERS
         # Entries come ever closer together, as the later states are the likelier winners.
         is_due = 1 - RACE_SHARE - used < 0.5 * 0.5 ** notes["entered"]
         if notes["entered"] < RUNNERS - 2 and is_due and gone < 0:

@@ -94,7 +94,9 @@ class Lanes:
         most = yields.max()
         effort = (yields / most) ** power if 0 < most < np.inf else self._even
         effort = (1 - _EVEN_SHARE) * effort / effort.sum() + _EVEN_SHARE * self._even
-        self.deal(effort / self.seconds)
+        moves = effort / self.seconds
+        # Each neighbourhood keeps a ticket, as all the others may run out of moves.
+        self.deal(moves / moves.sum() + self._even * (1.1 * len(self.first) / TICKETS))
         kept = _MEMORY ** min(1.0, count / _AMPLE_GAINS)
         self.gains *= kept
         self.tries *= kept

@@ -15,9 +15,10 @@ from tempra._stock.adaptive.evolution import Evolution
 from tempra._stock.adaptive.quasi_newton import QuasiNewton
 from tempra._stock.adaptive.trip import Trip
 from tempra._stock.neighbourhoods.entries import Limits, limits_of
-from tempra._stock.neighbourhoods.step import MOST_LABELS
+from tempra._stock.neighbourhoods.step import MOST_LABELS, STEP
+from tempra._stock.neighbourhoods.swap import exchange
 
-MOST_ENTRIES = 200
+_MOST_ENTRIES = 200
 _MOVES_PER_ENTRY = 20
 _LEAST_GAIN = 1e-6
 _FLAT_DESCENTS = 3
@@ -26,18 +27,27 @@ _FAVOUR = 5.0
 
 def numeric_limits(run: Run) -> Limits | None:
     """The limits, if the state is a short vector of quantities with no structure of the user's."""
-    problem, moves = run.problem, {each.name for each in run.components["neighbourhood"]}
+    problem, moves = run.problem, run.components["neighbourhood"]
     shape = problem.representation
     if not (shape and shape.limits and shape.name in ("real-vector", "integer-vector")):
         return None
-    if "step" not in moves or moves - {"step", "swap"} or problem.deltas or problem.guide:
+    steps = [each for each in moves if each.setup is STEP.setup]
+    has_own = any(each not in steps and each.apply is not exchange for each in moves)
+    if not steps or has_own or problem.deltas or problem.guide:
         return None
     low, high, free = limits = limits_of(run)
     has_labels = (
         low.dtype.kind == "i" and np.median((high - low)[free] if len(free) else 0) < MOST_LABELS
     )
     is_exact = low.dtype.kind != "i" or ((high - low)[free] * 2.0**40 > np.abs(low[free])).all()
-    return limits if is_exact and 0 < len(free) <= MOST_ENTRIES and not has_labels else None
+    return limits if is_exact and 0 < len(free) <= _MOST_ENTRIES and not has_labels else None
+
+
+def _as_floats(limit: Any, other: Any) -> Any:
+    """Beyond 2**53 a whole number may round outwards, so there it goes a step towards `other`."""
+    floats = limit.astype(float)
+    is_exact = (abs(floats) < MOST_EXACT) | (limit.dtype.kind == "f")
+    return np.where(is_exact, floats, np.nextafter(floats, other))
 
 
 class Numeric:
@@ -45,14 +55,8 @@ class Numeric:
 
     def __init__(self, run: Run, trip: Trip, limits: Limits) -> None:
         self._run, self._trip, self._free = run, trip, limits.free
-        self._low, self._high = (side[limits.free].astype(float) for side in limits[:2])
-        if limits.low.dtype.kind == "i":  # beyond 2**53 a float may round past a limit
-            self._low = np.where(
-                abs(self._low) < MOST_EXACT, self._low, np.nextafter(self._low, self._high)
-            )
-            self._high = np.where(
-                abs(self._high) < MOST_EXACT, self._high, np.nextafter(self._high, self._low)
-            )
+        low, high = limits.low[limits.free], limits.high[limits.free]
+        self._low, self._high = _as_floats(low, high), _as_floats(high, low)
         self._is_whole, is_noisy = limits.low.dtype.kind == "i", run.problem.noisy
         self._newton = QuasiNewton(self._low, self._high)
         self._evolution = Evolution(
@@ -156,7 +160,7 @@ class Numeric:
                 self._evolution.begin(best, 0.1 * 1e-5 ** run.rng.random())
 
     def _somewhere(self, best: Any) -> Any:
-        """A random point; half the time drawn in towards the best, by a factor on a log scale."""
+        """A random point; two times in three drawn in towards the best, by a factor on a log scale."""
         rng = self._run.rng
         point = rng.uniform(self._low, self._high)
         return np.clip(

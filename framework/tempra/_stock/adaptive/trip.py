@@ -19,7 +19,7 @@ _MOST_SLOWING = 4.0
 
 
 class Trip(Itinerary):
-    """`notes` holds the figures of the last stretch."""
+    """Its legs are stretches, and the pricing of points that `ask` gives."""
 
     engine: BookedEngine
 
