@@ -1,6 +1,7 @@
 """Problems written as users write them, for comparing the general algorithms.
 
-The settings of `adaptive` and `alns` were chosen on `CHOOSING`. `REPORTED` played no part in that.
+The settings of `adaptive` and `alns` were chosen on `CHOOSING`. Of `REPORTED`, only `setups` had a
+part in that.
 """
 
 from functools import partial
