@@ -253,7 +253,9 @@ def test_a_users_own_step_is_the_only_way_that_the_state_changes():
         return i, x[i - 1] * rng.random()
 
     options = {"params": {"neighbourhood": tempra.Neighbourhood("step", propose, shift_weight)}}
-    result = tempra.optimize(tempra.reals(3), bowl([0] * 3), start=[0.9, 0, 0], iterations=900, **options)
+    result = tempra.optimize(
+        tempra.reals(3), bowl([0] * 3), start=[0.9, 0, 0], iterations=900, **options
+    )
     assert result.solution["values"] == pytest.approx([0.3] * 3, abs=0.02)
 
 

@@ -160,7 +160,7 @@ class Numeric:
                 self._evolution.begin(best, 0.1 * 1e-5 ** run.rng.random())
 
     def _somewhere(self, best: Any) -> Any:
-        """A random point; two times in three drawn in towards the best, by a factor on a log scale."""
+        """A random point; mostly drawn in towards the best, by a factor on a log scale."""
         rng = self._run.rng
         point = rng.uniform(self._low, self._high)
         return np.clip(
