@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,15 +9,39 @@ from tempra_tuning._report.comparison_figures import cliques
 from tempra_tuning._statistics import ranks
 from tempra_tuning._statistics.exponential import sample_size, select_largest
 from tempra_tuning._statistics.regression import stepwise
+from tempra_tuning._tune.dimensions import Dimension
+from tempra_tuning._tune.influence import influence
 
 
 @pytest.mark.parametrize(
     "differences",
-    [[1, -2, 3, 4, 5, 6, -7.5], [1, 1, -1, 2, 0, 3, 3], list(range(-4, 20)), [3], [0, 0, 1, -1]],
+    [
+        [1, -2, 3, 4, 5, 6, -7.5],
+        [1, 1, -1, 2, 0, 3, 3],
+        [-3.5, -1.5, -0.5, *range(1, 20)],
+        [3],
+        [0, 0, 1, -1],
+    ],
 )
 def test_wilcoxon_agrees_with_scipy(differences):
     expected = stats.wilcoxon([d for d in differences if d]).pvalue
     assert ranks.wilcoxon(np.array(differences, float))[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(11, 3), (30, 18), (200, 165)])
+def test_with_all_ranks_tied_wilcoxon_is_the_sign_test(wins, losses):
+    p, _ = ranks.wilcoxon(np.r_[np.ones(wins), -np.ones(losses)])
+    assert p == pytest.approx(stats.binomtest(wins, wins + losses).pvalue, rel=0.01)
+
+
+def test_repeated_trials_are_no_evidence():
+    def trial(colour):
+        attributes = {"parameters": {"colour": colour}, "score": float(colour == "red")}
+        return SimpleNamespace(params={"colour": colour}, user_attrs=attributes)
+
+    space = {"colour": Dimension("colour", ("red", "blue"))}
+    (factor,) = influence(space, [trial("red"), trial("blue")] * 8)["factors"]
+    assert (factor["trials"], factor["direction"]) == (2, "too few trials")
 
 
 def test_effect_size_is_the_share_of_favourable_ranks_less_the_others():

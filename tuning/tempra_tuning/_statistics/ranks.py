@@ -12,7 +12,7 @@ ALPHA = 0.05
 FEWEST_PAIRS = 6
 Floats = NDArray[np.float64]
 _RESAMPLES = 2000
-_MOST_ENUMERATED = 13
+_MOST_EXACT = 300
 
 
 def to_digits(values: Any, digits: int) -> Floats:
@@ -42,13 +42,25 @@ def wilcoxon(differences: Floats) -> tuple[float, float]:
         return 1.0, 0.0
     ranks = stats.rankdata(np.abs(differences))
     signed = np.sign(differences) @ ranks
-    if len(ranks) <= _MOST_ENUMERATED:
-        # With tied ranks scipy goes through the same sign patterns, but takes over a second.
-        signs = 1 - 2 * (np.arange(2 ** len(ranks))[:, None] >> np.arange(len(ranks)) & 1)
-        p = np.mean(np.abs(signs @ ranks) >= abs(signed))
-    else:
-        p = stats.wilcoxon(differences).pvalue
+    p = _exact(ranks, signed) if len(ranks) <= _MOST_EXACT else _approximate(ranks, signed)
     return float(p), float(signed / ranks.sum())
+
+
+def _exact(ranks: Floats, signed: float) -> float:
+    """The chance of as large a sum under random signs. scipy's is exact only without ties."""
+    halves = np.rint(2 * ranks).astype(int)
+    chances = np.zeros(halves.sum() + 1)  # of each sum of the positive ranks, in halves
+    chances[0] = 1.0
+    for rank in halves:
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    sums = np.arange(len(chances)) - halves.sum() / 2
+    return min(1.0, float(chances[np.abs(sums) >= abs(signed)].sum()))
+
+
+def _approximate(ranks: Floats, signed: float) -> float:
+    """Normal, with a correction for continuity that is wide enough if all ranks are tied."""
+    return min(1.0, 2 * stats.norm.sf((abs(signed) - ranks.min()) / np.sqrt(ranks @ ranks)))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -18,6 +18,9 @@ _FEWEST_TRIALS = 6
 def influence(space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]) -> dict[str, Any]:
     """The factors, the strongest first. The response is the rank of a trial's score, which a few
     dreadful trials cannot sway."""
+    # Trials of equal values share their runs, so a repeat is no further evidence.
+    firsts = {repr(trial.user_attrs["parameters"]): trial for trial in reversed(trials)}
+    trials = list(reversed(firsts.values()))
     response = stats.rankdata([trial.user_attrs["score"] for trial in trials])
     numbers, choices = _factors(space, trials)
     columns = {
