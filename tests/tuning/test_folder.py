@@ -95,3 +95,12 @@ def test_a_folder_of_format_1_still_opens(tmp_path, no_pages, name):
     assert summary.keys() >= stored.keys()
     for key in ("runs", "winner", "parameters", "best_trial"):
         assert summary.get(key) == stored.get(key)
+
+
+def test_a_folder_keeps_its_operators_when_a_release_adds_one(tmp_path):
+    options = {"problems": "weighted-tardiness", "count": 1, "iterations": 20, "out": tmp_path}
+    options |= {"reference": "none", "compile": False, "progress": False}
+    fewer = "greedy-insertion,blinking-insertion"
+    tempra_tuning.compare(algorithms="alns", params={"repair": fewer}, seeds=1, **options)
+    with pytest.warns(UserWarning, match="Carrying on"):
+        assert len(tempra_tuning.compare(algorithms="alns", seeds=2, **options).rows) == 2

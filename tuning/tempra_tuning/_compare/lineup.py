@@ -33,10 +33,10 @@ def line_up(
         for problem, entry in zip(problems, entries, strict=True):
             if not isinstance(entry, str) and contender.algorithm == "auto":
                 entry = _auto(entry, contender, shared, registry, stored)
-            is_ready = not isinstance(entry, str)
-            lineup[problem.name][contender.label] = (
-                _with_shared(entry, contender, shared, registry) if is_ready else entry
-            )
+            if not isinstance(entry, str):
+                usual = _stored_operators(entry, contender, stored)
+                entry = _with_shared(entry, contender, {**usual, **shared}, registry)
+            lineup[problem.name][contender.label] = entry
     ready = [e for entries in lineup.values() for e in entries.values() if not isinstance(e, str)]
     if not ready:
         reason = lineup[problems[0].name][contenders[0].label]
@@ -46,6 +46,26 @@ def line_up(
         advice = toolkit.suggest(name, known)
         raise tempra.InputError(f"No algorithm here has a parameter '{name}'. {advice}")
     return lineup
+
+
+def _earlier(
+    entry: toolkit.Configuration, contender: Contender, stored: Mapping[str, Any] | None
+) -> Any:
+    """What the folder's plan says of this contender on this problem."""
+    problem = (stored or {}).get("problems", {}).get(entry.problem.name, {})
+    return problem.get("algorithms", {}).get(contender.label, {})
+
+
+def _stored_operators(
+    entry: toolkit.Configuration, contender: Contender, stored: Mapping[str, Any] | None
+) -> dict[str, str]:
+    """A slot that takes every operator of its role keeps those that the folder began with."""
+    earlier = _earlier(entry, contender, stored).get("parameters", {})
+    return {
+        slot: earlier[slot]
+        for slot, filled in entry.components.items()
+        if filled[0].kind == "operator" and entry.algorithm.slots[slot] is None and slot in earlier
+    }
 
 
 def _auto(
@@ -59,8 +79,7 @@ def _auto(
     if entry.algorithm.name != "adaptive" or entry.problem.auto:
         return entry
     first = toolkit.configure(entry.problem, "great-deluge", contender.params, registry)
-    earlier = (stored or {}).get("problems", {}).get(entry.problem.name, {}).get("algorithms", {})
-    was_first = earlier.get(contender.label, {}).get("name") == first.algorithm.name
+    was_first = _earlier(entry, contender, stored).get("name") == first.algorithm.name
     return (
         first if was_first or shared.keys() & first.values.keys() - entry.values.keys() else entry
     )
