@@ -9,6 +9,7 @@ import math
 import multiprocessing
 import os
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -170,6 +171,16 @@ def _working_rules(model: Any, ward: Any, nurse: Any, on: dict[Any, Any]) -> Non
     model.add(sum(weekends.values()) <= nurse.max_weekends)
 
 
+@contextlib.contextmanager
+def _on_one_core() -> Iterator[None]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def with_cp_sat(ward: Any, path: Path, seconds: float, seed: int) -> Solution:
     from ortools.sat.python import cp_model
 
@@ -194,8 +205,11 @@ def with_cp_sat(ward: Any, path: Path, seconds: float, seed: int) -> Solution:
     model.minimize(sum(costs))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    # One worker would lack the portfolio that its users rely on, so eight share the one core.
+    solver.parameters.num_workers, solver.parameters.random_seed = 8, seed
+    with _on_one_core():
+        status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return {
         "roster": {

@@ -28,6 +28,8 @@ _FLUID, _AMPLE_SWEEPS = 0.06, 2000
 _FROZEN = 0.01
 # With no rules to hold moves back, it also ends where gains x temperature are down to this share.
 _CALM = 0.005
+# Decisions that weigh this many times the usual freeze while the rest are fluid: begin hotter.
+_UNEVEN, _UNEVEN_HEAT = 4.0, 2.5
 _MOST_FLUID = 0.4
 _WIDEST = 300.0
 
@@ -113,6 +115,8 @@ class Annealer(Engine):
         usual, cold = calibration.temperatures(soft, run.data._ledger.soft)
         hot = _taking(soft, fluid * 0.75, sampled) or usual
         found = {"hot": hot, "cold": min(max(cold, hot / _WIDEST), hot / 5), "fluid": fluid}
+        largest = max(plan.get("largest", 0.0), soft.max(initial=0.0))
+        found["is_uneven"] = len(soft) > 0 and bool(largest > _UNEVEN * np.median(np.abs(soft)))
         trials = min(_USUAL_TRIALS, int(sweeps / _SWEEPS_PER_TRIAL))
         found["trials"] = trials if run.progress < 0.25 else 0
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
@@ -128,7 +132,9 @@ class Annealer(Engine):
     def _reprice(self, cost: float) -> None:
         super()._reprice(cost)
         plan = getattr(self, "_plan", {})
-        if plan.get("step", 0) < plan.get("trials", 0):
+        if "first" in plan and "hot" not in plan:  # the samples at the end may miss a few items
+            plan["largest"] = max(plan.get("largest", 0.0), float(self._machine.samples.max()))
+        elif plan.get("step", 0) < plan.get("trials", 0):
             counts = np.reshape(self._machine.counts, (-1, at.OUTCOMES))
             gains = int(counts[:, at.IMPROVED :].sum())
             plan["curve"].append(
@@ -151,6 +157,8 @@ class Annealer(Engine):
             weights = self._run.data._control.weights
             narrowest = 30 if weights.has_rules and weights.has_costs else 2
             cold = cold if weights.has_rules else max(cold, calm)
+            if plan["is_uneven"] and not weights.has_rules and plan["trials"] <= _USUAL_TRIALS:
+                hot *= _UNEVEN_HEAT
             plan.update(hot=hot, cold=min(max(cold, hot / _WIDEST), hot / narrowest))
         plan["curve"] = []
 

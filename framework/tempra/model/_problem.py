@@ -37,7 +37,7 @@ _OPTIONS = (
         "picture",
     ),
 )
-_SECONDS_PER_ROW = 15e-6
+_SECONDS_PER_ROW = 10e-6
 _PENALTIES = Penalties(
     begin=lambda run: run.data._control.begin(run),
     period=lambda data: data._control.period,
