@@ -28,7 +28,7 @@ class Pin(Row):
     """A decision that the search may not change. With only an `item`, it is as in `previous`."""
 
     item: Annotated[str, Also("id")]
-    value: Annotated[str | None, Also("list")] = None
+    value: Annotated[str | None, Also("list", "machine")] = None
     position: int | None = Field(default=None, ge=1, le=10**7)
     column: Annotated[str | None, BeforeValidator(_as_id)] = None
     start: int | None = Field(default=None, ge=0, le=10**12)
@@ -116,8 +116,9 @@ class Replanning:
         """After the shapes have taken their pins, none may be left."""
         for blame in self.pins:
             if not blame.claims:
+                others = set(known()) - {blame.pin.item}
                 whose = f" of a shape '{blame.pin.shape}'" if blame.pin.shape else ""
-                raise blame(f"names no item{whose}. {suggest(blame.pin.item, known())}")
+                raise blame(f"names no item{whose}. {suggest(blame.pin.item, others)}")
 
 
 def replanning_of(instance: Any, added: frozenset[str]) -> Replanning:

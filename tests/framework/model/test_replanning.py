@@ -124,3 +124,10 @@ def test_a_grid_rolls_on_by_its_columns_ids():
     old = solve(problem, days(1) | {"pins": pins})
     new = solve(problem, days(2), settings={"previous": old, "keep": "0"})
     assert new.solution["grid"] == [[2, 3, 0]]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("heading", ["value", "list", "machine"])
+def test_pins_take_the_headings_of_a_plans_table(heading):
+    pins = [{"id": name, heading: "m2"} for name in "def"]
+    assert {*"def"} <= {*solve(as_lists(), shop(pins=pins), 0).solution["plan"]["m2"]}

@@ -44,7 +44,8 @@ def pin_down(frame: Frame, name: str) -> None:
 
 
 def _begun(frame: Frame, task: int, cause: str) -> InputError:
-    return fault(frame.tasks, task, f"'{frame.tasks[task]}' has begun, but that {cause}")
+    advice = "If it has not, remove it from the tasks of `previous`, or pin its real start."
+    return fault(frame.tasks, task, f"'{frame.tasks[task]}' has begun, but that {cause} {advice}")
 
 
 def _pin(frame: Frame, task: int, pin: Pin, blame: Blame) -> None:
