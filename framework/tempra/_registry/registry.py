@@ -1,17 +1,21 @@
 """Finds plugins and looks up their components. One plugin's fault never stops another."""
 
+from __future__ import annotations
+
 import functools
 import os
 import pkgutil
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tempra._base.errors import InputError, PluginError, describe, suggest
-from tempra._contracts.problem import Problem
 from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra._registry.offers import Offer, Offers
 from tempra._registry.sources import entry_points, import_file, is_bundled
+
+if TYPE_CHECKING:  # `tempra --help` has no need to load it
+    from tempra._contracts.problem import Problem
 
 PluginSource = str | os.PathLike[str] | object
 
