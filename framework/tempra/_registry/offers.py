@@ -49,7 +49,8 @@ class Offers:
     def __init__(self, faults: list[str]) -> None:
         self._faults = faults
         self._validator = _manager()
-        self._stand_ins: list[Any] = []
+        self._stand_ins: dict[str, list[Any]] = {kind: [] for kind in HOOK_OF_KIND}
+        self._marked: set[str] = set()  # the kinds with a wrapper, `tryfirst` or `trylast`
         self._known: dict[tuple[int, str], tuple[Any, Offer]] = {}
 
     def add_plugin(self, label: str, load: Callable[[], Any], *, bundled: bool = False) -> None:
@@ -76,17 +77,23 @@ class Offers:
 
     def collect(self) -> dict[str, list[Offer]]:
         """By kind, in the order of the plugins but for `tryfirst`, `trylast` and wrappers."""
-        caller = _manager()
-        for stand_in in reversed(self._stand_ins):  # pluggy calls the last one first
-            caller.register(stand_in, str(id(stand_in)))
         return {
             kind: [
                 self._known[id(given), name][1]
-                for given in getattr(caller.hook, hook)()
+                for given in self._call(kind)
                 for name, _ in _named(kind, given)
             ]
-            for kind, hook in HOOK_OF_KIND.items()
+            for kind in HOOK_OF_KIND
         }
+
+    def _call(self, kind: str) -> list[Any]:
+        hooks, name = self._stand_ins[kind], HOOK_OF_KIND[kind]
+        if kind not in self._marked:  # registering each with pluggy again would slow every start
+            return [given for hook in hooks if (given := hook()) is not None]
+        caller = _manager()
+        for hook in reversed(hooks):  # pluggy calls the last one first
+            caller.register(types.SimpleNamespace(**{name: hook}), str(id(hook)))
+        return list(getattr(caller.hook, name)())
 
     def _report_stray_hooks(self, label: str, plugin: Any, hooked: set[str]) -> None:
         for name in sorted(hooked - set(HOOK_OF_KIND.values())):
@@ -135,7 +142,9 @@ class Offers:
         wraps = bool(options.get("wrapper") or options.get("hookwrapper"))
         mark = hookimpl(wrapper=wraps, tryfirst=bool(options.get("tryfirst")), trylast=is_last)
         hook = mark(wrapper) if wraps else mark(plain)
-        self._stand_ins.append(types.SimpleNamespace(**{HOOK_OF_KIND[kind]: hook}))
+        self._stand_ins[kind].append(hook)
+        if wraps or is_last or options.get("tryfirst"):
+            self._marked.add(kind)
 
 
 def _wrapped(kind: str, wrapper: Any, options: dict[str, Any], inner: list[Any]) -> list[Any]:
