@@ -203,9 +203,14 @@ def instance_json(instance: Instance) -> dict[str, Any]:
 
 
 def instance_digest(instance: Instance) -> str:
-    """A hash of the content, whatever file or format it came from."""
+    """A hash of the content, whatever file or format it came from.
+
+    A schema's serializer sees the context `{"fingerprint": True}`, and may leave out mere labels.
+    """
     matrices = matrices_of(type(instance))
-    content = instance.model_dump_json(by_alias=True, exclude_defaults=True, exclude=set(matrices))
+    content = instance.model_dump_json(
+        by_alias=True, exclude_defaults=True, exclude=set(matrices), context={"fingerprint": True}
+    )
     digest = hashlib.sha256(content.encode())
     for name in matrices:
         if (matrix := getattr(instance, name)) is not None:

@@ -3,7 +3,14 @@
 import datetime
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_serializer,
+    model_validator,
+)
 
 import tempra
 from tempra import toolkit
@@ -19,6 +26,14 @@ DUTY_TYPES = ("early", "day", "late", "night", "middle")
 TYPE_STARTS = (3 * 60, 8 * 60, 12 * 60, 18 * 60)
 MIDDLE_STARTS_BEFORE, MIDDLE_ENDS_AFTER = 8 * 60, 16 * 60
 
+
+def names(value: Any) -> list[str]:
+    """A setting's list, which the command line gives with commas."""
+    listed = value if isinstance(value, list | tuple | set) else str(value).split(",")
+    return [name for name in (str(item).strip() for item in listed) if name]
+
+
+Names = Annotated[list[str], BeforeValidator(names)]
 Moment = Annotated[int, Field(ge=0, le=LAST_MINUTE), BeforeValidator(minutes)]
 Length = Annotated[int, Field(ge=0, le=2 * DAY), BeforeValidator(minutes)]
 Count = Annotated[int, Field(ge=0, le=MOST_PIECES)]
@@ -40,6 +55,12 @@ class Piece(tempra.Row):
     vehicle: Annotated[str | None, toolkit.Also("vehicle_id", "block_id", "block", "bus")] = None
     origin: Annotated[str | None, _FROM] = Field(None, alias="from")
     to: Annotated[str | None, _TO] = None
+    agency: Annotated[str | None, toolkit.Also("agency_id", "agency_name")] = None
+    # Under the header `mode` alone, a column `model` would be refused as its misspelling.
+    mode: Annotated[str | None, toolkit.Also("route_type")] = Field(None, alias="transport_mode")
+    route: Annotated[str | None, toolkit.Also("route_short_name", "route_id", "line")] = None
+    from_name: Annotated[str | None, toolkit.Also("from_stop_name", "start_stop_name")] = None
+    to_name: Annotated[str | None, toolkit.Also("to_stop_name", "end_stop_name")] = None
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -57,7 +78,7 @@ class Travel(tempra.Row):
     minutes: Annotated[Moment, toolkit.Also("travel_time", "travel_minutes")]
 
 
-def _setting(default: int | None, description: str) -> Any:
+def _setting(default: Any, description: str) -> Any:
     return Field(default, description=description)
 
 
@@ -88,6 +109,10 @@ class BusDriver(tempra.Instance):
     max_night: Count | None = _setting(None, "The most night duties.")
     min_middle: Count = _setting(0, "The fewest middle duties.")
     max_middle: Count | None = _setting(None, "The most middle duties.")
+    agencies: Names = _setting([], "Schedule only the pieces of these agencies.")
+    modes: Names = _setting([], "Schedule only the pieces of these modes.")
+    mix_agencies: bool = _setting(False, "A driver may work for several agencies.")
+    mix_modes: bool = _setting(False, "A driver may work in several modes.")
 
     @property
     def longest_time(self) -> int:
@@ -104,6 +129,10 @@ class BusDriver(tempra.Instance):
     def places(self) -> list[str]:
         """The relief points where pieces start or end."""
         return list(dict.fromkeys(name for p in self.pieces for name in (p.origin, p.to) if name))
+
+    def crew(self, piece: Piece) -> tuple[str | None, str | None]:
+        """What all the pieces of a duty have in common."""
+        return None if self.mix_agencies else piece.agency, None if self.mix_modes else piece.mode
 
     def type_limits(self, name: str) -> tuple[int, int]:
         """The fewest and the most duties of a type."""
@@ -125,6 +154,30 @@ class BusDriver(tempra.Instance):
             return cell.replace(tzinfo=None) - midnight if is_dated(cell) else cell
 
         return fields | {"pieces": [{k: undated(cell) for k, cell in r.items()} for r in rows]}
+
+    @model_serializer(mode="wrap")
+    def _fingerprint_only_what_binds(self, serialise: Any, info: Any) -> Any:
+        """So a checkpoint fits its feed or table whether or not these columns were read."""
+        fields = serialise(self)
+        if not (info.context or {}).get("fingerprint"):
+            return fields
+        idle = {"route", "from_name", "to_name"}
+        if len(set(map(self.crew, self.pieces))) <= 1:
+            idle |= {"agency", "transport_mode", "mix_agencies", "mix_modes"}
+        pieces = [{k: cell for k, cell in row.items() if k not in idle} for row in fields["pieces"]]
+        return {name: fields[name] for name in fields if name not in idle} | {"pieces": pieces}
+
+    @model_validator(mode="after")
+    def _keep_the_chosen_pieces(self) -> Self:
+        for column, chosen in (("agency", self.agencies), ("mode", self.modes)):
+            known = {getattr(piece, column) for piece in self.pieces} - {None}
+            for name in chosen:
+                if name not in known:
+                    advice = toolkit.suggest(name, known) if known else ""
+                    raise tempra.InputError(f"no piece has the {column} '{name}'. {advice}".strip())
+            if chosen:
+                self.pieces[:] = [p for p in self.pieces if getattr(p, column) in chosen]
+        return self
 
     @model_validator(mode="after")
     def _rules_agree(self) -> Self:

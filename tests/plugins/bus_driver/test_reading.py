@@ -107,7 +107,7 @@ def test_generated_buses_run_one_trip_after_another():
 def test_the_headers_that_planners_use(tmp_path, header):
     (path := tmp_path / "pieces.csv").write_text(f"{header}\nx,6:00,8:00,1,Hub,Park\n")
     piece = toolkit.load_instance(toolkit.Registry().problem("bus-driver"), path).pieces[0]
-    assert list(piece.model_dump().values()) == ["x", 360, 480, "1", "Hub", "Park"]
+    assert list(piece.model_dump(exclude_none=True).values()) == ["x", 360, 480, "1", "Hub", "Park"]
 
 
 def test_clock_times_without_a_colon_get_a_warning(tmp_path):
