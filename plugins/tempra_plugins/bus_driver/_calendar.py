@@ -22,6 +22,10 @@ def _day(text: str) -> int | None:
         return None
 
 
+def _day_asked(date: Any) -> int | None:
+    return None if date is None else _day(str(date).strip().removesuffix(" 00:00:00"))
+
+
 def _day_in(record: Record, text: str) -> int:
     if (day := _day(text)) is None:
         raise record.fault(f"'{text[:30]}' is not a date such as 20250602")
@@ -75,10 +79,15 @@ class Calendar:
             self._running, sorted(candidates, key=lambda other: (abs(other - day), other))
         )
 
+    def running_on(self, date: Any) -> set[str]:
+        day = _day_asked(date)
+        return set() if day is None else self._running(day)
+
     def services_on(self, date: Any) -> set[str]:
-        day = None if date is None else _day(str(date).strip().removesuffix(" 00:00:00"))
-        if day is not None and (running := self._running(day)):
+        """As `running_on`, but a date without service is refused."""
+        if running := self.running_on(date):
             return running
+        day = _day_asked(date)
         first, last = (next(self._days_near(end), 0) for end in (1, datetime.date.max.toordinal()))
         if not first:
             raise tempra.InputError(f"{self._path}: its calendar gives these trips no date.")

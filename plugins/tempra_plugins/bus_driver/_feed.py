@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -25,11 +26,15 @@ class Record(NamedTuple):
     def fault(self, message: str) -> tempra.InputError:
         return tempra.InputError(f"{self.label}, row {self.line}: {message}.")
 
+    def whole(self, column: str, text: str) -> int:
+        if not (text.isascii() and text.isdigit() and len(text) < 19):
+            raise self.fault(f"{column} is '{text[:30]}', not a whole number")
+        return int(text)
+
 
 class Feed:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._sizes: dict[str, tuple[str, int]] = {}
         try:
             if path.is_dir():
                 found = [(f.name, f.stat().st_size) for f in sorted(path.iterdir()) if f.is_file()]
@@ -38,9 +43,26 @@ class Feed:
                     found = [(part.filename, part.file_size) for part in archive.infolist()]
         except _ZIP_FAULTS as error:
             raise tempra.InputError(f"{path}: unreadable, or a damaged zip: {error}.") from error
-        # A zip made from a folder has its files one level down.
-        for name, size in sorted(found, key=lambda entry: entry[0].count("/")):
-            self._sizes.setdefault(PurePosixPath(name).name.lower(), (name, size))
+        folder = self._folder([PurePosixPath(name) for name, _ in found])
+        self._sizes: dict[str, tuple[str, int]] = {}
+        for name, size in found:
+            if PurePosixPath(name).parent == folder:
+                self._sizes.setdefault(PurePosixPath(name).name.lower(), (name, size))
+
+    def _folder(self, files: list[PurePosixPath]) -> PurePosixPath:
+        """A zip that was made from a folder has its files further down."""
+        folders = {file.parent for file in files if file.name.lower() == "trips.txt"}
+        depth = min((len(folder.parts) for folder in folders), default=0)
+        outermost = sorted(folder for folder in folders if len(folder.parts) == depth)
+        if len(outermost) > 1:
+            raise tempra.InputError(
+                f"{self.path}: it holds several feeds, such as {outermost[0]} and {outermost[1]}. "
+                "Unpack it and name one."
+            )
+        return outermost[0] if outermost else PurePosixPath()
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.path}: {message}", stacklevel=2)
 
     def __contains__(self, name: str) -> bool:
         return name in self._sizes
@@ -67,6 +89,7 @@ class Feed:
         lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")  # a quarter of a StringIO
         del text
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        too_long = []
         try:
             header = [cell.strip().lower() for cell in next(reader, [])]
             for column in needed.split() if header else ():
@@ -75,9 +98,16 @@ class Feed:
             wanted = [*needed.split(), *optional.split()]
             positions = [header.index(c) if c in header else -1 for c in wanted]
             for row in reader:
+                if any(row[len(header) :]):
+                    too_long.append(reader.line_num)
                 if any(row):
                     row += [""] * max(1, len(header) + 1 - len(row))
                     yield Record([row[at].strip() for at in positions], label, reader.line_num)
         except csv.Error as error:
             message = f"{label}, row {reader.line_num}: not valid CSV: {error}."
             raise tempra.InputError(message) from error
+        if too_long:
+            self.warn(
+                f"{len(too_long)} rows of {name}, such as row {too_long[0]}, have more cells than "
+                "the header, and may be misread. Put quotes around a value that has a comma."
+            )

@@ -7,7 +7,7 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver._feed import Feed
+from tempra_plugins.bus_driver._feed import Feed, Record
 from tempra_plugins.bus_driver._schema import LAST_MINUTE
 
 _EARTH_RADIUS_KM = 6371.0
@@ -19,38 +19,68 @@ def _kilometres(one: tuple[float, float], other: tuple[float, float]) -> float:
     return _EARTH_RADIUS_KM * math.radians(math.hypot(one[0] - other[0], across))
 
 
+def _position(record: Record, *degrees: str) -> tuple[float, float]:
+    try:
+        latitude, longitude = (float(text.replace(",", ".")) for text in degrees)
+    except ValueError:
+        latitude = longitude = math.nan
+    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+        raise record.fault("stop_lat and stop_lon must be degrees")
+    return latitude, longitude
+
+
 class Stops:
     def __init__(self, feed: Feed) -> None:
-        self._path = feed.path
+        self._feed = feed
         self._parents: dict[str, str] = {}
+        self._names: dict[str, str] = {}
         self._positions: dict[str, tuple[float, float]] = {}
-        for record in feed.records("stops.txt", "stop_id", "parent_station stop_lat stop_lon"):
-            stop, parent, *position = record.cells
-            self._parents[stop] = parent or stop
-            if all(position):
-                try:
-                    latitude, longitude = (float(text.replace(",", ".")) for text in position)
-                except ValueError:
-                    latitude = longitude = math.nan
-                if not (abs(latitude) <= 90 and abs(longitude) <= 180):
-                    raise record.fault("stop_lat and stop_lon must be degrees")
-                self._positions[stop] = latitude, longitude
-                self._positions.setdefault(parent, (latitude, longitude))
+        optional = "parent_station stop_name stop_lat stop_lon"
+        for record in feed.records("stops.txt", "stop_id", optional):
+            stop, parent, name, *degrees = record.cells
+            self._parents[stop] = parent = parent or stop
+            # A station with no row of its own takes after its first platform.
+            if name:
+                self._names[stop] = name
+                self._names.setdefault(parent, name)
+            if all(degrees):
+                self._positions[stop] = _position(record, *degrees)
+                self._positions.setdefault(parent, self._positions[stop])
 
     def place(self, stop: str) -> str:
-        """The platforms of one station are one place."""
-        return self._parents.get(stop, stop)
+        """The platforms of one station, and their boarding areas, are one place."""
+        parent = self._parents.get(stop, stop)
+        return self._parents.get(parent, parent)
 
-    def places(self, names: Collection[str]) -> set[str]:
+    def name(self, place: str) -> str:
+        return self._names.get(place, "")
+
+    def places(self, names: Collection[str]) -> list[str]:
+        """A name is a stop's id or, failing that, the name of one or more stops."""
+        stops = []
         for name in names:
-            if name not in self._parents:
-                advice = toolkit.suggest(name, self._parents)
-                raise tempra.InputError(f"{self._path}: no stop has the id '{name}'. {advice}")
-        return set(map(self.place, names))
+            if name in self._parents:
+                stops.append(name)
+            elif found := [
+                s for s, own in self._names.items() if own.casefold() == name.casefold()
+            ]:
+                stops += found
+            else:
+                advice = toolkit.suggest(name, {*self._parents, *self._names.values()})
+                message = f"no stop in stops.txt has the id or name '{name}'. {advice}"
+                raise tempra.InputError(f"{self._feed.path}: {message}")
+        return list(dict.fromkeys(map(self.place, stops)))
 
     def travel(self, places: Collection[str], speed: float) -> list[dict[str, Any]]:
         """In a straight line at `speed` km/h, to the nearest minute."""
-        located = [place for place in places if place in self._positions] if speed else []
+        if not speed:
+            return []
+        if lost := [place for place in places if place not in self._positions]:
+            self._feed.warn(
+                f"stops.txt has no position for {len(lost)} relief points, such as '{lost[0]}'; "
+                "a driver can travel to or from them only if travel_time is set."
+            )
+        located = [place for place in places if place in self._positions]
         rows = []
         for one, other in itertools.combinations(located, 2):
             minutes = 60 * _kilometres(self._positions[one], self._positions[other]) / speed

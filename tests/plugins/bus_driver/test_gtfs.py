@@ -1,4 +1,5 @@
 import csv
+import itertools
 import re
 import warnings
 import zipfile
@@ -9,6 +10,9 @@ from hypothesis import strategies as st
 
 import tempra
 from plugins.bus_driver.oracle import load
+from tempra import toolkit
+from tempra_plugins.bus_driver._feed import Record
+from tempra_plugins.bus_driver._stop_times import timing
 
 FEED = {
     "calendar.txt": """service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,\
@@ -126,14 +130,92 @@ def test_a_wrong_choice_names_right_ones(tmp_path, settings, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("7:10:00", "7h10", "stop_times.txt, row 6: '7h10' is not a time"),
-        ("7:30:00", "0:30:00", "row 7: the trip goes back in time"),
+        ("7:30:00", "7h30", "stop_times.txt, row 7: '7h30' is not a time"),
+        ("7:30:00", "6:45:00", "row 7: trip 'back' of route 'Red' ends at 6:45:00, before its"),
+        ("bay2,3", "bay2,c", "row 7: stop_sequence is 'c', not a whole number"),
         ("stop_sequence", "order", "the column 'stop_sequence' is missing"),
     ],
 )
 def test_a_fault_is_named_with_its_row(tmp_path, old, new, message):
     with pytest.raises(tempra.InputError, match=re.escape(message)):
         pieces(write(tmp_path, stop_times=FEED["stop_times.txt"].replace(old, new)))
+
+
+def test_only_a_trip_over_midnight_gets_advice_about_midnight(tmp_path):
+    write(tmp_path, stop_times=FEED["stop_times.txt"].replace("25:10", "1:10"))
+    with pytest.raises(tempra.InputError, match=r"'owl'.* start at 23:50:00; write .* as 24:10"):
+        pieces(tmp_path, 20250610)
+    write(tmp_path, stop_times=FEED["stop_times.txt"].replace("7:30", "6:30"))
+    with pytest.raises(tempra.InputError, match=r"before its start at 6:50:00\.$"):
+        pieces(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("new", "message"),
+    [
+        ("6:43:00,6:43:00", "goes back from 6:50:00 to 6:43:00 (row 6)"),
+        ("9:10:00,9:12:00", "goes back from 9:12:00 to 7:30:00 (row 7)"),
+        ("7h10,7h12", "has the unreadable time '7h10' (row 6)"),
+    ],
+)
+def test_an_odd_time_within_a_trip_is_named_and_counts_as_blank(tmp_path, new, message):
+    write(tmp_path, stop_times=FEED["stop_times.txt"].replace("7:10:00,7:12:00", new))
+    with pytest.warns(UserWarning, match=re.escape(f"trip 'back' of route 'Red' {message}")):
+        assert pieces(tmp_path) == WEEKDAY
+        assert pieces(tmp_path, relief_points="mid")[-1][:3] == ("back#2", 430, 450)
+
+
+@given(st.lists(st.integers(0, 9), max_size=7))
+def test_the_most_times_that_are_in_order_are_kept(inner):
+    minutes = [2, *inner, 8]
+    rows = [["t", "s", str(n), f"0:0{m}:01", ""] for n, m in enumerate(minutes)]
+    calls, oddity = timing("t", [Record(cells, "file", 1) for cells in rows])
+    found = [call.arrival for call in calls]
+    assert found == sorted(found)
+    assert (found[0], found[-1], bool(oddity)) == (121, 481, minutes != sorted(minutes))
+    choices = (c for size in range(len(inner) + 1) for c in itertools.combinations(inner, size))
+    most = max(len(choice) for choice in choices if [2, *choice, 8] == sorted([2, *choice, 8]))
+    assert sum(at == 60 * m + 1 for at, m in zip(found[1:-1], inner, strict=True)) == most
+
+
+def test_an_end_without_a_time_is_named_but_an_on_demand_zone_is_no_stop(tmp_path, recwarn):
+    write(tmp_path, stop_times=FEED["stop_times.txt"] + "out,,,,5\nout,,,,11\n")
+    assert pieces(tmp_path, relief_points="mid")[0][:3] == ("out", 360, 380)
+    assert not recwarn
+    write(tmp_path, stop_times=FEED["stop_times.txt"] + "out,,,mid,11\n")
+    with pytest.warns(UserWarning, match="'out' of route 'Red' has no time at its last stop"):
+        assert pieces(tmp_path) == WEEKDAY
+
+
+@pytest.mark.filterwarnings("ignore:.*no block_id")
+def test_a_period_of_frequencies_has_a_trip_at_its_start_and_ends_after_it(tmp_path):
+    header = "trip_id,start_time,end_time,headway_secs\n"
+    write(tmp_path, frequencies=header + "out,9:00:00,9:00:00,600")
+    assert [row[0] for row in pieces(tmp_path)] == ["out@09:00", "back"]
+    write(tmp_path, frequencies=header + "out,23:00:00,1:00:00,600")
+    with pytest.raises(tempra.InputError, match="row 2: end_time is before start_time"):
+        pieces(tmp_path)
+
+
+def test_a_comma_without_quotes_and_a_stop_without_a_position_are_named(tmp_path):
+    write(tmp_path, trips=FEED["trips.txt"].replace("back,7", "back,7,1"))
+    with pytest.warns(UserWarning, match="1 rows of trips.txt, such as row 3, have more cells"):
+        pieces(tmp_path)
+    write(tmp_path, stops=FEED["stops.txt"].replace("50.09,8.0", ","))
+    with pytest.warns(UserWarning, match="no position for 1 relief points, such as 'far'"):
+        pieces(tmp_path)
+
+
+def test_a_zip_of_two_feeds_is_refused_and_files_of_other_folders_are_not_read(tmp_path):
+    with zipfile.ZipFile(tmp_path / "feed.zip", "w") as archive:
+        for name, text in FEED.items():
+            archive.writestr(f"bus/{name}", text)
+        archive.writestr("old/frequencies.txt", "not,a,table")
+    assert pieces(tmp_path / "feed.zip") == WEEKDAY
+    with zipfile.ZipFile(tmp_path / "feed.zip", "a") as archive:
+        archive.writestr("rail/trips.txt", FEED["trips.txt"])
+    with pytest.raises(tempra.InputError, match="several feeds, such as bus and rail"):
+        pieces(tmp_path / "feed.zip")
 
 
 def test_a_damaged_or_oversized_zip_is_refused(tmp_path, monkeypatch):
@@ -180,3 +262,18 @@ def test_from_a_public_feed_to_checked_run_sheets(shared_data, cli, tmp_path, fe
     worked = [row["piece"] for row in csv.DictReader(sheets.open())]
     assert len(set(worked)) == len(worked) > 90
     assert {name.partition("@")[0] for name in worked} <= trips
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("feed", "settings", "digest"),
+    [
+        ("redding_raba", {"date": "20250604"}, "77a0e9fe70a234fe"),
+        ("redding_raba", {"date": "20250604", "relief_points": "2000"}, "51975f5b060f6ca1"),
+        ("google_sample_feed", {"date": "20080607"}, "9b1623da8eb1ca87"),
+        ("seattle", {"date": 20171129, "mix_agencies": 1, "mix_modes": 1}, "233d124885d1f9fd"),
+    ],
+)
+def test_checkpoints_of_the_first_release_fit_their_feeds(shared_data, feed, settings, digest):
+    instance = load(shared_data / "gtfs" / feed, **settings)
+    assert toolkit.instance_digest(instance).startswith(digest)
