@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tempra_plugins.bus_driver._feed import Feed
 from tempra_plugins.bus_driver._trips import Link, Trip
 
-_SAME_VEHICLE = ("4", "5")  # values of transfer_type
+_SAME_VEHICLE = (4, 5)  # values of transfer_type
 
 
 class Block(NamedTuple):
@@ -19,9 +19,12 @@ class Block(NamedTuple):
 
 
 def read_links(feed: Feed) -> list[Link]:
-    records = feed.records("transfers.txt", "", "from_trip_id to_trip_id transfer_type")
-    rows = (record.cells for record in records)
-    return list(dict.fromkeys(Link(*trips) for *trips, kind in rows if kind in _SAME_VEHICLE))
+    links = []
+    for record in feed.records("transfers.txt", "", "from_trip_id to_trip_id transfer_type"):
+        before, after, kind = record.cells
+        if before and after and kind and record.whole("transfer_type", kind) in _SAME_VEHICLE:
+            links.append(Link(before, after))
+    return list(dict.fromkeys(links))
 
 
 def blocks(feed: Feed, trips: list[Trip], links: Collection[Link]) -> list[Block]:

@@ -16,6 +16,11 @@ MOST_UNPACKED_BYTES = 256 * 2**20  # of one file
 _ZIP_FAULTS = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
+def without_point(number: str) -> str:
+    """pandas saves 3 as 3.0 in a column that has a blank."""
+    return number.removesuffix(".0")
+
+
 class Record(NamedTuple):
     """A row's cells in the order asked for, and where it stands."""
 
@@ -27,9 +32,10 @@ class Record(NamedTuple):
         return tempra.InputError(f"{self.label}, row {self.line}: {message}.")
 
     def whole(self, column: str, text: str) -> int:
-        if not (text.isascii() and text.isdigit() and len(text) < 19):
+        digits = without_point(text)
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
             raise self.fault(f"{column} is '{text[:30]}', not a whole number")
-        return int(text)
+        return int(digits)
 
 
 class Feed:
@@ -91,11 +97,14 @@ class Feed:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         too_long = []
         try:
-            header = [cell.strip().lower() for cell in next(reader, [])]
+            header = ["_".join(cell.lower().split()) for cell in next(reader, [])]
             for column in needed.split() if header else ():
                 if column not in header:
                     raise tempra.InputError(f"{label}: the column '{column}' is missing.")
             wanted = [*needed.split(), *optional.split()]
+            if header and set(wanted).isdisjoint(header):
+                self.warn(f"{name} is not read: its first row names none of {', '.join(wanted)}.")
+                return
             positions = [header.index(c) if c in header else -1 for c in wanted]
             for row in reader:
                 if any(row[len(header) :]):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.bus_driver._feed import Feed
+from tempra_plugins.bus_driver._feed import Feed, without_point
 
 # The reference's route types, then the extended ones, which come in hundreds.
 _MODES = {
@@ -73,7 +73,7 @@ class Routes:
             row.id: Route(
                 row.short_name or row.long_name or row.id,
                 agencies.get(row.agency_id, row.agency_id),
-                _MODE_OF_TYPE.get(row.type, row.type),
+                _MODE_OF_TYPE.get(without_point(row.type), row.type),
             )
             for row in self._rows.values()
         }

@@ -53,6 +53,8 @@ def trips_on(feed: Feed, date: Any, filters: Filters, links: Collection[Link]) -
         row = _Row(*record.cells)
         if listed.setdefault(row.id, row) is not row:
             raise record.fault(f"the trip_id '{row.id}' repeats")
+    if not listed:
+        raise tempra.InputError(f"{feed.path}: trips.txt has no trips.")
     routes = Routes(feed, {row.route for row in listed.values()})
     wanted = routes.chosen(filters)
     chosen = _running(feed, date, [row for row in listed.values() if row.route in wanted])

@@ -149,6 +149,14 @@ def test_a_link_counts_before_the_blocks(tmp_path, blocks, links, expected):
     assert found == {vehicle: trips.split() for vehicle, trips in expected.items()}
 
 
+def test_links_and_modes_as_pandas_saves_them_and_under_a_title(tmp_path):
+    files = {"routes": "Route Id,Route Type\nr1,3.0\nr2,\n"}
+    pieces = read(tmp_path, hourly(*"xy"), ["t0,t1,4.0", ",,"], files).pieces
+    assert [(piece.vehicle, piece.mode) for piece in pieces] == [("x", "bus")] * 2
+    with pytest.warns(UserWarning, match="transfers.txt is not read: its first row names none"):
+        read(tmp_path, hourly(*"xy"), files={"transfers": "Links\nfrom_trip_id,to_trip_id\n"})
+
+
 def test_a_train_that_splits_goes_on_with_its_own_block(tmp_path):
     with pytest.warns(UserWarning, match="1 links of transfers.txt, such as 't0' to 't1', split"):
         instance = read(tmp_path, hourly(*"xyx"), ["t0,t1,4", "t0,t2,4"])
