@@ -13,7 +13,9 @@ from numba.core.compiler import Compiler
 
 
 class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """A function and its callees, linked but not yet optimised."""
+    """A function that is not yet optimised, nor linked with its callees."""
+
+    _whole: Any = None
 
     def finalize(self) -> None:
         # numba stores the function's environment through this symbol, so it alone is emitted.
@@ -23,10 +25,35 @@ class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
                 stub.link_in(llvm.parse_assembly(str(symbol)))
         self._codegen._add_module(stub)
         self._codegen._engine.finalize_object()
-        for library in dict.fromkeys(self._linking_libraries):
+        for library in self._linking_libraries:
             self._reload_init.update(library._reload_init)
-            self._final_module.link_in(library._get_module_for_linking(), preserve=True)
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """With all that it calls, each once. Only a library that is no helper asks for this."""
+        if self._whole is None:
+            whole = self._final_module.clone()
+            # The linker drops a function that nothing calls yet, so callers go first.
+            for library in reversed(list(_callees_first(self, {}))[:-1]):
+                is_helper = isinstance(library, _HelperLibrary)
+                part = library._alone() if is_helper else library._get_module_for_linking()
+                whole.link_in(part, preserve=True)
+            for function in whole.functions:
+                if not function.is_declaration and function.linkage == llvm.Linkage.external:
+                    function.linkage = "linkonce_odr"
+            self._whole = whole
+        return self._whole
+
+    def _alone(self) -> Any:
+        return super()._get_module_for_linking()
+
+
+def _callees_first(library: Any, seen: dict[Any, None]) -> dict[Any, None]:
+    if library not in seen:
+        for callee in library._linking_libraries if isinstance(library, _HelperLibrary) else ():
+            _callees_first(callee, seen)
+        seen[library] = None
+    return seen
 
 
 class _PackLibrary(_HelperLibrary):

@@ -102,6 +102,8 @@ def _get(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
         is_tuple = isinstance(index, types.BaseTuple)
         usual = arrayobj.getitem_array_tuple if is_tuple else arrayobj.getitem_arraynd_intp
         return usual(context, builder, called, arguments)
+    if isinstance(kind.dtype, types.Record):
+        return context.unpack_value(builder, kind.dtype, pointer)
     value = apart(builder, builder.load(pointer), str(kind.dtype) if kind.mutable else "constant")
     return context.data_model_manager[kind.dtype].from_data(builder, value)
 
@@ -109,7 +111,8 @@ def _get(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
 @lower_builtin(operator.setitem, PackArray, types.Any, types.Any)
 def _set(context: Any, builder: Any, called: Any, arguments: Any) -> Any:
     kind, _, given = called.args
-    if (pointer := _entry(context, builder, called, arguments)) is None:
+    is_record = isinstance(kind.dtype, types.Record)
+    if is_record or (pointer := _entry(context, builder, called, arguments)) is None:
         return arrayobj.setitem_array(context, builder, called, arguments)
     value = context.cast(builder, arguments[2], given, kind.dtype)
     stored = context.data_model_manager[kind.dtype].as_data(builder, value)

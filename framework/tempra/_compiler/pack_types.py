@@ -3,7 +3,8 @@
 import functools
 from typing import Any
 
-from numba import types
+import numpy as np
+from numba import from_dtype, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -41,7 +42,7 @@ class PackType(types.Type):  # type: ignore[misc]
             return None
         _, kind, detail = self.places[name][1]
         if kind == "array":
-            dtype = getattr(types, detail[0].replace("bool", "boolean"))
+            dtype = from_dtype(np.dtype(detail[0]))
             return PackArray(dtype, detail[1], readonly=not detail[2], wraps=self.frozen)
         if kind == "constant":
             return types.unicode_type if isinstance(detail, str) else types.literal(detail)

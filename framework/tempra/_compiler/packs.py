@@ -9,10 +9,11 @@ import ctypes
 import functools
 import hashlib
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+Record = TypeVar("Record")
 _NUMBERS: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double, "bool": ctypes.c_int64}
 
 
@@ -56,9 +57,11 @@ def _member(name: str, value: Any) -> Member | None:
     if isinstance(value, Pack):
         return Member(name, "pack", value._form)
     if isinstance(value, np.ndarray):
-        is_plain = value.dtype.kind in "biuf" and value.flags.c_contiguous and value.ndim > 0
-        detail = (value.dtype.name, value.ndim, value.flags.writeable)
-        return Member(name, "array", detail) if is_plain else None
+        is_records = bool(value.dtype.names) and not value.dtype.hasobject
+        is_plain = is_records or value.dtype.kind in "biuf"
+        is_fit = is_plain and value.flags.c_contiguous and value.ndim > 0
+        entry = value.dtype if is_records else value.dtype.name
+        return Member(name, "array", (entry, value.ndim, value.flags.writeable)) if is_fit else None
     if isinstance(value, str):
         return Member(name, "constant", value)
     if isinstance(value, bool | np.bool_):
@@ -107,6 +110,20 @@ def pack(
         if member.kind != "constant":
             _store(made, member, members[member.name])
     return made
+
+
+def packed(record: Record) -> Record:
+    """A named tuple of numbers, contiguous arrays and other such tuples, behind one pointer.
+
+    It has the same attributes, and is no longer a tuple. As the `data` of a problem with many
+    arrays, it compiles much faster.
+    """
+    fields: dict[str, Any] = record._asdict()  # type: ignore[attr-defined]
+    members = {key: packed(v) if hasattr(v, "_asdict") else v for key, v in fields.items()}
+    for key, value in members.items():
+        if _member(key, value) is None:
+            raise TypeError(f"`{key}` cannot be packed: it is no number or contiguous array")
+    return pack(type(record).__name__, members, frozen=True)
 
 
 def _store(target: Any, member: Member, value: Any) -> None:

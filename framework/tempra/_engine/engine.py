@@ -17,7 +17,7 @@ from tempra._engine import machine as at
 from tempra._engine.drift import LONG_SUM, STEEPEST_FALL, drift_of_sum
 from tempra._engine.loop import compose
 from tempra._engine.machine import Machine, params_of, reprice
-from tempra._engine.moves import attempt_with, join
+from tempra._engine.moves import attempt_with, join, params_index
 from tempra._engine.run import Run
 
 _AUDIT_EVERY = 2**20
@@ -61,7 +61,10 @@ class Engine:
         self._copy = states.copier(problem, state)
         if isinstance(state, list):
             neighbourhoods = [interpreted.for_lists(each) for each in neighbourhoods]
-        self._moves = [join(problem, n, i, self._copy) for i, n in enumerate(neighbourhoods)]
+        self._moves = [
+            join(problem, n, params_index(neighbourhoods, i), self._copy)
+            for i, n in enumerate(neighbourhoods)
+        ]
         attempts, rule_params = self._judging(rule, state)
         self._sums = sums = any(moves.incremental for moves in self._moves)
         self._loop = compose(

@@ -1,6 +1,7 @@
 """Joins a neighbourhood to a problem, and then to an acceptance rule."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tempra._compiler.marks import is_kernel, kernel
@@ -61,6 +62,15 @@ def minimised(function: Routine, maximize: bool) -> Routine:
 
 def _previewed_already(m: Machine, move: Any) -> None:
     pass
+
+
+def params_index(neighbourhoods: Sequence[Neighbourhood], index: int) -> int:
+    """The first whose params equal this one's. Hooks that they share then compile only once."""
+    own = neighbourhoods[index]
+    for first, other in enumerate(neighbourhoods[:index]):
+        if not (own.setup or other.setup) and list(own.parameters) == list(other.parameters):
+            return first
+    return index
 
 
 def join(problem: Problem, neighbourhood: Neighbourhood, index: int, copy: Routine) -> Moves:

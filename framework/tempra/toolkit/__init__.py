@@ -31,6 +31,7 @@ __all__ = [
     "instance_name",
     "load_instance",
     "load_instances",
+    "packed",
     "parse_csv",
     "random_index",
     "random_pair",
@@ -62,6 +63,7 @@ if _typing.TYPE_CHECKING:
     from tempra._base.text import decode, read_text
     from tempra._base.workers import worker_pool
     from tempra._compiler.native import compiled
+    from tempra._compiler.packs import packed
     from tempra._compiler.primitives import borrow, copy_state
     from tempra._contracts.fields import Also, Matrix, Ref
     from tempra._contracts.moments import Event, Now
@@ -90,6 +92,7 @@ else:
         __name__,
         {
             "_compiler.native": ("compiled",),
+            "_compiler.packs": ("packed",),
             "_compiler.primitives": ("borrow", "copy_state"),
             "_registry.configuration": ("Configuration", "configure", "slot_choices"),
             "_engine.chooser": ("Chooser",),

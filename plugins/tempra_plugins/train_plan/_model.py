@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tempra
+from tempra import toolkit
 from tempra_plugins.train_plan import _records
 from tempra_plugins.train_plan._clock import seconds
 from tempra_plugins.train_plan._network import Network
@@ -69,7 +70,7 @@ class Data(NamedTuple):
 
 
 def empty_plan(data: Data) -> Plan:
-    return Plan(*map(np.zeros_like, data.trial))
+    return Plan(np.zeros_like(data.trial.trains), np.zeros_like(data.trial.times))
 
 
 def prepare(instance: TrainPlan) -> Data:
@@ -86,7 +87,7 @@ def prepare(instance: TrainPlan) -> Data:
     first_periods, periods, demand = _demand(instance)
     first_lanes = np.searchsorted([here for here, _ in network.lanes], range(count + 1))
     wanted = demand[first_periods[1:] - 1]["so_far"] > 0
-    return Data(
+    data = Data(
         rules,
         *_routes(instance, network, width),
         np.array(list(zip(first_lanes, first_periods, strict=True)), _records.STATION),
@@ -96,6 +97,7 @@ def prepare(instance: TrainPlan) -> Data:
         *_blank_simulation(room, width, count, len(network.lanes)),
         Plan(np.zeros(room, _records.TRAIN), np.zeros((room, width), _records.CALL)),
     )
+    return toolkit.packed(data)
 
 
 def _rules(instance: TrainPlan, width: int) -> Rules:

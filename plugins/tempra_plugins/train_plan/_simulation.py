@@ -54,7 +54,7 @@ def _sum_up(data: Data, plan: Plan, train: int) -> None:
 @tempra.kernel(inline=False)
 def simulate(data: Data, plan: Plan) -> tuple[float, bool]:
     """Objective (20) for the plan in the traffic, and whether every dwell is long enough (18)."""
-    data, plan = toolkit.borrow((data, plan))
+    plan = toolkit.borrow(plan)
     legs, todo, sums, rules = data.legs, data.todo, data.sums, data.rules
     heap = [0]
     heap.pop()

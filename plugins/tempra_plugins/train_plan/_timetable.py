@@ -47,7 +47,7 @@ def _running_time(data: Data, plan: Plan, train: int, position: int) -> int:
 @tempra.kernel(inline=False)
 def draft(data: Data, plan: Plan, edit: Edit) -> None:
     """Time a train as if it were alone, with the dwells that its present passengers need."""
-    data, plan = toolkit.borrow((data, plan))
+    plan = toolkit.borrow(plan)
     train, route, vehicles, anchor, time, toggled = edit
     times, paths, dwells = plan.times, data.paths, data.scratch
     for station in range(len(dwells)):
@@ -105,7 +105,7 @@ def place(data: Data, plan: Plan, train: int) -> None:
 
     One that would arrive after closing time starts earlier, or else is cancelled.
     """
-    data, plan = toolkit.borrow((data, plan))
+    plan = toolkit.borrow(plan)
     times, dwells, rules = plan.times, data.scratch, data.rules
     count, route = leg_count(data.routes, plan.trains, train), plan.trains[train]["route"]
     for position in range(count + 1):
@@ -192,9 +192,11 @@ def apply(data: Data, plan: Plan, move: Move) -> None:
 def screened_delta(data: Data, plan: Plan, move: Move, limit: float) -> float:
     """Now and then this loses a move that longer dwells would have brought within the limit."""
     before = objective(data, plan)
-    copy_plan(data.trial, plan)
+    # A slice has the type of any other plan's array, so nothing is compiled a second time.
+    trial = Plan(data.trial.trains[:], data.trial.times[:])
+    copy_plan(trial, plan)
     # The margin keeps rounding from passing off a half-made move as one within the limit.
-    return _make(data, data.trial, move, before + limit + 1e-9 * before) - before
+    return _make(data, trial, move, before + limit + 1e-9 * before) - before
 
 
 @tempra.kernel
@@ -221,7 +223,7 @@ def lay_out(data: Data, plan: Plan, edits: Any, keep_dwells: bool) -> float:
 
     Gives the objective. With `keep_dwells` the trains stay as they are, and no dwell gets shorter.
     """
-    data, plan = toolkit.borrow((data, plan))
+    plan = toolkit.borrow(plan)
     objective(data, plan)
     for e in edits:
         if keep_dwells:

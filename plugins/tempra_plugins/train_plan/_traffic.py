@@ -101,7 +101,6 @@ def known_legs(data: Data, plan: Plan, train: int) -> int:
 @tempra.kernel(inline=False)
 def withdraw(data: Data, train: int, position: int) -> None:
     """Take a train's legs out of the traffic, from this position on."""
-    data = toolkit.borrow(data)
     legs, traffic = data.legs, data.traffic
     leg = train * data.rules.width + position
     data.sums[train]["stale"] = 1
@@ -121,7 +120,7 @@ def withdraw(data: Data, train: int, position: int) -> None:
 @tempra.kernel(inline=False)
 def enter(data: Data, plan: Plan, train: int) -> None:
     """Put a train's missing legs into the traffic. They must keep the headways."""
-    data, plan = toolkit.borrow((data, plan))
+    plan = toolkit.borrow(plan)
     legs, traffic, times = data.legs, data.traffic, plan.times
     data.sums[train]["stale"] = 1
     for position in range(leg_count(data.routes, plan.trains, train)):
@@ -156,7 +155,7 @@ def enter(data: Data, plan: Plan, train: int) -> None:
 @tempra.kernel(inline=False)
 def follow(data: Data, plan: Plan) -> None:
     """Make the traffic that of this plan, touching only the trains that differ."""
-    data, plan = toolkit.borrow((data, plan))
+    plan = toolkit.borrow(plan)
     legs, sums, trains = data.legs, data.sums, plan.trains
     differs = False
     for train in range(len(trains)):

@@ -1,4 +1,5 @@
 import ctypes
+from collections import namedtuple
 
 import numpy as np
 import pytest
@@ -26,6 +27,21 @@ def test_python_and_compiled_code_share_a_packs_memory(compile):
     replace_array(p, "table", np.zeros((3, 3), np.int64))
     p.step = 7
     assert (function(p), inner.calls, inner.mean) == (109, 2, 0.0)
+
+
+def test_a_named_tuple_with_records_is_packed():
+    def shift(data):
+        data.rows[0] = data.rows[-1]
+        data.rows[1]["size"] += data.inner.step
+        return data.rows[0]["weight"]
+
+    rows = np.array([(1, 0.5), (2, 1.5)], [("size", "i8"), ("weight", "f8")])
+    data = namedtuple("Data", "rows inner")(rows, namedtuple("Inner", "step")(5))
+    packed = toolkit.packed(data)
+    assert toolkit.compiled(shift, packed)(packed) == 1.5
+    assert packed.rows.tolist() == rows.tolist() == [(2, 1.5), (7, 1.5)]
+    with pytest.raises(TypeError, match="`rows` cannot be packed"):
+        toolkit.packed(data._replace(rows=[1, 2]))
 
 
 def test_a_frozen_pack_refuses_assignment():
