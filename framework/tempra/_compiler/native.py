@@ -27,6 +27,7 @@ class Host(Protocol):
 
     compile: bool
     compiled: bool
+    _is_compiling: bool  # stays so if the compiler is cut short
 
     def off_the_clock(self) -> contextlib.AbstractContextManager[None]: ...
 
@@ -65,9 +66,10 @@ def compiled(
         if key not in _loaded:
             if run is not None:
                 run._tell("compile")
+                run._is_compiling = True
             _loaded[key] = _obtain(function, arguments, survey, name)
     if run is not None:
-        run.compiled = True
+        run.compiled, run._is_compiling = True, False
     return _loaded[key]
 
 

@@ -90,6 +90,7 @@ class Run:
         self._memory = Memory(self.rng)
         self._spare_data: Any = None
         self._first_state: Any = None
+        self._is_compiling = False
         self._usual = configuration._usual
         self._declared = configuration.declared
         self._used_instead: dict[str, Any] = {}

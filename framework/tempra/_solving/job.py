@@ -117,14 +117,28 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
 
 
 def _offer_unpriced_start(run: Run) -> None:
-    """Stopped while it compiles, a run has priced nothing. The checker can price its start."""
-    representation = run.problem.representation
-    if run.objective is not None or run.data is None or representation is None:
+    """Stopped while it compiles, a run has priced nothing. The checker can price its start.
+
+    If that takes more than a moment uncompiled, what it needs is compiled after all, and only a
+    second Ctrl-C ends the wait.
+    """
+    if run.objective is not None or run.data is None or run.problem.representation is None:
         return
     run.compile = False
     with contextlib.suppress(KeyboardInterrupt), searching():
-        state = run.first_state() if run._first_state is None else run._first_state
-        _offer_if_feasible(run, jsonable(representation.write(run.instance, run.data, state)))
+        _offer_start(run)
+        return
+    if run._is_compiling:
+        run.compile = True
+        run.data = prepare(run.problem, run.instance)  # the attempt may have left it half-changed
+        _offer_start(run)
+
+
+def _offer_start(run: Run) -> None:
+    assert run.problem.representation is not None
+    state = run.first_state() if run._first_state is None else run._first_state
+    solution = run.problem.representation.write(run.instance, run.data, state)
+    _offer_if_feasible(run, jsonable(solution))
 
 
 def _offer_if_feasible(run: Run, solution: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+import tempra
 from tempra import toolkit
 from tempra_plugins.train_plan._model import Data, empty_plan
 from tempra_plugins.train_plan._network import Network, Route
@@ -17,6 +18,11 @@ _FRESH_ROUNDS = 3
 _MOST_ROUNDS = 60
 _MOST_LAST_TRAINS = 40
 _MOST_LINES = 100
+
+
+def halting(run: tempra.Run) -> Callable[[], bool]:
+    """When to cut a start short. One that is asked for after Ctrl-C heeds only the clock."""
+    return (lambda: run.seconds_left == 0) if run.halted else lambda: run.halted
 
 
 def timetabled(data: Data, edits: Any, plan: Plan | None = None) -> tuple[float, Plan]:

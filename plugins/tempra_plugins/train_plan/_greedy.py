@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import tempra
-from tempra_plugins.train_plan._completion import completed, paying_routes
+from tempra_plugins.train_plan._completion import completed, halting, paying_routes
 from tempra_plugins.train_plan._dispatch import Dispatcher
 from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Route
@@ -74,7 +74,7 @@ def balanced_wait(instance: TrainPlan) -> float:
 
 def _built(run: tempra.Run) -> tuple[float, State]:
     values = {parameter.name: run.params[parameter.name] for parameter in PARAMETERS}
-    cost, plan = build(run.instance, run.data, **values, halted=lambda: run.halted)
+    cost, plan = build(run.instance, run.data, **values, halted=halting(run))
     return cost, as_state(plan)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import tempra
 from tempra_plugins.train_plan import _greedy
-from tempra_plugins.train_plan._completion import completed, paying_routes, timetabled
+from tempra_plugins.train_plan._completion import completed, halting, paying_routes, timetabled
 from tempra_plugins.train_plan._lines import line_trains
 from tempra_plugins.train_plan._model import Data, empty_plan
 from tempra_plugins.train_plan._plans import Plan, State, as_state
@@ -50,7 +50,7 @@ def quick_start(instance: TrainPlan, data: Data, rng: Any) -> State:
 
 def best_start(run: tempra.Run) -> State:
     lowest, best = math.inf, empty_plan(run.data)
-    for start in _starts(run.instance, run.data, lambda: run.halted):
+    for start in _starts(run.instance, run.data, halting(run)):
         cost, plan = _trimmed(run.data, start)
         if cost < lowest:
             lowest, best = cost, plan

@@ -1,12 +1,15 @@
 import gc
+import itertools
 import signal
 import sys
 import threading
 
+import numpy as np
 import pytest
 
 import tempra
 from framework.toys import BEST_VALUE, course, displacement, knapsack, sorting
+from tempra import toolkit
 from tempra._compiler import native
 from tempra._engine import stops
 from tempra._engine.interrupt import catching_ctrl_c
@@ -56,6 +59,36 @@ def test_ctrl_c_while_compiling_gives_the_first_state(monkeypatch, algorithm):
         result = tempra.solve("weighted-tardiness", None, algorithm, time=600)
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
     assert (result.objective, result.solution) == (first.objective, first.solution)
+
+
+def test_ctrl_c_while_a_slow_start_compiles_has_it_compiled_after_all(monkeypatch):
+    def slow_uncompiled(state):
+        state[0] = 99  # half done, when the press is repeated by force
+        raise KeyboardInterrupt
+
+    def obtain(*arguments):
+        if next(compilations) == 0:
+            raise KeyboardInterrupt
+        return np.ndarray.sort
+
+    def start(instance, data, rng):
+        toolkit.compiled(slow_uncompiled, data)(data)
+        return data
+
+    compilations = itertools.count()
+    monkeypatch.setattr(native, "_loaded", {})
+    monkeypatch.setattr(native, "_obtain", obtain)
+    problem = tempra.Problem(
+        "slow-start",
+        tempra.Instance,
+        tempra.permutation(3),
+        lambda data, order: int(order[0]),
+        prepare=lambda instance: np.array([2, 0, 1]),
+        start=start,
+    )
+    with pytest.warns(UserWarning, match="Ctrl-C"):
+        result = tempra.solve(problem, {}, "sa", time=600)
+    assert (result.status, result.stop_reason, result.objective) == ("feasible", "interrupted", 0)
 
 
 def test_ctrl_c_that_lands_in_a_callback_prints_no_traceback(monkeypatch):
