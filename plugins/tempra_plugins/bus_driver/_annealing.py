@@ -99,7 +99,7 @@ class Annealer:
     def anneal(
         self, moves: int, aim: int | None, *, thrifty: bool, heat: float = 20, focus: float = 0.2
     ) -> Iterator[int]:
-        """Aim at this many drivers and, if `thrifty`, at little overtime. Yields the moves made."""
+        """Aim at this many drivers and, if `thrifty`, at a low cost. Yields the moves made."""
         per_driver = self._run.data.prices.per_driver if aim else 0
         per_stage = moves // _STAGES + 1
         for stage in range(_STAGES + _MENDING_STAGES):
@@ -108,7 +108,7 @@ class Annealer:
             prices = _model.Prices(
                 aim=aim or 0,
                 per_driver=per_driver,
-                per_overtime=2 if thrifty else 0,
+                per_surcharge=self._data.table.rules.unit if thrifty else 0,
                 per_excess=per_excess,
                 per_illegal=0,
                 per_miscount=100 * per_excess,

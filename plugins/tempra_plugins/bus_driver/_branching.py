@@ -121,7 +121,7 @@ class Tree:
 
     @property
     def bound(self) -> float:
-        """On the overtime of any schedule with these drivers that is under the cutoff."""
+        """On the surcharge of any schedule with these drivers that is under the cutoff."""
         return min([self._unsettled, *(node.bound for node in self._open)])
 
     def search(self, cutoff: Cutoff, report: Callable[[list[list[int]]], None]) -> Iterator[int]:

@@ -51,8 +51,8 @@ def without_overcover(table: at.Timetable, cover: list[list[int]]) -> list[list[
     def burden(duty: list[int]) -> int:
         if not duty:
             return -at.NEVER
-        excess, overtime, _, _ = at.assess(table, duty, 0, len(duty))
-        return 1000 * excess + overtime
+        excess, surcharge, _, _ = at.assess(table, duty, 0, len(duty))
+        return 1000 * excess + surcharge
 
     for piece, sharing in holders.items():
         if not sharing:

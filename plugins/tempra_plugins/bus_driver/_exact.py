@@ -37,27 +37,31 @@ class _Search:
         run.metrics["driver_bound"] = self._fewest
 
     def _best(self) -> tuple[float, float]:
-        """The best schedule's drivers and overtime."""
+        """The best schedule's drivers and surcharge."""
         if self._run.objective is None:
             return math.inf, math.inf
         value = int(self._run.objective)
         drivers = value // self._run.instance.driver_weight
-        return drivers, (value - at.value_of(self._table.rules, drivers, 0)) // 2
+        return drivers, (
+            value - at.value_of(self._table.rules, drivers, 0)
+        ) // self._table.rules.unit
 
     def _best_duties(self) -> list[list[int]]:
         return at.duties_of(self._run.instance, self._table, self._run.solution())
 
     def _cutoff(self, drivers: int | None = None) -> float:
-        """The overtime from which these drivers, by default the fewest, gain nothing."""
+        """The surcharge from which these drivers, by default the fewest, gain nothing."""
         drivers = self._fewest if drivers is None else drivers
-        best_drivers, overtime = self._best()
+        best_drivers, surcharge = self._best()
         if drivers > min(best_drivers, most_drivers(self._table)):
             return 0
-        return overtime if drivers == best_drivers else drivers * at.most_overtime(self._table) + 1
+        return (
+            surcharge if drivers == best_drivers else drivers * at.most_surcharge(self._table) + 1
+        )
 
-    def _report_bound(self, overtime: float) -> None:
+    def _report_bound(self, surcharge: float) -> None:
         self._run.metrics["driver_bound"] = self._fewest
-        self._run.prove(least_value(self._table, self._fewest, int(min(overtime, self._cutoff()))))
+        self._run.prove(least_value(self._table, self._fewest, int(min(surcharge, self._cutoff()))))
 
     def _prove(self) -> Iterator[int]:
         """Settle each number of drivers in turn, from the lower bound up."""
@@ -134,13 +138,13 @@ class _Search:
         old, kept = duties[:taken], duties[taken:]
         assessed = duties if self._table.rules.counts_kinds else old
         facts = [at.assess(self._table, duty, 0, len(duty)) for duty in assessed]
-        overtime = int(sum(fact.overtime for fact in facts[:taken]))
+        surcharge = int(sum(fact.surcharge for fact in facts[:taken]))
         chosen, kinds = np.sort(np.concatenate(old)), [fact.kind for fact in facts[taken:]]
         relaxation = Relaxation(run, at.part_of(self._table, chosen, kinds))
         relaxation.add([np.searchsorted(chosen, duty).tolist() for duty in old])
-        yield from relaxation.solve(len(old), (), [relaxation.centre], lambda: overtime)
-        yield from dive(relaxation, lambda drivers: overtime * (drivers == len(old)), run.rng)
-        if relaxation.bound < overtime:
+        yield from relaxation.solve(len(old), (), [relaxation.centre], lambda: surcharge)
+        yield from dive(relaxation, lambda drivers: surcharge * (drivers == len(old)), run.rng)
+        if relaxation.bound < surcharge:
             new = [chosen[duty].tolist() for duty in rounded(relaxation.master)]
             self._reporter.offer(kept + new)
 

@@ -11,11 +11,11 @@ from tempra_plugins.bus_driver._timetable import KINDS, Timetable, assess
 ENTRY = np.dtype(
     [
         ("drivers", np.int64),
-        ("overtime", np.int64),
+        ("surcharge", np.int64),
         ("excess", np.int64),
         ("illegal", np.int64),
         ("parts", np.int64),  # after cutting
-        ("parts_overtime", np.int64),
+        ("parts_surcharge", np.int64),
         ("beyond_repair", np.int64),  # illegal even after cutting
         ("of_kind", np.int64, KINDS),
     ]
@@ -25,11 +25,11 @@ ENTRY = np.dtype(
 @tempra.kernel
 def _add(total: Any, entry: Any, sign: int) -> None:
     total["drivers"] += sign * entry["drivers"]
-    total["overtime"] += sign * entry["overtime"]
+    total["surcharge"] += sign * entry["surcharge"]
     total["excess"] += sign * entry["excess"]
     total["illegal"] += sign * entry["illegal"]
     total["parts"] += sign * entry["parts"]
-    total["parts_overtime"] += sign * entry["parts_overtime"]
+    total["parts_surcharge"] += sign * entry["parts_surcharge"]
     total["beyond_repair"] += sign * entry["beyond_repair"]
     totals, counts = total["of_kind"], entry["of_kind"]
     for kind in range(KINDS):
@@ -38,8 +38,8 @@ def _add(total: Any, entry: Any, sign: int) -> None:
 
 @tempra.kernel
 def clear(entry: Any) -> None:
-    entry["drivers"] = entry["overtime"] = entry["excess"] = entry["illegal"] = 0
-    entry["parts"] = entry["parts_overtime"] = entry["beyond_repair"] = 0
+    entry["drivers"] = entry["surcharge"] = entry["excess"] = entry["illegal"] = 0
+    entry["parts"] = entry["parts_surcharge"] = entry["beyond_repair"] = 0
     counts = entry["of_kind"]
     for kind in range(KINDS):
         counts[kind] = 0
@@ -49,11 +49,11 @@ def clear(entry: Any) -> None:
 def book(table: Timetable, ledger: Any, duty: Any, count: int) -> None:
     """Enter a duty in the ledger, where its entry is empty."""
     entry = ledger[duty[0]]
-    excess, overtime, kind, cut = assess(table, duty, at.ZERO, count)
+    excess, surcharge, kind, cut = assess(table, duty, at.ZERO, count)
     entry["drivers"] = entry["of_kind"][kind] = 1
-    entry["overtime"], entry["excess"] = overtime, excess
+    entry["surcharge"], entry["excess"] = surcharge, excess
     if excess == 0:
-        entry["parts"], entry["parts_overtime"] = 1, overtime
+        entry["parts"], entry["parts_surcharge"] = 1, surcharge
     else:
         entry["illegal"], entry["beyond_repair"] = 1, int(table.rules.counts_kinds)
         begin = at.ZERO
@@ -62,7 +62,7 @@ def book(table: Timetable, ledger: Any, duty: Any, count: int) -> None:
                 cut = assess(table, duty, begin, count).cut
             part = assess(table, duty, begin, cut)
             entry["parts"] += 1
-            entry["parts_overtime"] += part.overtime
+            entry["parts_surcharge"] += part.surcharge
             entry["beyond_repair"] = min(part.excess, 1)
             begin = cut
     _add(ledger[-1], entry, 1)

@@ -29,7 +29,7 @@ class Links(NamedTuple):
 class Prices(NamedTuple):
     aim: int  # the bound on the drivers: going below it can only break rules
     per_driver: int
-    per_overtime: int
+    per_surcharge: int
     per_excess: int
     per_illegal: int
     per_miscount: int
@@ -45,11 +45,11 @@ class Data(NamedTuple):
 def prepare(instance: BusDriver) -> Data:
     table = at.timetable(instance)
     count = len(table.pieces)
-    per_driver = 4 * max(instance.longest_time, 60)
+    per_driver = 4 * max(instance.longest_time, 60) + 2 * instance.change_cost
     prices = Prices(
         aim=fewest_drivers(table),
         per_driver=per_driver,
-        per_overtime=2,
+        per_surcharge=table.rules.unit,
         per_excess=40,
         per_illegal=50,
         per_miscount=2 * per_driver,
@@ -73,9 +73,9 @@ def miscount(rules: Rules, kind: int, count: int) -> int:
 
 
 @tempra.kernel
-def duty_price(prices: Prices, excess: int, overtime: int) -> int:
+def duty_price(prices: Prices, excess: int, surcharge: int) -> int:
     penalty = prices.per_illegal + prices.per_excess * excess if excess > 0 else 0
-    return prices.per_overtime * overtime + penalty
+    return prices.per_surcharge * surcharge + penalty
 
 
 @tempra.kernel
@@ -111,7 +111,7 @@ def objective(data: Data, state: Any) -> float:
             faults += miscount(rules, kind, total["of_kind"][kind])
     if faults:
         return tempra.INFEASIBLE
-    return float(at.value_of(rules, total["parts"], total["parts_overtime"]))
+    return float(at.value_of(rules, total["parts"], total["parts_surcharge"]))
 
 
 @tempra.kernel(inline=False)
@@ -123,10 +123,10 @@ def guide(data: Data, state: Any) -> float:
         for piece in range(len(links.duty)):
             if links.duty[piece] == piece:
                 count = _gather(links, piece, row)
-                excess, overtime, kind, _ = assess(data.table, row, at.ZERO, count)
+                excess, surcharge, kind, _ = assess(data.table, row, at.ZERO, count)
                 if excess >= at.NEVER:
                     return tempra.INFEASIBLE
-                total_of_duties += duty_price(prices, excess, overtime)
+                total_of_duties += duty_price(prices, excess, surcharge)
                 drivers += 1
                 of_kind += kind == wanted
         total += prices.per_miscount * miscount(data.table.rules, wanted, of_kind)

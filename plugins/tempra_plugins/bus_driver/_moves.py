@@ -128,13 +128,13 @@ def delta(data: Data, state: Any, move: Move) -> float:
         old = move[side]
         if old != NONE:
             drivers -= 1
-            change -= _model.duty_price(prices, ledger["excess"][old], ledger["overtime"][old])
+            change -= _model.duty_price(prices, ledger["excess"][old], ledger["surcharge"][old])
         if scratch[side, -1]:
-            excess, overtime, kind, _ = assess(table, scratch[side], ZERO, scratch[side, -1])
+            excess, surcharge, kind, _ = assess(table, scratch[side], ZERO, scratch[side, -1])
             if excess >= NEVER:
                 return tempra.INFEASIBLE
             drivers += 1
-            change += _model.duty_price(prices, excess, overtime)
+            change += _model.duty_price(prices, excess, surcharge)
             kind_0, kind_1 = kind_1, kind
     change += _model.drivers_price(prices, drivers)
     change -= _model.drivers_price(prices, total["drivers"])

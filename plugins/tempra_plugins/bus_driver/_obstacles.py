@@ -56,7 +56,7 @@ def most_drivers(table: at.Timetable) -> int:
 def refuse_stranded_pieces(run: tempra.Run) -> None:
     """Price with a reward on the pieces not yet seen in a duty, until no duty holds another."""
     table = run.data.table
-    pricer, reward = Pricer(run, table), at.most_overtime(table) + 1.0
+    pricer, reward = Pricer(run, table), at.most_surcharge(table) + 1.0
     is_barred = np.array(table.rules.most_of_kind) == 0
     barred = np.where(is_barred, -reward * (len(table.pieces) + 1), 0.0)
     unseen = np.ones(len(table.pieces), bool)
@@ -65,6 +65,8 @@ def refuse_stranded_pieces(run: tempra.Run) -> None:
             unseen[priced.duties[priced.duties != at.NONE]] = False
         elif priced.floor.min() > -0.5:
             reason = "every way to work it breaks a rule on working time or duty types"
+            if run.instance.depots or run.instance.return_to_start:
+                reason += ", or leaves its driver no way home within the working time"
             _refuse(run.instance, table, unseen, reason)
         elif not pricer.widen():
             return

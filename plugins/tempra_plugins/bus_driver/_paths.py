@@ -1,8 +1,9 @@
 """The cheapest duty from each first piece at given dual prices: a shortest path with resources.
 
-With the first piece fixed, the working time and the cost depend on the last piece alone. A backward
-pass that ignores driving and spells bounds every completion. A greedy walk along those bounds is
-often a proof already; where it is not, labels pruned by the bounds and by dominance settle it.
+With the first piece fixed, the working time depends on the last piece alone. A backward pass that
+ignores driving and spells, and takes all of the unpaid break as had, bounds every completion. A
+greedy walk along those bounds is often a proof already; where it is not, labels pruned by the
+bounds and by dominance settle it.
 """
 
 from typing import Any, NamedTuple
@@ -29,12 +30,15 @@ COMPLETION = np.dtype(
     ]
 )
 OUTCOME = np.dtype(
-    [("found", np.float64), ("floor", np.float64), ("overtime", np.int64), ("kind", np.int64)]
+    [("found", np.float64), ("floor", np.float64), ("surcharge", np.int64), ("kind", np.int64)]
 )
 NODE = np.dtype([("dual", np.float64), ("labels", np.int64)])
 LABEL = np.dtype(
     [("value", np.float64)]
-    + [(field, np.int64) for field in ("driving", "unbroken", "spells", "split", "parent")]
+    + [
+        (field, np.int64)
+        for field in ("driving", "unbroken", "spells", "unpaid", "split", "parent")
+    ]
 )
 
 
@@ -63,16 +67,21 @@ def _allowed(graph: Graph, before: int, after: int) -> bool:
 
 
 @tempra.kernel
-def _closing(graph: Graph, first: int, last: int, split: int) -> float:
+def _closing(graph: Graph, first: int, last: int, split: int, unpaid: int) -> float:
     """What it costs to end the duty here."""
     pieces, rules = graph.table.pieces, graph.table.rules
-    span = pieces["end"][last] - pieces["start"][first]
+    span = at.span_of(graph.table, first, last)
     kind, longest = pieces["kind"][first], rules.max_span
     if split and at.is_middle(pieces, first, last):
         kind, longest = at.MIDDLE, rules.middle_span
     if span > longest or span < rules.min_span or graph.ties["forced_next"][last] >= 0:
         return np.inf
-    return max(0, span - rules.normal_span) - graph.kind_duals[kind]
+    return at.overtime_surcharge(rules, span - unpaid) - graph.kind_duals[kind]
+
+
+@tempra.kernel
+def _toll(table: Timetable, before: int, after: int) -> int:
+    return 0 if table.pieces["aboard"][before] == after else table.rules.per_change
 
 
 @tempra.kernel
@@ -104,12 +113,16 @@ def _least_from(graph: Graph, piece: int, after: int, later: int) -> float:
 @tempra.kernel(inline=False)
 def _bound_completions(graph: Graph, first: int, split: int) -> int:
     pieces, completions = graph.table.pieces, graph.completions
-    reach, work = pieces["reach"][first], 0
+    reach, work, rules = pieces["reach"][first], 0, graph.table.rules
     completions["least"][0, reach] = completions["least"][1, reach] = np.inf
     piece = reach - 1
     while piece >= first:
-        best = _closing(graph, first, piece, split)
+        best = _closing(graph, first, piece, split, rules.unpaid_break)
         after, high, later = _successors(graph, first, piece, split)
+        aboard = pieces["aboard"][piece]
+        if rules.per_change and after <= aboard < high and _allowed(graph, piece, aboard):
+            best = min(best, completions["onward"][int(aboard >= later), aboard])
+        best -= rules.per_change  # which every other way on has to pay
         while after < high and _least_from(graph, piece, after, later) < best:
             layer = int(after >= later)
             way = completions[layer, after]
@@ -120,7 +133,7 @@ def _bound_completions(graph: Graph, first: int, split: int) -> int:
                 best, is_settled = way["least"], True
             after = (high if layer else later) if is_settled else after + 1
             work += 1
-        best -= graph.nodes["dual"][piece]
+        best += rules.per_change - graph.nodes["dual"][piece]
         here, beyond = completions[split, piece], completions[split, piece + 1]
         least, cheapest = beyond["least"], beyond["cheapest"]
         if best < least and graph.ties["forced_before"][piece] == NONE:
@@ -136,13 +149,13 @@ def _walk(graph: Graph, first: int) -> tuple[float, int]:
     """The value and length of the duty that always takes the most promising legal step."""
     table, completions, path = graph.table, graph.completions, graph.paths[first]
     driving = unbroken = table.pieces["end"][first] - table.pieces["start"][first]
-    spells, split, piece = 1, 0, first
+    spells, split, unpaid, piece = 1, 0, at.ZERO, first
     value, best, length, best_length = 0.0, np.inf, 0, 0
     while piece != NONE:
         path[length] = piece
         length += 1
         value -= graph.nodes["dual"][piece]
-        closed = value + _closing(graph, first, piece, split)
+        closed = value + _closing(graph, first, piece, split, unpaid)
         if closed < best:
             best, best_length = closed, length
         chosen, promise = NONE, best - value - TOLERANCE / 8
@@ -150,11 +163,13 @@ def _walk(graph: Graph, first: int) -> tuple[float, int]:
         for after in range(low, high):
             if _least_from(graph, piece, after, later) >= promise:
                 break
-            onward = completions["onward"][int(after >= later), after]
+            onward = completions["onward"][int(after >= later), after] + _toll(table, piece, after)
             fits = at.extended(table, piece, after, driving, unbroken, spells)[0]
             if onward < promise and fits and _allowed(graph, piece, after):
                 chosen, promise = after, onward
         if chosen != NONE:
+            value += _toll(table, piece, chosen)
+            unpaid = at.unpaid_after(table, piece, chosen, unpaid)
             _, driving, unbroken, spells = at.extended(
                 table, piece, chosen, driving, unbroken, spells
             )
@@ -167,6 +182,7 @@ def _dominates(rules: Rules, one: Any, other: Any) -> bool:
     return (
         one["value"] <= other["value"]
         and one["split"] == other["split"]
+        and one["unpaid"] >= other["unpaid"]
         and (one["driving"] <= other["driving"] or rules.max_driving == at.NEVER)
         and (one["unbroken"] <= other["unbroken"] or rules.max_unbroken == at.NEVER)
         and (one["spells"] <= other["spells"] or rules.max_spells == at.NEVER)
@@ -212,6 +228,7 @@ def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float,
     new = labels[-1, 0]
     new["driving"] = new["unbroken"] = table.pieces["end"][first] - table.pieces["start"][first]
     new["value"], new["spells"], new["split"], new["parent"] = -nodes["dual"][first], 1, 0, NONE
+    new["unpaid"] = 0
     _keep(graph, first, new)
     best, floor, work, may_split = NONE, np.inf, 0, int(_may_split(table, first))
     for piece in range(first, reach):
@@ -220,8 +237,9 @@ def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float,
                 floor = completions["onward"][0, first]
                 break
             label = labels[piece, slot]
-            value, split = label["value"], label["split"]
-            closed, link = value + _closing(graph, first, piece, split), piece * width + slot
+            value, split, unpaid = label["value"], label["split"], label["unpaid"]
+            closed = value + _closing(graph, first, piece, split, unpaid)
+            link = piece * width + slot
             if closed < ceiling:
                 ceiling, best = closed, link
             room = ceiling - value - TOLERANCE / 8
@@ -230,14 +248,17 @@ def _label(graph: Graph, first: int, ceiling: float) -> tuple[float, int, float,
                 if _least_from(graph, piece, after, later) >= room:
                     break
                 work, layer = work + 1, int(after >= later)
-                if completions["onward"][layer, after] >= room or not _allowed(graph, piece, after):
+                toll = _toll(table, piece, after)
+                may_pay = completions["onward"][layer, after] + toll < room
+                if not (may_pay and _allowed(graph, piece, after)):
                     continue
                 fits, new["driving"], new["unbroken"], new["spells"] = at.extended(
                     table, piece, after, label["driving"], label["unbroken"], label["spells"]
                 )
                 if fits:
                     dual = nodes["dual"][after]
-                    new["value"], new["split"], new["parent"] = value - dual, layer, link
+                    new["value"], new["split"], new["parent"] = value + toll - dual, layer, link
+                    new["unpaid"] = at.unpaid_after(table, piece, after, unpaid)
                     lost = _keep(graph, after, new)
                     onward = min(
                         completions["onward"][0, after], completions["onward"][may_split, after]
@@ -276,7 +297,7 @@ def price_from(owned: Graph, firsts: Any, ceiling: float, spreads: bool) -> tupl
             path = graph.paths[first]
             for position in range(length, len(path)):
                 path[position] = NONE
-            _, outcome["overtime"], outcome["kind"], _ = at.assess(
+            _, outcome["surcharge"], outcome["kind"], _ = at.assess(
                 graph.table, path, at.ZERO, length
             )
             for position in range(length if spreads else 0):

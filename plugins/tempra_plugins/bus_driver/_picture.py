@@ -3,8 +3,8 @@
 from typing import Any
 
 from tempra import toolkit
-from tempra_plugins.bus_driver._check import shifts
 from tempra_plugins.bus_driver._schema import BusDriver
+from tempra_plugins.bus_driver._shifts import shifts
 from tempra_plugins.bus_driver._times import clock
 
 

@@ -60,17 +60,17 @@ def _is_contained(table: Timetable, duty: Any, length: int, trial: Any) -> bool:
 @tempra.kernel(inline=False)
 def _record(table: Timetable, stack: _Stack, length: int, listed: Duties, index: int) -> bool:
     """Fill a place in the list from the duty on the stack, if that is legal."""
-    duty, pieces = stack.duty, table.pieces
-    excess, overtime, kind, _ = at.assess(table, duty, at.ZERO, length)
+    duty = stack.duty
+    excess, surcharge, kind, _ = at.assess(table, duty, at.ZERO, length)
     if excess or table.rules.most_of_kind[kind] == 0:
         return False
     row, facts, used = listed.pieces[index], listed.facts[index], stack.used[length - 1]
     driving, normal = used["driving"], table.rules.normal_span
     for position in range(len(row)):
         row[position] = duty[position] if position < length else NONE
-    facts["cost"] = normal + 2 * overtime - driving
+    facts["cost"] = normal + table.rules.unit * surcharge - driving
     facts["kind"], facts["spells"] = kind, used["spells"]
-    paid = max(normal, pieces["end"][duty[length - 1]] - pieces["start"][duty[0]])
+    paid = max(normal, at.span_of(table, duty[0], duty[length - 1]))
     is_contained = _is_contained(table, duty, length, stack.trial)
     facts["rank"] = 0 if is_contained else 1 + _TOP_RANK * driving // paid
     return True
@@ -192,8 +192,8 @@ def joined(table: Timetable, pool: Pool, more: list[list[int]]) -> Duties:
     facts = np.zeros(len(more), _FACTS)
     lengths = table.pieces["end"] - table.pieces["start"]
     for fact, duty in zip(facts, more, strict=True):
-        _, overtime, fact["kind"], _ = at.assess(table, duty, 0, len(duty))
-        fact["cost"] = table.rules.normal_span + 2 * overtime - lengths[duty].sum()
+        _, surcharge, fact["kind"], _ = at.assess(table, duty, 0, len(duty))
+        fact["cost"] = table.rules.normal_span + table.rules.unit * surcharge - lengths[duty].sum()
         fact["spells"] = 1 + (table.pieces["aboard"][duty[:-1]] != duty[1:]).sum()
     rows = at.padded(more, table.rules.most_in_duty)
     return _distinct(_together([pool.duties, Duties(rows, facts)]))

@@ -24,12 +24,12 @@ class Priced(NamedTuple):
     found: Any
     floor: Any
     duties: Any
-    overtime: Any
+    surcharge: Any
     kinds: Any
 
 
 class Pricer:
-    """A duty's value is its overtime, less the duals of its pieces and of its type."""
+    """A duty's value is its surcharge, less the duals of its pieces and of its type."""
 
     def __init__(self, run: tempra.Run, table: Timetable) -> None:
         count = len(table.pieces)
@@ -111,4 +111,4 @@ class Pricer:
         found, floor = outcomes["found"].copy(), outcomes["floor"].copy()
         pays = found < ceiling - TOLERANCE
         duties = graph.paths[pays].astype(np.int32)
-        return Priced(found, floor, duties, outcomes["overtime"][pays], outcomes["kind"][pays])
+        return Priced(found, floor, duties, outcomes["surcharge"][pays], outcomes["kind"][pays])

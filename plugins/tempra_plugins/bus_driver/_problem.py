@@ -35,6 +35,6 @@ PROBLEM = tempra.Problem(
     generator_parameters=_generator.PARAMETERS,
     readers=(read_gtfs, read_task_list, read_shift_table),
     table=_run_sheets.rows,
-    writers={".zip": _run_sheets.zipped},
+    writers={".zip": _run_sheets.zipped, ".html": _run_sheets.page},
     picture=picture,
 )

@@ -40,7 +40,7 @@ class _Point(NamedTuple):
 
 
 class Relaxation:
-    """After `solve`, `bound` is the least overtime with these drivers and decisions."""
+    """After `solve`, `bound` is the least surcharge with these drivers and decisions."""
 
     def __init__(self, run: tempra.Run, table: at.Timetable) -> None:
         self._run, self._table = run, table
@@ -48,7 +48,7 @@ class Relaxation:
         self.master = Master(run, self._table, covering=False)
         self._count = count = self.master.pieces
         # The duals that prove the peak bound are a good first guess.
-        price = 2 * max(at.most_overtime(self._table), 10)
+        price = 2 * max(at.most_surcharge(self._table), 10)
         self.centre = np.zeros(self.master.rows)
         self.centre[:count] = price * peak_pieces(table)
         self.centre[count] = -price
@@ -63,8 +63,10 @@ class Relaxation:
         return bool(np.abs(self.master.slack).max() < IN_USE)
 
     def add(self, duties: Sequence[Sequence[int]]) -> None:
-        _, overtime, kinds, _ = np.transpose([at.assess(self._table, d, 0, len(d)) for d in duties])
-        self.master.add(at.padded(duties, self.master.duties.shape[1]), overtime, kinds, overtime)
+        _, surcharge, kinds, _ = np.transpose(
+            [at.assess(self._table, d, 0, len(d)) for d in duties]
+        )
+        self.master.add(at.padded(duties, self.master.duties.shape[1]), surcharge, kinds, surcharge)
 
     def _restrict(self, drivers: int, decisions: Sequence[Decision]) -> None:
         self.drivers, self.bound = drivers, 0.0
@@ -107,12 +109,12 @@ class Relaxation:
             master.drop_dearest(0.0, _COLUMNS_PER_PIECE * self._count // 2)
         firsts = priced.duties[:, 0].astype(np.int64)
         best = np.argsort(priced.found[firsts], kind="stable")[: 1 + self.drivers // 8]
-        batches = [(priced.duties[best], priced.overtime[best], priced.kinds[best])]
+        batches = [(priced.duties[best], priced.surcharge[best], priced.kinds[best])]
         if spread := self._price(duals, self._run.rng.permutation(firsts)):
-            batches.append((spread.duties, spread.overtime, spread.kinds))
-        duties, overtime, kinds = (np.concatenate(parts) for parts in zip(*batches, strict=True))
+            batches.append((spread.duties, spread.surcharge, spread.kinds))
+        duties, surcharge, kinds = (np.concatenate(parts) for parts in zip(*batches, strict=True))
         new = np.unique(duties, axis=0, return_index=True)[1]
-        master.add(duties[new], overtime[new], kinds[new], overtime[new])
+        master.add(duties[new], surcharge[new], kinds[new], surcharge[new])
 
     def _confine(self, centre: _Point, box: float) -> None:
         widths = box * np.r_[np.ones(self._count), np.full(1 + at.KINDS, _COUNTS_BOX)]

@@ -1,36 +1,87 @@
-"""What each driver does, as rows."""
+"""What each driver does: as a row per piece, and as a page to post with a line per activity."""
 
+import html
 import io
 import itertools
 import zipfile
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from tempra import toolkit
-from tempra_plugins.bus_driver._check import shifts
-from tempra_plugins.bus_driver._schema import BusDriver
+from tempra_plugins.bus_driver._schema import EMPTY_RUN, BusDriver
+from tempra_plugins.bus_driver._shifts import Gap, Shift, shifts
 from tempra_plugins.bus_driver._times import clock
+
+_STYLE = """
+body { font: 11pt sans-serif; margin: 2em }
+section { break-inside: avoid; margin-bottom: 2em }
+h2, p { margin: 0.2em 0 }
+table { border-collapse: collapse; width: 100% }
+th, td { border-bottom: 1px solid #bbb; padding: 0.2em 0.6em; text-align: left }
+tr.other { background: #eee; font-style: italic }
+"""
+
+
+class _Activity(NamedTuple):
+    start: int
+    end: int
+    activity: str
+    origin: str | None = None
+    to: str | None = None
+    route: str | None = None
+    vehicle: str | None = None
+    piece: str | None = None
+
+
+def _stop_names(instance: BusDriver) -> dict[str | None, str]:
+    ends = (end for p in instance.pieces for end in ((p.origin, p.from_name), (p.to, p.to_name)))
+    return {place: name for place, name in ends if place and name}
+
+
+def _ends(shift: Shift) -> tuple[str | None, str | None]:
+    """Where the driver signs on and off."""
+    home = shift.home.place if shift.home else None
+    return home or shift.pieces[0].origin, home or shift.pieces[-1].to
+
+
+def _travel(gap: Gap) -> int | None:
+    rest = gap.rest
+    return rest.arriving + rest.leaving if rest and rest.place else gap.travel
 
 
 def rows(instance: BusDriver, solution: Any) -> list[dict[str, Any]]:
     """A row per piece, by driver and then by time."""
-    return [
-        {
-            "driver": number,
-            "type": shift.type,
-            "sign_on": clock(shift.sign_on),
-            "sign_off": clock(shift.sign_off),
-            "piece": piece.id,
-            "vehicle": piece.vehicle,
-            "from": piece.origin,
-            "start": clock(piece.start),
-            "to": piece.to,
-            "end": clock(piece.end),
-            "gap_after": gap,
-            "break_after": "yes" if gap is not None and gap >= instance.break_time else "",
-        }
-        for number, shift in enumerate(shifts(instance, solution), 1)
-        for piece, gap in zip(shift.pieces, [*shift.gaps, None], strict=True)
-    ]
+    names, table = _stop_names(instance), []
+    for number, shift in enumerate(shifts(instance, solution), 1):
+        on, off = (names.get(place, place) for place in _ends(shift))
+        _, way_back, way_out = shift.home or (None, None, None)
+        for piece, gap in itertools.zip_longest(shift.pieces, shift.gaps):
+            rest = gap.rest if gap else None
+            row = {
+                "driver": number,
+                "type": shift.type,
+                "sign_on": clock(shift.sign_on),
+                "sign_off": clock(shift.sign_off),
+                "piece": piece.id,
+                "vehicle": piece.vehicle,
+                "from": piece.origin,
+                "start": clock(piece.start),
+                "to": piece.to,
+                "end": clock(piece.end),
+                "gap_after": gap.minutes if gap else None,
+                "break_after": "yes" if rest else "",
+                "route": piece.route,
+                "from_name": piece.from_name,
+                "to_name": piece.to_name,
+                "sign_on_at": on,
+                "sign_off_at": off,
+                "travel_before": way_out if piece is shift.pieces[0] else None,
+                "travel_after": _travel(gap) if gap else way_back,
+                "break_minutes": gap.break_minutes if rest else None,
+                "break_at": names.get(rest.place, rest.place) if rest else None,
+            }
+            table.append(row)
+    return table
 
 
 def zipped(instance: BusDriver, solution: Any) -> bytes:
@@ -42,3 +93,63 @@ def zipped(instance: BusDriver, solution: Any) -> bytes:
         for driver, sheet in itertools.groupby(rows(instance, solution), lambda r: r["driver"]):
             archive.writestr(f"driver-{driver:0{digits}}.csv", toolkit.csv_text(sheet))
     return buffer.getvalue()
+
+
+def _during(gap: Gap) -> Iterator[_Activity]:
+    (start, origin), (end, to) = (
+        (gap.before.end, gap.before.to),
+        (gap.after.start, gap.after.origin),
+    )
+    moving = EMPTY_RUN if gap.stays_aboard and origin != to else "travel"
+    if gap.rest and gap.rest.place:
+        place, arriving, leaving = gap.rest
+        yield _Activity(start, start + arriving, moving, origin, place)
+        yield _Activity(start + arriving, end - leaving, "break", place)
+        yield _Activity(end - leaving, end, moving, place, to)
+        return
+    arrival = end if gap.travel is None else min(end, start + gap.travel)
+    if gap.rest and arrival > start:
+        yield _Activity(start, end, f"break, with {arrival - start} min of {moving}", origin, to)
+    elif gap.rest:
+        yield _Activity(start, end, "break", origin)
+    else:
+        yield _Activity(start, arrival, moving, origin, to)
+
+
+def _activities(instance: BusDriver, shift: Shift) -> Iterator[_Activity]:
+    """Waits are left out, and so is what takes no time, except for signing."""
+    first, last, (on, off) = shift.pieces[0], shift.pieces[-1], _ends(shift)
+    signed_on, home = shift.sign_on + instance.sign_on, shift.sign_off - instance.sign_off
+    day = [_Activity(signed_on, first.start, "travel", on, first.origin)]
+    for p, gap in itertools.zip_longest(shift.pieces, shift.gaps):
+        day.append(_Activity(p.start, p.end, "drive", p.origin, p.to, p.route, p.vehicle, p.id))
+        day.extend(_during(gap) if gap else [_Activity(last.end, home, "travel", last.to, off)])
+    yield _Activity(shift.sign_on, signed_on, "sign on", on)
+    yield from (activity for activity in day if activity.end > activity.start)
+    yield _Activity(home, shift.sign_off, "sign off", off)
+
+
+def page(instance: BusDriver, solution: Any) -> str:
+    """All run sheets as HTML, to print."""
+    names = _stop_names(instance)
+    headers = ("start", "end", "", "route", "from", "to", "vehicle", "piece")
+    lines = [
+        f'<!DOCTYPE html><meta charset="utf-8"><title>Run sheets</title><style>{_STYLE}</style>'
+    ]
+    for number, shift in enumerate(shifts(instance, solution) if solution else (), 1):
+        driving = sum(piece.end - piece.start for piece in shift.pieces)
+        unpaid = f", {clock(shift.unpaid)} unpaid" if shift.unpaid else ""
+        lines += [
+            f"<section><h2>Driver {number}: {shift.type} duty</h2>",
+            f"<p>{clock(shift.sign_on)} to {clock(shift.sign_off)}: {clock(shift.working_time)} "
+            f"at work, {clock(driving)} driving{unpaid}</p>",
+            f"<table><tr>{''.join(f'<th>{header}</th>' for header in headers)}</tr>",
+        ]
+        for line in _activities(instance, shift):
+            places = (names.get(place, place) for place in (line.origin, line.to))
+            times = clock(line.start), clock(line.end)
+            cells = *times, line.activity, line.route, *places, line.vehicle, line.piece
+            text = "".join(f"<td>{html.escape(cell or '')}</td>" for cell in cells)
+            lines.append(f'<tr class="{"piece" if line.piece else "other"}">{text}</tr>')
+        lines.append("</table></section>")
+    return "\n".join(lines) + "\n"

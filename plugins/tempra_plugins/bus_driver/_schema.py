@@ -1,6 +1,10 @@
 """The instance: pieces of work, travel between relief points, and the labour rules."""
 
 import datetime
+import itertools
+import warnings
+from collections import Counter
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -19,7 +23,9 @@ from tempra_plugins.bus_driver._times import DAY, clock, is_dated, minutes
 MOST_PIECES = 20_000
 MOST_PLACES = 1_000
 MOST_TRAVEL_ROWS = 500_000
+MOST_CREWS = 1_000
 LAST_MINUTE = 7 * DAY
+EMPTY_RUN = "empty run"  # as a piece's route
 
 DUTY_TYPES = ("early", "day", "late", "night", "middle")
 # When the early, day, late and night duties begin, by the clock.
@@ -78,6 +84,20 @@ class Travel(tempra.Row):
     minutes: Annotated[Moment, toolkit.Also("travel_time", "travel_minutes")]
 
 
+def _empty_run(before: Piece, after: Piece, time: int | None) -> Piece:
+    """The vehicle leaves at once, and waits at the other end."""
+    if time is None:
+        raise tempra.InputError(
+            f"vehicle '{before.vehicle}' runs empty from '{before.to}' to '{after.origin}' after "
+            f"piece '{before.id}', and drive_empty_runs needs the time: add it to travel, or set "
+            "travel_time."
+        )
+    times = {"start": before.end, "end": min(before.end + time, after.start)}
+    places = {"origin": before.to, "to": after.origin}
+    labels = {"from_name": before.to_name, "to_name": after.from_name, "route": EMPTY_RUN}
+    return before.model_copy(update={"id": f"{before.id}>{after.id}", **times, **places, **labels})
+
+
 def _setting(default: Any, description: str) -> Any:
     return Field(default, description=description)
 
@@ -113,6 +133,13 @@ class BusDriver(tempra.Instance):
     modes: Names = _setting([], "Schedule only the pieces of these modes.")
     mix_agencies: bool = _setting(False, "A driver may work for several agencies.")
     mix_modes: bool = _setting(False, "A driver may work in several modes.")
+    depots: Names = _setting([], "Where drivers sign on and off; the way there and back is work.")
+    return_to_start: bool = _setting(False, "A duty ends where it began; the way back is work.")
+    travel_is_rest: bool = _setting(True, "Travel between two pieces counts towards a break.")
+    break_places: Names = _setting([], "Where a break may be taken; by default anywhere.")
+    unpaid_break: Length = _setting(0, "The most minutes of a duty's breaks that are unpaid.")
+    change_cost: Length = _setting(0, "The cost, in minutes, of each spell after a duty's first.")
+    drive_empty_runs: bool = _setting(False, "A vehicle's empty run is a piece of work.")
 
     @property
     def longest_time(self) -> int:
@@ -122,7 +149,9 @@ class BusDriver(tempra.Instance):
     @property
     def driver_weight(self) -> int:
         """A power of ten above any schedule's cost: the objective's digits show both parts."""
-        worst_cost = len(self.pieces) * (self.normal_time + 2 * self.longest_time)
+        worst_cost = len(self.pieces) * (
+            self.normal_time + 2 * self.longest_time + self.change_cost
+        )
         return 10 ** max(6, len(str(worst_cost)))
 
     @property
@@ -133,6 +162,35 @@ class BusDriver(tempra.Instance):
     def crew(self, piece: Piece) -> tuple[str | None, str | None]:
         """What all the pieces of a duty have in common."""
         return None if self.mix_agencies else piece.agency, None if self.mix_modes else piece.mode
+
+    def travel_times(self) -> Callable[[str | None, str | None], int | None]:
+        """The minutes between two places: 0 if either is not stated, None if there is no way."""
+        listed = {(row.to, row.origin): row.minutes for row in self.travel}
+        listed |= {(row.origin, row.to): row.minutes for row in self.travel}
+
+        def between(one: str | None, other: str | None) -> int | None:
+            unlisted = 0 if one == other else self.travel_time
+            return listed.get((one, other), unlisted) if one and other else 0
+
+        return between
+
+    def successions(self) -> list[tuple[Piece, Piece]]:
+        """Each piece with the next of its vehicle."""
+        blocks: dict[str, list[Piece]] = {}
+        for piece in sorted(self.pieces, key=lambda piece: (piece.start, piece.end)):
+            if piece.vehicle:
+                blocks.setdefault(piece.vehicle, []).append(piece)
+        return [pair for block in blocks.values() for pair in itertools.pairwise(block)]
+
+    def empty_runs(self) -> list[tuple[Piece, Piece, int | None]]:
+        """The pieces between which a vehicle must move, and the minutes that takes, if known."""
+        between = self.travel_times()
+        return [
+            (before, after, time)
+            for before, after in self.successions()
+            if before.to != after.origin and before.end <= after.start
+            if (time := between(before.to, after.origin)) != 0
+        ]
 
     def type_limits(self, name: str) -> tuple[int, int]:
         """The fewest and the most duties of a type."""
@@ -198,6 +256,44 @@ class BusDriver(tempra.Instance):
             if known.setdefault((row.origin, row.to), row.minutes) != row.minutes:
                 message = f"a second, different time from '{row.origin}' to '{row.to}'."
                 raise tempra.InputError(message, table="travel", row=index)
+        if (crews := len(set(map(self.crew, self.pieces)))) > MOST_CREWS:
+            message = f"{crews} pairs of an agency and a mode; the limit is {MOST_CREWS}."
+            raise tempra.InputError(message, table="pieces")
+        return self
+
+    @model_validator(mode="after")
+    def _places_are_known(self) -> Self:
+        needing = [n for n in ("depots", "return_to_start", "break_places") if getattr(self, n)]
+        for piece in self.pieces if needing else ():
+            if not (piece.origin and piece.to):
+                raise tempra.InputError(
+                    f"{needing[0]} needs each piece's from and to, which '{piece.id}' lacks."
+                )
+        for setting in ("depots", "break_places"):
+            if len(named := getattr(self, setting)) > MOST_PLACES:
+                raise tempra.InputError(f"{len(named)} {setting}; the limit is {MOST_PLACES}.")
+            ends = (end for row in self.travel for end in (row.origin, row.to))
+            known = {*self.places, *ends} if named else set()
+            for name in (name for name in named if name not in known):
+                message = f"{setting} has '{name}', which is in neither pieces nor travel"
+                if self.travel_time is None:
+                    raise tempra.InputError(f"{message}. {toolkit.suggest(name, known)}")
+                warnings.warn(f"{message}; it is travel_time from every place.", stacklevel=2)
+        return self
+
+    @model_validator(mode="after")
+    def _add_the_empty_runs(self) -> Self:
+        if not self.drive_empty_runs:
+            return self
+        for before, after, time in self.empty_runs():
+            if after.start > before.end:
+                self.pieces.append(_empty_run(before, after, time))
+        if len(self.pieces) > MOST_PIECES:
+            message = f"{len(self.pieces)} pieces with the empty runs; the limit is {MOST_PIECES}."
+            raise tempra.InputError(message)
+        for name, count in Counter(piece.id for piece in self.pieces).most_common(1):
+            if count > 1:
+                raise tempra.InputError(f"an empty run needs the id '{name}', which is taken.")
         return self
 
 

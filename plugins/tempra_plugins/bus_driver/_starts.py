@@ -34,7 +34,7 @@ def _sweep(table: Timetable, wanted: Any, noise: Any, state: Any, duties: Any) -
                 wait = -1.0 if wanted[last] == piece else wait + at.NEVER
             if (
                 wait < least_wait
-                and end - pieces["start"][duty["first"]] <= table.rules.max_span
+                and _may_end(table, duty["first"], piece)
                 and connects(table, last, piece)
                 and _with_piece(table, duty, piece)[0]
             ):
@@ -48,6 +48,14 @@ def _sweep(table: Timetable, wanted: Any, noise: Any, state: Any, duties: Any) -
             _, duty["driving"], duty["unbroken"], duty["spells"] = _with_piece(table, duty, piece)
             links.next[duty["last"]] = piece
         links.duty[piece], duty["last"] = duty["first"], piece
+
+
+@tempra.kernel
+def _may_end(table: Timetable, first: int, last: int) -> bool:
+    """With no way home from here, the duty may still go on to a place that has one."""
+    span = table.pieces["end"][last] - table.pieces["start"][first]
+    commute = at.span_of(table, first, last) - span
+    return span + (0 if commute > table.rules.middle_span else commute) <= table.rules.max_span
 
 
 @tempra.kernel

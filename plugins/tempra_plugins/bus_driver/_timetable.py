@@ -1,17 +1,21 @@
 """The instance as arrays, with the pieces in order of start, and the rules as kernels.
 
 Idle time is what a duty's driving leaves of its paid time, so a schedule that holds each piece
-once costs drivers * (normal time - signing) + 2 * overtime - all driving. The searches therefore
-count only drivers and overtime.
+once costs drivers * (normal time - signing) + 2 * overtime + the changes' cost - all driving. The
+searches therefore count only drivers and a *surcharge*: the two middle terms, in the greatest unit
+that keeps them whole.
 """
 
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import tempra
+from tempra_plugins.bus_driver._places import NEVER as NEVER
+from tempra_plugins.bus_driver._places import between_places
 from tempra_plugins.bus_driver._schema import (
     DUTY_TYPES,
     MIDDLE_ENDS_AFTER,
@@ -22,7 +26,6 @@ from tempra_plugins.bus_driver._schema import (
 from tempra_plugins.bus_driver._times import DAY
 
 NONE = -1
-NEVER = 10**6
 ZERO: Any = np.int64(0)  # for a plain 0, numba would compile the function it is passed to again
 KINDS = len(DUTY_TYPES)
 MIDDLE = DUTY_TYPES.index("middle")
@@ -35,6 +38,7 @@ _PIECE = np.dtype(
         ("end", np.int64),
         ("origin", np.int64),
         ("destination", np.int64),
+        ("crew", np.int64),  # of an agency and a mode
         ("aboard", np.int64),  # the vehicle's next piece
         ("after", np.int64),  # only pieces from this one on can follow
         ("later", np.int64),  # the same, after a middle duty's gap
@@ -46,7 +50,7 @@ _PIECE = np.dtype(
 
 
 class Rules(NamedTuple):
-    """A span runs from the first start to the last end, without signing."""
+    """A span is the working time without signing: first start to last end, and the commute."""
 
     normal_span: int
     min_span: int
@@ -58,6 +62,10 @@ class Rules(NamedTuple):
     break_time: int
     max_spells: int
     min_connection: int
+    unpaid_break: int
+    unit: int  # of the surcharge, in minutes of cost
+    per_overtime: int  # the surcharge of a minute
+    per_change: int
     counts_kinds: bool
     per_driver: int
     all_driving: int
@@ -68,13 +76,13 @@ class Rules(NamedTuple):
 
 class Timetable(NamedTuple):
     pieces: Any
-    connection: Any  # the least gap, by the places of arrival and departure; 0 is "not stated"
+    between: Any  # by a place of arrival and one of departure; 0 is "not stated"
     rules: Rules
 
 
 class Assessment(NamedTuple):
     excess: int  # the minutes by which the duty breaks rules
-    overtime: int
+    surcharge: int
     kind: int
     cut: int  # where the longest first part ends that is within the upper limits
 
@@ -87,12 +95,14 @@ def timetable(instance: BusDriver) -> Timetable:
         (p.start, p.end, place.get(p.origin or "", 0), place.get(p.to or "", 0), row)
         for row, p in ordered
     ]
-    start, end = pieces["start"], pieces["end"]
+    crews: dict[Any, int] = {}
+    pieces["crew"] = [crews.setdefault(instance.crew(p), len(crews)) for _, p in ordered]
+    start, end, crew = pieces["start"], pieces["end"], pieces["crew"]
     last_on: dict[str, int] = {}
     for index, (_, piece) in enumerate(ordered):
         if piece.vehicle:
             before = last_on.get(piece.vehicle)
-            if before is not None and end[before] <= piece.start:
+            if before is not None and end[before] <= piece.start and crew[before] == crew[index]:
                 pieces["aboard"][before] = index
             last_on[piece.vehicle] = index
     rules = _rules(instance, end - start)
@@ -100,7 +110,7 @@ def timetable(instance: BusDriver) -> Timetable:
     pieces["later"] = np.searchsorted(start, end + rules.middle_break)
     pieces["reach"] = np.searchsorted(start, start + max(rules.middle_span, 1))
     pieces["kind"] = (np.searchsorted(TYPE_STARTS, start % DAY, "right") - 1) % len(TYPE_STARTS)
-    return Timetable(pieces, _connections(instance, place), rules)
+    return Timetable(pieces, between_places(instance), rules)
 
 
 def free_at(pieces: Any, rules: Rules) -> Any:
@@ -113,27 +123,13 @@ def _limit(value: int | None) -> int:
     return NEVER if value is None else value
 
 
-def _connections(instance: BusDriver, place: dict[str, int]) -> Any:
-    travel = np.full((len(place) + 1,) * 2, _limit(instance.travel_time), np.int64)
-    travel[0] = travel[:, 0] = 0
-    np.fill_diagonal(travel, 0)
-    rows = [
-        (place[row.origin], place[row.to], row.minutes)
-        for row in instance.travel
-        if row.origin in place and row.to in place
-    ]
-    origins, destinations, times = np.array(rows, np.int64).reshape(-1, 3).T
-    travel[destinations, origins] = times
-    travel[origins, destinations] = times
-    return np.maximum(travel, instance.min_connection)
-
-
 def _rules(instance: BusDriver, lengths: Any) -> Rules:
     signing = instance.sign_on + instance.sign_off
     limits = [instance.type_limits(name) for name in DUTY_TYPES]
     counts_kinds = any(fewest or most < len(lengths) for fewest, most in limits)
     middle_matters = counts_kinds or instance.longest_time > instance.max_time
     normal_span, middle_span = instance.normal_time - signing, instance.longest_time - signing
+    unit = math.gcd(2, instance.change_cost)
     return Rules(
         normal_span=normal_span,
         min_span=instance.min_time - signing,
@@ -145,6 +141,10 @@ def _rules(instance: BusDriver, lengths: Any) -> Rules:
         break_time=instance.break_time,
         max_spells=_limit(instance.max_spells),
         min_connection=instance.min_connection,
+        unpaid_break=instance.unpaid_break,
+        unit=unit,
+        per_overtime=2 // unit,
+        per_change=instance.change_cost // unit,
         counts_kinds=counts_kinds,
         per_driver=instance.driver_weight + normal_span,
         all_driving=int(lengths.sum()),
@@ -170,12 +170,14 @@ def part_of(table: Timetable, chosen: Any, kinds_elsewhere: Sequence[int]) -> Ti
         fewest_of_kind=left(table.rules.fewest_of_kind),
         most_of_kind=left(table.rules.most_of_kind),
     )
-    return Timetable(pieces, table.connection, rules)
+    return Timetable(pieces, table.between, rules)
 
 
-def most_overtime(table: Timetable) -> int:
+def most_surcharge(table: Timetable) -> int:
     """Of one duty."""
-    return max(0, table.rules.middle_span - table.rules.normal_span)
+    rules = table.rules
+    overtime = max(0, rules.middle_span - rules.normal_span)
+    return overtime * rules.per_overtime + (rules.most_in_duty - 1) * rules.per_change
 
 
 def solution_of(instance: BusDriver, table: Timetable, duties: Iterable[Sequence[int]]) -> Any:
@@ -204,17 +206,45 @@ def unpadded(rows: Any) -> list[list[int]]:
 
 
 @tempra.kernel
-def value_of(rules: Rules, drivers: int, overtime: int) -> int:
+def value_of(rules: Rules, drivers: int, surcharge: int) -> int:
     """The objective."""
-    return drivers * rules.per_driver + 2 * overtime - rules.all_driving
+    return drivers * rules.per_driver + rules.unit * surcharge - rules.all_driving
 
 
 @tempra.kernel
 def connects(table: Timetable, before: int, after: int) -> bool:
     pieces = table.pieces
-    least = table.connection[pieces["destination"][before], pieces["origin"][after]]
+    least = table.between["connection"][pieces["destination"][before], pieces["origin"][after]]
     gap = pieces["start"][after] - pieces["end"][before]
-    return gap >= least or pieces["aboard"][before] == after
+    is_in_reach = (gap >= least) & (pieces["crew"][before] == pieces["crew"][after])
+    return is_in_reach | (pieces["aboard"][before] == after)
+
+
+@tempra.kernel
+def rest_between(table: Timetable, before: int, after: int) -> int:
+    """The part of a gap that counts towards a break; under 0 if no place for one is in reach."""
+    pieces = table.pieces
+    detour = table.between["detour"][pieces["destination"][before], pieces["origin"][after]]
+    return pieces["start"][after] - pieces["end"][before] - detour
+
+
+@tempra.kernel
+def unpaid_after(table: Timetable, before: int, after: int, unpaid: int) -> int:
+    """A duty's unpaid minutes, with those between two more of its pieces."""
+    rest, rules = rest_between(table, before, after), table.rules
+    return min(unpaid + rest, rules.unpaid_break) if rest >= rules.break_time else unpaid
+
+
+@tempra.kernel
+def span_of(table: Timetable, first: int, last: int) -> int:
+    pieces = table.pieces
+    commute = table.between["commute"][pieces["destination"][last], pieces["origin"][first]]
+    return pieces["end"][last] - pieces["start"][first] + commute
+
+
+@tempra.kernel
+def overtime_surcharge(rules: Rules, paid_span: int) -> int:
+    return rules.per_overtime * max(0, paid_span - rules.normal_span)
 
 
 @tempra.kernel
@@ -229,9 +259,8 @@ def extended(
 ) -> tuple[bool, int, int, int]:
     """Whether a duty's driving and spells allow one more piece, and what they then are."""
     pieces, rules = table.pieces, table.rules
-    start, ends = pieces["start"][piece], pieces["end"]
-    length = ends[piece] - start
-    if start - ends[last] >= rules.break_time:
+    length = pieces["end"][piece] - pieces["start"][piece]
+    if rest_between(table, last, piece) >= rules.break_time:
         unbroken = 0
     driving, unbroken = driving + length, unbroken + length
     if pieces["aboard"][last] != piece:
@@ -247,24 +276,25 @@ def assess(table: Timetable, duty: Any, begin: int, end: int) -> Assessment:
     first = last = duty[begin]
     began, ended = pieces["start"][first], pieces["end"][first]
     driving = unbroken = ended - began
-    spells, longest_gap, cut = 1, 0, begin + 1
+    spells, longest_gap, unpaid, cut = 1, 0, 0, begin + 1
     excess = max(0, unbroken - rules.max_unbroken)
     for position in range(begin + 1, end):
         piece = duty[position]
         if not connects(table, last, piece):
             excess += NEVER
         fits, driving, unbroken, spells = extended(table, last, piece, driving, unbroken, spells)
-        start = pieces["start"][piece]
+        start, unpaid = pieces["start"][piece], unpaid_after(table, last, piece, unpaid)
         longest_gap = max(longest_gap, start - ended)
         last, ended = piece, pieces["end"][piece]
         excess += max(0, min(ended - start, unbroken - rules.max_unbroken))
-        if fits and ended - began <= rules.max_span and excess == 0:
+        if fits and span_of(table, first, last) <= rules.max_span and excess == 0:
             cut = position + 1
-    span = ended - began
+    span = span_of(table, first, last)
     kind, longest = pieces["kind"][first], rules.max_span
     if longest_gap >= rules.middle_break and is_middle(pieces, first, last):
         kind, longest = MIDDLE, rules.middle_span
     excess += max(0, span - longest) + max(0, rules.min_span - span)
     excess += max(0, driving - rules.max_driving)
     excess += MINUTES_PER_SPELL * max(0, spells - rules.max_spells)
-    return Assessment(excess, max(0, span - rules.normal_span), kind, cut)
+    surcharge = overtime_surcharge(rules, span - unpaid) + rules.per_change * (spells - 1)
+    return Assessment(excess, surcharge, kind, cut)

@@ -53,14 +53,61 @@ def random_instance(seed, count=9):
     return {"pieces": pieces, "travel": travel, **settings}
 
 
+def depot_instance(seed, count=9):
+    """As `random_instance`, with the rules on places, pay and crews as well."""
+    raw, rng = random_instance(seed, count), random.Random(-seed)
+    column = rng.choice(["agency", "mode", "route", "route"])
+    for piece in raw["pieces"]:
+        piece |= {"from": rng.choice("ABC"), "to": rng.choice("ABC"), column: rng.choice("xxxy")}
+    raw["travel"] += [{"from": "D", "to": place, "minutes": 5 * n} for n, place in enumerate("ABC")]
+    options = {
+        "depots": rng.choice([["D"], ["A", "C"], ["B"]]),
+        "return_to_start": True,
+        "travel_is_rest": False,
+        "break_places": rng.choice([["A"], ["C", "D"]]),
+        "unpaid_break": rng.choice([30, 90]),
+        "change_cost": rng.choice([15, 40]),
+        "mix_modes": True,
+    }
+    chosen = {name: value for name, value in options.items() if rng.random() < 0.45}
+    return raw | {"max_driving_without_break": 160, "normal_time": 240} | chosen
+
+
+def any_instance(seed, count=9):
+    """Seeds from 1000 on give depots' rules."""
+    return (random_instance if seed < 1000 else depot_instance)(seed, count)
+
+
+def _way(raw, *places):
+    total = 0
+    for ends in map(set, itertools.pairwise(places)):
+        listed = [r["minutes"] for r in raw.get("travel", ()) if {r["from"], r["to"]} == ends]
+        total += 0 if len(ends) == 1 else listed[0] if listed else raw.get("travel_time", 10**9)
+    return total
+
+
+def _rest(raw, a, b):
+    anywhere = None if raw.get("travel_is_rest", True) else [a["to"]]
+    places = raw.get("break_places", anywhere)
+    lost = min(_way(raw, a["to"], place, b["from"]) for place in places) if places else 0
+    return b["start"] - a["end"] - lost
+
+
+def _commute(raw, duty):
+    homes = raw.get("depots", [duty[0]["from"]] if raw.get("return_to_start") else [])
+    return min((_way(raw, duty[-1]["to"], home, duty[0]["from"]) for home in homes), default=0)
+
+
 def _connects(raw, a, b):
+    if a.get("agency") != b.get("agency") and not raw.get("mix_agencies"):
+        return False
+    if a.get("mode") != b.get("mode") and not raw.get("mix_modes"):
+        return False
     same_vehicle = [p for p in raw["pieces"] if a.get("vehicle", 0) == p.get("vehicle")]
     later = [p for p in same_vehicle if p["start"] > a["start"]]
     if later and b is min(later, key=lambda p: p["start"]):
         return "aboard"
-    ends = {a.get("to"), b.get("from")}
-    listed = [row["minutes"] for row in raw.get("travel", ()) if {row["from"], row["to"]} == ends]
-    needed = 0 if len(ends) == 1 else listed[0] if listed else raw.get("travel_time", 10**9)
+    needed = _way(raw, a.get("to"), b.get("from"))
     return b["start"] - a["end"] >= max(needed, raw.get("min_connection", 0))
 
 
@@ -69,7 +116,8 @@ def judge(raw, duty):
     links = [_connects(raw, a, b) for a, b in itertools.pairwise(duty)]
     gaps = [b["start"] - a["end"] for a, b in itertools.pairwise(duty)]
     start, end = duty[0]["start"], duty[-1]["end"]
-    working = end - start + raw.get("sign_on", 0) + raw.get("sign_off", 0)
+    rests, commute = [_rest(raw, a, b) for a, b in itertools.pairwise(duty)], _commute(raw, duty)
+    working = end - start + commute + raw.get("sign_on", 0) + raw.get("sign_off", 0)
     hour = start % 1440 / 60
     kind = "early" if hour < 8 else "day" if hour < 12 else "late"
     kind = kind if 3 <= hour < 18 else "night"
@@ -77,8 +125,8 @@ def judge(raw, duty):
     if start < 480 and end > 960 and any(gap >= 180 for gap in gaps):
         kind, longest = "middle", raw.get("middle_spread", longest)
     unbroken = worst = 0
-    for piece, gap in zip(duty, [0, *gaps], strict=True):
-        unbroken = piece["end"] - piece["start"] + (unbroken if gap < 30 else 0)
+    for piece, rest in zip(duty, [0, *rests], strict=True):
+        unbroken = piece["end"] - piece["start"] + (unbroken if rest < 30 else 0)
         worst = max(worst, unbroken)
     is_legal = (
         all(links)
@@ -87,7 +135,10 @@ def judge(raw, duty):
         and worst <= raw.get("max_driving_without_break", 10**9)
         and len(duty) - links.count("aboard") <= raw.get("max_spells", 10**9)
     )
-    return (abs(working - raw.get("normal_time", 480)) + sum(gaps), kind) if is_legal else None
+    unpaid = min(raw.get("unpaid_break", 0), sum(rest for rest in rests if rest >= 30))
+    cost = abs(working - unpaid - raw.get("normal_time", 480)) + sum(gaps) + commute - unpaid
+    cost += raw.get("change_cost", 0) * (len(links) - links.count("aboard"))
+    return (cost, kind) if is_legal else None
 
 
 def legal_duties(raw):

@@ -9,6 +9,8 @@ from tempra_plugins.bus_driver import _model, _representation
 from tempra_plugins.bus_driver._check import check
 from tempra_plugins.bus_driver._moves import NEIGHBOURHOODS
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*empty run")
+
 
 def assert_the_checker_agrees(instance, data, state):
     verdict = check(instance, _representation.DUTY_ASSIGNMENT.write(instance, data, state))
@@ -19,9 +21,9 @@ def assert_the_checker_agrees(instance, data, state):
         assert not verdict.feasible or data.ledger[-1]["illegal"]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), *range(1000, 1006)])
 def test_deltas_and_updates_match_full_evaluation(seed):
-    instance, rng = oracle.load(oracle.random_instance(seed, 16)), np.random.default_rng(seed)
+    instance, rng = oracle.load(oracle.any_instance(seed, 16)), np.random.default_rng(seed)
     data, fresh = _model.prepare(instance), _model.prepare(instance)
     state = _representation.state_of(data.table, [[piece] for piece in range(16)])
     _model.refresh(data, state)

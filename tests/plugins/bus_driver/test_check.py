@@ -82,9 +82,10 @@ def test_each_piece_must_be_worked_once(duties, fault):
     assert fault in verify(timetable((0, 100), (99, 200)), *duties).violations[0]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.filterwarnings("ignore:.*empty run")
+@pytest.mark.parametrize("seed", [*range(10), *range(1000, 1010)])
 def test_agrees_with_the_oracle_on_each_duty(seed):
-    raw = oracle.random_instance(seed, 7)
+    raw = oracle.any_instance(seed, 7)
     pieces = sorted(raw["pieces"], key=lambda piece: piece["start"])
     instance, legal = oracle.load(raw), oracle.legal_duties(raw)
     for mask in range(1, 2**7, 3):

@@ -3,6 +3,7 @@
 import pytest
 
 import tempra
+from plugins.bus_driver.oracle import load
 from tempra import toolkit
 
 PLAIN = [{"id": "A", "start": 360, "end": 600}, {"id": "B", "start": 600, "end": 900}]
@@ -10,10 +11,6 @@ PLAIN = [{"id": "A", "start": 360, "end": 600}, {"id": "B", "start": 600, "end":
 
 def with_columns(first, second):
     return {"pieces": [PLAIN[0] | first, PLAIN[1] | second]}
-
-
-def load(instance, **settings):
-    return toolkit.load_instance(toolkit.Registry().problem("bus-driver"), instance, settings)
 
 
 def test_columns_that_bind_no_duty_leave_the_fingerprint_as_it_was():
@@ -38,3 +35,15 @@ def test_a_column_named_model_is_no_misspelt_mode(tmp_path):
     (tmp_path / "pieces.csv").write_text("id,start,end,model\nA,6:00,9:00,Citaro\n")
     with pytest.warns(UserWarning, match="not used: model"):
         assert load(tmp_path / "pieces.csv").pieces[0].mode is None
+
+
+@pytest.mark.parametrize(("column", "setting"), [("agency", "mix_agencies"), ("mode", "mix_modes")])
+def test_a_driver_keeps_to_one_unless_a_setting_allows_more(column, setting):
+    mixed = with_columns({column: "x", "vehicle": "1"}, {column: "y", "vehicle": "1"})
+    one_duty = {"duties": [{"pieces": ["A", "B"]}]}
+    assert setting in tempra.verify("bus-driver", mixed, one_duty).violations[0]
+    assert tempra.verify("bus-driver", mixed | {setting: True}, one_duty).feasible
+    for algorithm in ("exact", "cgbh", "sa"):
+        result = tempra.solve("bus-driver", mixed, algorithm, iterations=20, compile=False)
+        assert (result.metrics["drivers"], result.bound // 10**6) == (2, 2)
+    assert tempra.solve("bus-driver", mixed | {setting: True}).metrics["drivers"] == 1

@@ -11,14 +11,16 @@ from tempra_plugins.bus_driver import _timetable
 from tempra_plugins.bus_driver._exact import _Search
 from tempra_plugins.bus_driver._pricing import Pricer
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*empty run")
+
 
 def solve(instance, **options):
     return tempra.solve("bus-driver", instance, **options)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), *range(1000, 1030)])
 def test_agrees_with_trying_all_partitions(seed):
-    raw = oracle.random_instance(seed, 10)
+    raw = oracle.any_instance(seed, 10)
     result, best = solve(raw, iterations=500), oracle.optimum(raw)
     assert outcome(result) == best
     assert result.status == ("optimal" if best else "infeasible")
@@ -34,9 +36,9 @@ def test_the_tree_alone_finds_and_proves_the_optimum(seed, monkeypatch):
     assert result.status == ("optimal" if best else "infeasible")
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(25), *range(1000, 1020)])
 def test_pricing_finds_the_cheapest_duty_from_each_piece(seed):
-    raw = oracle.random_instance(seed, 11)
+    raw = oracle.any_instance(seed, 11)
     raw["max_middle"] = 1  # so that the types count
     instance, rng = oracle.load(raw), np.random.default_rng(seed)
     table = _timetable.timetable(instance)
@@ -46,15 +48,15 @@ def test_pricing_finds_the_cheapest_duty_from_each_piece(seed):
     pairs = [duty for duty in duties if len(duty) == 2]
     decisions = [(*pairs[0], False), (*pairs[-1], True)] if len(pairs) > 1 else []
     expected = np.full(11, np.inf)
-    for duty, (_, kind) in duties.items():
+    for duty, (cost, kind) in duties.items():
         links = list(itertools.pairwise(duty))
         if all(
             (a, b) in links or not {a, b} & set(duty) if is_forced else (a, b) not in links
             for a, b, is_forced in decisions
         ):
-            span = table.pieces[duty[-1]]["end"] - table.pieces[duty[0]]["start"]
-            overtime = max(0, span + instance.sign_on + instance.sign_off - instance.normal_time)
-            value = overtime - duals[list(duty)].sum() - kind_duals[oracle.TYPES.index(kind)]
+            driving = (table.pieces["end"] - table.pieces["start"])[list(duty)].sum()
+            surcharge = (cost + driving - table.rules.normal_span) / table.rules.unit
+            value = surcharge - duals[list(duty)].sum() - kind_duals[oracle.TYPES.index(kind)]
             expected[duty[0]] = min(expected[duty[0]], value)
     seen = []
 
