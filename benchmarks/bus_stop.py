@@ -1,6 +1,6 @@
-"""The automaton's speed, the two stops side by side, and the search beside a full grid.
+"""The automaton's speed, the two stops side by side, why they differ, and the search beside a grid.
 
-python benchmarks/bus_stop.py [--only PART]
+python benchmarks/bus_stop.py [--only PART] [--replications N]
 """
 
 import argparse
@@ -9,9 +9,14 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+from bus_stop_trials import TRIALS, run_trial
 from common import print_table
+from scipy import stats
 
 import tempra
+from tempra_plugins.bus_stop._check import fresh_figures
+from tempra_plugins.bus_stop._schema import BusStop, present_layout
 
 PROBLEM = "bus-stop"
 Rows = Iterator[tuple[Any, ...]]
@@ -34,14 +39,36 @@ def speed() -> Rows:
     yield "uncompiled, scaled from 100 steps", f"{200 * seconds_for(packed, compile=False):.0f}"
 
 
-def stops() -> Rows:
-    for entry in (0.05, 0.08, 0.9):
+def mean_and_margin(values: Any, digits: int, sign: str = "") -> str:
+    """With Student's 95 % interval."""
+    margin = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
+    return f"{np.mean(values):{sign}.{digits}f} ± {margin:.{digits}f}"
+
+
+def stops(replications: int) -> Rows:
+    """The k-th replication of each stop meets the same traffic, so differences are paired."""
+    for entry in (0.05, 0.07, 0.08, 0.09, 0.9):
+        runs = []
         for rules in ("flexible", "fifo"):
-            settings = {"rules": rules, "entry_probability": entry}
-            found = tempra.solve(PROBLEM, None, "simulate", settings=settings).metrics
-            low, high = found["interval_95"]
-            flow = f"{found['flow']:.3f} ± {(high - low) / 2:.3f}"
-            yield entry, rules, flow, f"{found['density']:.3f}", f"{found['speed']:.1f}"
+            road = BusStop(rules=rules, entry_probability=entry)
+            runs.append([fresh_figures(road, present_layout(road), k) for k in range(replications)])
+        cells = []
+        for name, digits in (("flow", 3), ("speed", 1)):
+            flexible, fifo = (np.array([getattr(run, name) for run in stop]) for stop in runs)
+            cells += [mean_and_margin(flexible, digits), mean_and_margin(fifo, digits)]
+            cells.append(mean_and_margin(flexible - fifo, digits, "+"))
+        yield entry, *cells
+
+
+def causes(replications: int) -> Rows:
+    flexible = None
+    for name, trial in TRIALS.items():
+        outcomes = [run_trial(trial, replication) for replication in range(replications)]
+        buses, flow, *standing = map(np.array, zip(*outcomes, strict=True))
+        flexible = buses if flexible is None else flexible
+        change = "" if buses is flexible else mean_and_margin(buses - flexible, 1, "+")
+        counts = (mean_and_margin(count, 2) for count in standing)
+        yield name, mean_and_margin(buses, 1), change, mean_and_margin(flow, 3), *counts
 
 
 def describe(name: str, layout: Any, verdict: Any, seconds: str) -> tuple[Any, ...]:
@@ -69,16 +96,24 @@ def grid() -> Rows:
 
 def main() -> None:
     layout_header = ("method", "stop", "zone", "flow less cost", "seconds")
+    sides = [
+        f"{name}, {stop}"
+        for name in ("flow", "speed")
+        for stop in ("flexible", "fifo", "difference")
+    ]
+    measured = ("buses in 1,000 steps", "change", "flow", "buses shut in", "cars standing")
     parts = {
         "speed": (("20,000 steps", "seconds"), speed),
-        "stops": (("entry probability", "rules", "flow", "density", "speed"), stops),
+        "stops": (("entry probability", *sides), lambda: stops(options.replications)),
+        "causes": (("trial", *measured), lambda: causes(options.replications)),
         "search": (layout_header, search),
         "grid": (layout_header, grid),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="by default all but the grid")
-    only = parser.parse_args().only
-    for name in [only] if only else ["speed", "stops", "search"]:
+    parser.add_argument("--replications", type=int, default=50, help="for stops and causes")
+    options = parser.parse_args()
+    for name in [options.only] if options.only else ["speed", "stops", "causes", "search"]:
         header, rows = parts[name]
         print_table(header, rows())
 

@@ -39,8 +39,7 @@ def make_vehicle(road: Road, keys: Keys, number: int, me: Any) -> None:
 @tempra.kernel
 def _drive(road: Road, lane: Any, count: int, number: int, tally: Any, key: int) -> None:
     """The Nagel-Schreckenberg rules. All move at once: gaps are those before the step."""
-    # A bus waits for its chance at the front of the stop or, if it must queue, at the entrance.
-    stop_line = road.stop_start if road.fifo and number > 0 else road.stop_end
+    stop_line = road.waiting_line if number > 0 else road.stop_end
     free_until = OPEN_ROAD
     covered = moved = 0
     for index in range(count):

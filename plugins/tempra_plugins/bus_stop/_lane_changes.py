@@ -118,11 +118,11 @@ def _lane_in_zone(
     lane, count = fleet[target], counts[target]
     place = _place_in(lane, count, me["head"])
     if number:
-        if not road.fifo:
+        if road.drivers_yield:
             tally["yields"] += _signal(road, lane, count, place, me, luck)
         changes = _can_squeeze_in(lane, count, place, me)
         tally["side_entries"] += changes and target == 0 and me["head"] > road.stop_start
-    elif me["stage"] == SERVED and not road.fifo and index > 0:
+    elif me["stage"] == SERVED and road.buses_pull_out and index > 0:
         is_blocked = fleet[0, index - 1]["stage"] == DWELLING
         changes = is_blocked and _can_pull_out(road, lane, count, place, me, luck)
         tally["pull_outs"] += changes

@@ -55,7 +55,10 @@ class Road(NamedTuple):
     stop_end: int
     stop_start: int  # the last cell before the stop
     zone_start: int  # the last cell before the zone
-    fifo: bool
+    # The three rules in which the two stops differ:
+    waiting_line: int  # the cell where a bus that is not yet in the kerb lane waits
+    drivers_yield: bool
+    buses_pull_out: bool
     entry: float
     slowdown: float
     bus_share: float

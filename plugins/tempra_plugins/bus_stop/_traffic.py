@@ -34,12 +34,15 @@ class Traffic:
 
     def __init__(self, instance: BusStop, layout: Layout, seed: tuple[int, ...]) -> None:
         self._instance = instance
+        is_flexible = instance.rules == "flexible"
         self.road = at.Road(
             instance.road_length,
             instance.stop_position,
             instance.stop_position - layout.stop_length,
             instance.stop_position - layout.zone_length,
-            instance.rules == "fifo",
+            instance.stop_position - (0 if is_flexible else layout.stop_length),
+            is_flexible,
+            is_flexible,
             float(instance.entry_probability),
             float(instance.slowdown_probability),
             float(instance.bus_share),
