@@ -1,6 +1,7 @@
 """A day of a GTFS feed as an instance's pieces and travel."""
 
 import itertools
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from tempra_plugins.bus_driver._trips import Trip, trips_on
 _TRAVEL_SPEED = tempra.Parameter("travel_speed", 20.0, low=0)
 _NEEDED = ("trips.txt", "stop_times.txt")
 _SETTINGS_OF_PLACES = ("depots", "break_places")
+_MIXES = ("mix_agencies", "mix_modes")
+_READ = {"date", "travel_speed", "relief_points", *Filters._fields, *_SETTINGS_OF_PLACES, *_MIXES}
 
 
 def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | None:
@@ -30,6 +33,7 @@ def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | No
     for name in _NEEDED:
         if name not in feed:
             raise tempra.InputError(f"{path}: a GTFS feed needs {name}.")
+    _respell(settings)
     speed = _TRAVEL_SPEED.parse(settings.pop("travel_speed", _TRAVEL_SPEED.default))
     stops = Stops(feed)
     reliefs = set(stops.places(names(settings.pop("relief_points", ()))))
@@ -56,6 +60,13 @@ def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | No
     return [{"pieces": pieces, "travel": travel}]
 
 
+def _respell(settings: dict[str, Any]) -> None:
+    """`Break-Places` is `break_places`, here as for the schema."""
+    for key in list(settings):
+        if (plain := re.sub(r"[\s_-]+", "_", str(key).strip()).casefold()) in _READ:
+            settings[plain] = settings.pop(key)
+
+
 def _is_on(value: Any) -> bool:
     try:
         return TypeAdapter(bool).validate_python(value)
@@ -67,7 +78,7 @@ def _cut(
     feed: Feed, vehicles: list[Block], stops: Stops, reliefs: set[str], settings: dict[str, Any]
 ) -> list[list[_pieces.Stretch]]:
     """Each vehicle's work, cut at the relief points and where it needs another crew."""
-    mix_agencies, mix_modes = (_is_on(settings.get(key)) for key in ("mix_agencies", "mix_modes"))
+    mix_agencies, mix_modes = (_is_on(settings.get(key)) for key in _MIXES)
 
     def crew(trip: Trip) -> tuple[str, str]:
         return "" if mix_agencies else trip.route.agency, "" if mix_modes else trip.route.mode

@@ -117,6 +117,17 @@ def test_a_filter_that_lets_nothing_through_says_so(tmp_path, settings, message)
         read(tmp_path, MIXED, **settings)
 
 
+def test_depots_and_places_for_breaks_are_stops_with_travel(tmp_path):
+    instance = read(tmp_path, MIXED[:1], depots="garage", **{"Break-Places": "B"})
+    assert (instance.depots, instance.break_places) == (["D"], ["S"])
+    # A tenth of a degree is 11.1 km, or 33.4 minutes at 20 km/h.
+    assert {(row.origin, row.to): row.minutes for row in instance.travel} == {
+        ("A", "S"): 33,
+        ("A", "D"): 100,
+        ("S", "D"): 67,
+    }
+
+
 def test_a_trip_of_an_unlisted_route_is_named(tmp_path):
     with pytest.warns(UserWarning, match="route_id that routes.txt lacks, such as 'r9'"):
         assert read(tmp_path, [Trip("t", "6:00", "7:00", "1", "r9")]).pieces[0].route == "r9"
