@@ -164,6 +164,10 @@ class Algorithm(ShapedComponent):
     iterations: steering.Iterations | None = None
     seconds: float | None = 2.0
     requires: steering.Requires | None = None
+    # Defaults that follow the problem and what the user gave. A slot that gets () is left out.
+    _defaults_for: Callable[[Any, Mapping[str, Any]], Mapping[str, Any]] | None = field(
+        default=None, repr=False
+    )
 
     @property
     def slots(self) -> dict[str, Names]:

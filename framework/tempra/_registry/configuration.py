@@ -17,12 +17,6 @@ FIRST_AUTO = "great-deluge"  # the first release's, whose checkpoints go on as t
 # It sets these for itself, so to ask for one is to ask for an algorithm that takes it.
 _OF_DELUGE = {"rain", "selector", "sigma", "decades"}
 _OF_ANNEALING = {"acceptance", "cooling", "T0", "T_end", "heat", "chill"}
-# It learns which moves pay, so where a problem names none it can afford more than the usual ones.
-_ADAPTIVE_MOVES = {
-    "permutation": ("swap", "insert", "reverse"),
-    "integer-vector": ("step", "swap"),
-    "real-vector": ("step",),
-}
 _SINGLE_SLOTS = {"acceptance": "metropolis", "cooling": "geometric", "selector": "uniform"}
 
 
@@ -63,11 +57,10 @@ def configure(
                 f"The algorithm '{method.name}' does not apply to {problem.name}: there is no "
                 f"{role} operator for it or for its representation."
             )
-    slots = method.slots
-    if method.name == GENERAL_AUTO and "neighbourhood" in slots:
-        slots["neighbourhood"] = slots["neighbourhood"] or _adaptive_moves(problem)
+    wanted = {**(method._defaults_for(problem, given) if method._defaults_for else {}), **given}
+    slots = {slot: d for slot, d in method.slots.items() if slot in given or wanted.get(slot) != ()}
     components = {
-        slot: _fill(registry, problem, slot, given.get(slot, default))
+        slot: _fill(registry, problem, slot, wanted.get(slot, default))
         for slot, default in slots.items()
     }
     needs_heat = all(rule.uses_temperature for rule in components.get("acceptance", ()))
@@ -83,7 +76,7 @@ def configure(
         advice = suggest(name, [*declared, *components])
         raise InputError(f"Algorithm '{method.name}' has no parameter '{name}' here. {advice}")
     values = {slot: ",".join(c.name for c in filled) for slot, filled in components.items()}
-    values |= {name: p.parse(given.get(name, p.default)) for name, p in declared.items()}
+    values |= {name: p.parse(wanted.get(name, p.default)) for name, p in declared.items()}
     usual = {slot: registry.find(slot, _SINGLE_SLOTS[slot]) for slot in ("acceptance", "selector")}
     return Configuration(problem, method, components, declared, values, usual)
 
@@ -92,15 +85,6 @@ def _general_auto(given: Mapping[str, Any]) -> str:
     if _OF_ANNEALING & given.keys():
         return "sa"
     return FIRST_AUTO if _OF_DELUGE & given.keys() else GENERAL_AUTO
-
-
-def _adaptive_moves(problem: Problem) -> Sequence[str] | None:
-    shape = problem.representation
-    has_own = any(each.kind == "neighbourhood" for each in problem.components)
-    if shape is None or problem.neighbourhoods or problem.deltas or has_own:
-        return None
-    is_stock = tuple(shape.neighbourhoods) in (("swap", "insert"), ("reassign",), ("gaussian",))
-    return _ADAPTIVE_MOVES.get(shape.name) if is_stock else None
 
 
 def slot_choices(registry: Registry, problem: Problem, slot: str) -> list[Any]:

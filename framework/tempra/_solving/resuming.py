@@ -12,8 +12,6 @@ from tempra._contracts.problem import Problem
 from tempra._engine.checkpoint import FORMAT_VERSION
 from tempra._registry.configuration import FIRST_AUTO
 
-_CHANGED_IN_ALNS = ("repair", "max_removed")
-
 
 def as_begun(
     checkpoint: PathLike | None, problem: Problem, algorithm: Any, params: Mapping[str, Any] | None
@@ -28,6 +26,6 @@ def as_begun(
         return FIRST_AUTO, params
     runs = problem.auto if algorithm == "auto" else algorithm
     if runs == name == "alns" and isinstance(values, dict) and saved.get("problem") == problem.name:
-        earlier = {key: values[key] for key in _CHANGED_IN_ALNS if key in values}
+        earlier = {"repair": values.get("repair"), "polish": values.get("polish", 0.0)}
         return algorithm, {**earlier, **(params or {})}
     return algorithm, params

@@ -43,9 +43,10 @@ def tempra_selectors() -> dict[str, str]:
 @hookimpl
 def tempra_algorithms() -> dict[str, str]:
     compositions = ("sa", "lahc", "threshold", "great-deluge")
-    loops = ("tabu", "ils", "vns", "parallel-tempering", "alns", "memetic")
+    loops = ("tabu", "ils", "vns", "parallel-tempering", "memetic")
     return _one_per_file("_stock.algorithms", "hill-climb", *compositions, *loops) | {
-        "adaptive": "tempra._stock.adaptive.algorithm:ADAPTIVE"
+        "adaptive": "tempra._stock.adaptive.algorithm:ADAPTIVE",
+        "alns": "tempra._stock.alns.algorithm:ALNS",
     }
 
 

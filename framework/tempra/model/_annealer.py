@@ -30,6 +30,8 @@ _FROZEN = 0.01
 _CALM = 0.005
 # Decisions that weigh this many times the usual freeze while the rest are fluid: begin hotter.
 _UNEVEN, _UNEVEN_HEAT = 4.0, 2.5
+# A descent's samples give too cold a start more often than too hot a one, and that costs more.
+_UNTRIED_HEAT = 2.0
 _MOST_FLUID = 0.4
 _WIDEST = 300.0
 
@@ -119,6 +121,8 @@ class Annealer(Engine):
         found["is_uneven"] = len(soft) > 0 and bool(largest > _UNEVEN * np.median(np.abs(soft)))
         trials = min(_USUAL_TRIALS, int(sweeps / _SWEEPS_PER_TRIAL))
         found["trials"] = trials if run.progress < 0.25 else 0
+        if not (found["trials"] or weights.has_rules):
+            found["hot"] *= _UNTRIED_HEAT * (_UNEVEN_HEAT if found["is_uneven"] else 1.0)
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
             plan.update(found, origin=run.progress)
             self._set_strict(False)

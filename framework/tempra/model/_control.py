@@ -15,6 +15,7 @@ from tempra.model._weights import Weights
 _BUILDING_WEIGHT = 1e12
 _REVIEWS = 3000
 _SHORTEST_PERIOD, _LONGEST_PERIOD = 3e5, 3e6  # nanoseconds
+_PLACE = 100.0  # nanoseconds to price a place, or a move of unknown cost
 
 
 class Control:
@@ -30,7 +31,7 @@ class Control:
         self._ledger, self.weights = ledger, Weights(ledger)
         self.data: Any = None
         self.shares: Mapping[str, float] = {}
-        self.period = 0
+        self.period = self.repair_period = 0
         self._run: Any = None
         self._is_warm = False
 
@@ -128,8 +129,9 @@ class Control:
         mean = (
             sum(share * time for share, time in known) / sum(s for s, _ in known)
             if known
-            else 100.0
+            else _PLACE
         )
+        usual = mean
         least = 20.0 * len(self._ledger.amount)  # a look at the ledger takes time too
         if run.budget.iterations is not None:  # such a run is the same, compiled or not
             wanted = run.budget.iterations * mean / _REVIEWS
@@ -139,6 +141,7 @@ class Control:
             wanted, shortest = (run.budget.time or math.inf) * 1e9 / _REVIEWS, _SHORTEST_PERIOD
         wanted = min(max(wanted, shortest), _LONGEST_PERIOD)
         self.period = max(20, int(max(wanted, least) / mean))
+        self.repair_period = max(self.period, int(self.period * usual / _PLACE))
         books = [book.memory for book in self._books if hasattr(book, "memory")]
         run.keep(
             "model", {"ledger": self._ledger.memory, "weights": self.weights.memory, "books": books}
@@ -146,6 +149,7 @@ class Control:
 
     def reweigh(self) -> float:
         """Let the weights and the shapes adjust, and give the current state's new cost."""
+        run = self._run
         for layout, book in zip(self.layouts, self._books, strict=True):
             layout.review(self.data, book)
-        return self.weights.adapt(self._run.progress, self.free)
+        return self.weights.adapt(run.progress, self.free, has_plan=run.objective is not None)

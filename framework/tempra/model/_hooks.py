@@ -34,15 +34,18 @@ class Hooks:
         }
         self._scope |= {f"whole_{index}": model.priced[index] for index in model.wholes}
         for n, machinery in enumerate(model.machineries):
-            for name in ("load", "keep", "remove", "insert", "state_type"):
+            for name in ("load", "keep", "remove", "insert", "follow", "refill", "state_type"):
                 self._scope[f"{name}_{n}"] = getattr(machinery, name)
-        loading = [
-            "reset(data._ledger)",
-            *(f"load_{n}(data, data._book_{n}, state[{n}])" for n in self._shapes),
-        ]
-        loading += self._spares(list(model.wholes))
-        loading += [f"note(data._ledger, data._slot_{i}, {self._whole(i)})" for i in model.wholes]
-        keeping = [f"keep_{n}(data, data._book_{n}, state[{n}])" for n in self._shapes]
+        parts = [f"_{n}(data, data._book_{n}, state[{n}])" for n in self._shapes]
+        wholes = self._spares(list(model.wholes))
+        wholes += [f"note(data._ledger, data._slot_{i}, {self._whole(i)})" for i in model.wholes]
+        loading = ["reset(data._ledger)", *(f"load{part}" for part in parts), *wholes]
+        keeping = [f"keep{part}" for part in parts]
+        following = ["reset(data._ledger)"]
+        for part, machinery in zip(parts, model.machineries, strict=True):
+            following += [f"follow{part}"] if machinery.follow else [f"load{part}", f"keep{part}"]
+        following += [*wholes, "commit(data._ledger)", f"return {self._sign} * total(data._ledger)"]
+        self.follow = self._written("data, state", following, inline=False)
         self.guide = self._written(
             "data, state", [*loading, f"return {self._sign} * total(data._ledger)"], inline=False
         )
@@ -149,7 +152,12 @@ class Hooks:
         calls = [f"(data, data._book_{n}, state[{n}], count, rng)" for n in self._shapes]
         removing = [f"shape = below(rng, {len(calls)})"]
         removing += [f"if shape == {n}: return remove_{n}{call}" for n, call in enumerate(calls)]
-        inserting = "return " + " + ".join(f"insert_{n}{call}" for n, call in enumerate(calls))
+        inserting = ["priced = 0"]
+        for n, machinery in enumerate(self._model.machineries):
+            if machinery.follow:
+                following = f"follow_{n}(data, data._book_{n}, state[{n}])"
+                inserting += ["reset(data._ledger)", following]
+            inserting += [f"priced += {'refill' if machinery.follow else 'insert'}_{n}{calls[n]}"]
         return [
             Operator(
                 "near-removal",
@@ -161,7 +169,7 @@ class Hooks:
             Operator(
                 "best-insertion",
                 "repair",
-                self._written(arguments, [inserting]),
+                self._written(arguments, [*inserting, "return priced"]),
                 help="Put each item back where the terms cost least.",
             ),
         ]

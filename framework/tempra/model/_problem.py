@@ -38,9 +38,11 @@ _OPTIONS = (
     ),
 )
 _SECONDS_PER_ROW = 10e-6
-_PENALTIES = Penalties(
+_penalties = partial(
+    Penalties,
     begin=lambda run: run.data._control.begin(run),
     period=lambda data: data._control.period,
+    repair_period=lambda data: data._control.repair_period,
     reweigh=lambda data: data._control.reweigh(),
     is_least_broken=is_least_broken,
 )
@@ -107,7 +109,7 @@ def problem(
         guide=hooks.guide,
         components=[*moves, *hooks.operators(), AUTO, *filter(None, [special]), *own],
         check=partial(check_both, model, own_check) if own_check else partial(check, model),
-        _penalties=_PENALTIES,
+        _penalties=_penalties(follow=hooks.follow),
         _outside_data=given or None,
         **derived | options,
     )

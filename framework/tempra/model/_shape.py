@@ -49,6 +49,8 @@ class Machinery(NamedTuple):
       makes it the book's current one.
     - `remove(data, book, state, count, rng)` takes items out of a state, and gives how many.
     - `insert(data, book, state, count, rng)` puts back up to `count`, and gives the places priced.
+    - `follow` does as `load` and `keep`, but only for what differs from the book's current state.
+      `refill` is `insert` for the current state. Both need the book to have one.
     - `helpers` are what the layout needs to warm up and start. It finds them as `book.helpers`.
     - `state_type` is the named tuple of arrays that a state is, or None if it is one array.
     """
@@ -60,6 +62,8 @@ class Machinery(NamedTuple):
     insert: Routine
     helpers: Mapping[str, Routine] = MappingProxyType({})
     state_type: Any = None
+    follow: Routine | None = None
+    refill: Routine | None = None
 
 
 class Charge(NamedTuple):

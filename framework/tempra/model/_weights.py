@@ -19,6 +19,7 @@ _STUBBORN = 0.5
 # While `is_strict`, each weight is this many times the soft costs.
 STRICT = 1e4
 _FIRST_RATE, _RATE = 3.0, 0.02
+_URGENT, _AMPLE_LOOKS = 0.3, 3000
 _SPAN = 1e6
 _PATIENCE = 150  # looks
 _FIRST_WIDTH, _LAST_WIDTH = 0.4, 0.04  # of a soft maximum, as a share of the largest amount
@@ -64,7 +65,7 @@ class Weights:
         """One weight for every hard term, until the next `adapt`."""
         self._ledger.memory.weight[self._slots] = weight
 
-    def adapt(self, progress: float, decisions: int) -> float:
+    def adapt(self, progress: float, decisions: int, *, has_plan: bool) -> float:
         """Change the weights, given the current amounts, and give the new cost."""
         ledger, memory = self._ledger, self.memory
         amounts, soft = ledger.amount[self._slots], ledger.amount[self._soft]
@@ -93,8 +94,11 @@ class Weights:
         # The first weights may be far off, so they move fast at first.
         early = _FIRST_RATE / (memory["looks"] + 5)
         excess = np.minimum(counts - allowed, 1.0)
+        # A short run has few looks left in which to find its first legal plan.
+        is_urgent = not has_plan and progress > _URGENT
+        haste = min(max(1.0, _AMPLE_LOOKS * progress / memory["looks"]), 8.0) if is_urgent else 1.0
         terms *= np.exp(
-            _RATE * np.maximum(excess, -1.0)
+            haste * _RATE * np.maximum(excess, -1.0)
             + early * np.clip(excess / allowed, -1, 1) * (early > _RATE)
         )
         self._thaw_if_stuck(float(counts.sum()), float(allowed.sum()))
@@ -103,7 +107,7 @@ class Weights:
             np.maximum(terms, 1 / _SPAN**0.5, out=terms)
         np.clip(terms, memory["scale"] / _SPAN**1.5, memory["scale"] * _SPAN, out=terms)
         units *= _EASE
-        units[broken] *= _RISE / _EASE
+        units[broken] *= _RISE**haste / _EASE
         np.clip(units, 1.0, 1000.0, out=units)
         ledger.memory.weight[self._slots] = weights = (units * terms[self._term])[self._unit]
         return ledger.soft + smoothed + float((weights * amounts).sum())

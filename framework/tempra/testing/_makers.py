@@ -12,8 +12,8 @@ from tempra._contracts.components import Algorithm, Operator
 from tempra._engine import states
 from tempra._registry.configuration import slot_choices
 from tempra._registry.registry import Registry
-from tempra._stock.algorithms.alns import ALNS
 from tempra._stock.algorithms.effort import entries
+from tempra._stock.alns.algorithm import ALNS
 from tempra._stock.operators.insertion import StepwiseRepair
 from tempra.testing._edges import Extremes
 from tempra.testing._probe import Probe, call, snapshot

@@ -123,3 +123,33 @@ def test_every_algorithm_gives_a_checked_result(kind, algorithm, seed):
         result.feasible,
         result.metrics["terms"],
     )
+
+
+def rebuild(run):
+    """Goes on from the rebuilt state or back to the old one, and holds each against a full load."""
+    problem, data, rng = run.problem, run.data, run.rng
+    (destroy,), (repair,) = run.components["destroy"], run.components["repair"]
+    run.setup(destroy, run)
+    current = run.first_state()
+    problem.refresh(data, current)
+    for _ in range(12):
+        state = copy.deepcopy(current)
+        repair.function(data, state, destroy.function(data, state, 3, rng), rng)
+        followed = problem._penalties.follow(data, state), problem.objective(data, state)
+        assert followed[0] == pytest.approx(problem.guide(data, state))
+        verdict = problem.check(
+            run.instance, problem.representation.write(run.instance, data, state)
+        )
+        assert followed[1] == (pytest.approx(verdict.objective) if verdict.feasible else math.inf)
+        current = state if rng.random() < 0.5 else current
+        run.offer_state(followed[1], state)
+
+
+@settings(max_examples=25)
+@given(
+    kinds=st.sampled_from([["sequence"], ["lists"], ["lists", "grid"], ["assignment", "lists"]]),
+    seed=SEEDS,
+)
+def test_following_a_state_by_its_differences_prices_it_as_loading_does(kinds, seed):
+    method = tempra.Algorithm("rebuild", rebuild, uses={"destroy": None, "repair": None})
+    tempra.solve(drawn(kinds, 6, seed), None, method, iterations=1, compile=False)

@@ -7,10 +7,21 @@ import math
 import threading
 import time
 
+import cloudpickle
 import pytest
 
 import tempra
-from framework.stock.toys import ALGORITHMS, PROBLEMS, RANKING, TOUR, items, optimum, pairs
+from framework.stock.toys import (
+    ALGORITHMS,
+    KNAPSACK,
+    PROBLEMS,
+    RANKING,
+    TOUR,
+    items,
+    optimum,
+    pairs,
+)
+from tempra import toolkit
 from tempra._engine.run import Run
 
 EVERY_PAIR = pairs(ALGORITHMS, PROBLEMS.values())
@@ -106,8 +117,9 @@ def test_an_iteration_is_one_priced_move(algorithm):
         TOUR, objective=lambda d, s: TOUR.objective(d, s) + 0 * next(calls)
     )
     solve(counted, items(10), algorithm, iterations=2000)
-    # Beside the search, the first state is priced and the last is checked.
-    assert next(calls) == 2000 + 2
+    # Beside the search, each loop prices the first state, and the last is checked.
+    loops = 2 if algorithm == "alns" else 1
+    assert next(calls) == 2000 + loops + 1
 
 
 @EVERY_ALGORITHM
@@ -167,3 +179,15 @@ def test_compiled_equals_uncompiled(algorithm, name):
     )
     assert (fast.compiled, slow.compiled) == (True, False)
     assert course(fast) == course(slow)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem"), [("adaptive", TOUR), ("adaptive", KNAPSACK), ("alns", TOUR)]
+)
+def test_copies_of_the_components_as_a_worker_gets_them_run_alike(algorithm, problem):
+    parts = toolkit.configure(problem, algorithm).components
+    results = [
+        tempra.solve(problem, items(20), algorithm, iterations=1500, params=each, compile=False)
+        for each in (dict(parts), cloudpickle.loads(cloudpickle.dumps(dict(parts))))
+    ]
+    assert results[0].statistics == results[1].statistics

@@ -8,6 +8,7 @@ from tempra._stock.adaptive.allowance import Allowance
 from tempra._stock.adaptive.course import Course, summary
 from tempra._stock.adaptive.engine import BookedEngine
 from tempra._stock.adaptive.final_race import FIRST_PLACE, RACE_SHARE, RUNNERS, FinalRace
+from tempra._stock.adaptive.forms import wider_moves
 from tempra._stock.adaptive.numeric import Numeric, numeric_limits
 from tempra._stock.adaptive.stages import Descent, Kicks, Stage, Sweep
 from tempra._stock.adaptive.trip import Trip
@@ -84,4 +85,5 @@ ADAPTIVE = Algorithm(
     lambda run: _Search(run).search(),
     help="Measure the problem and the budget, then descend, anneal or kick. The usual `auto`.",
     uses={"neighbourhood": None},
+    _defaults_for=lambda problem, given: wider_moves(problem),
 )

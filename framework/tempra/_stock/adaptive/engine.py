@@ -64,10 +64,11 @@ def _booking(attempt: Routine, has_reaches: bool) -> Routine:
 class BookedEngine(Engine):
     """Its moves come from `lanes`. Given a vector's `limits`, it can also price whole points."""
 
-    def __init__(self, run: Run, limits: Limits | None = None) -> None:
+    def __init__(self, run: Run, limits: Limits | None = None, start: Any = None) -> None:
         shape = run.problem.representation
         assert shape is not None
-        start = run.first_state()
+        is_first = start is None
+        start = run.first_state() if is_first else start
         self.size = len(limits_of(run).free) if shape.limits else entries(start)
         is_plain = not (run.compile and is_kernel(run.problem.objective))
         self.lanes = lanes = Lanes(run, self.size, lists=is_plain)
@@ -91,8 +92,12 @@ class BookedEngine(Engine):
             cooling=NO_COOLING,
             selector=lanes.selector,
         )
-        if run.start is None and not run.iterations:
+        if is_first and run.start is None and not run.iterations:
             self._try_fallbacks()
+
+    def overlook_idling(self) -> None:
+        """Go on although no neighbourhood had a move, as something else may change the state."""
+        self._integers["idle"], self._run.stop_reason = 0, None
 
     def latest_gains(self, count: int) -> Any:
         """The sizes of that many of the last gains, or of as many as are kept."""

@@ -85,6 +85,9 @@ class Itinerary:
                     legs.insert(0, [kind, *rest])
                 if time.perf_counter() > due:
                     break
+        self._finish()
+
+    def _finish(self) -> None:
         self.engine.audit()
 
     # Each leg makes from 1 to `moves` moves, and gives its new details if it is not finished.

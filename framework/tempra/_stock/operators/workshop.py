@@ -48,11 +48,6 @@ def new_integers() -> Any:
     )
 
 
-def new_growth(most: float) -> Any:
-    """The `factor` by which rounds take out more than they are told, up to `most`."""
-    return cells(np.float64, factor=1.0, most=most)
-
-
 class Workshop(NamedTuple):
     """`state` is being rebuilt from `current`. `moves` to `cooling` are the hooks' `params`."""
 
@@ -72,4 +67,3 @@ class Workshop(NamedTuple):
     selectors: tuple[Any, Any]
     acceptance: Any
     cooling: Any
-    growth: Any

@@ -129,6 +129,24 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
             load(data, book, state)
             keep_changes(book)
 
+    @kernel(inline=False)
+    def follow(data: Any, book: Any, state: Any) -> None:
+        roll_back(book)
+        if book.is_behind:
+            load(data, book, state)
+        else:
+            for k in range(len(book.size)):
+                pool.replace_if_other(book, k, list_in(state, k))
+            for k in book.changed[: book.changes]:
+                label(book, k, k)
+            for k in book.changed[: book.changes]:
+                scan(data, book, k)
+                for position in range(book.old_size[k]):
+                    scan_item(data, book, book.pool[book.old_begin[k] + position])
+                for position in range(book.size[k]):
+                    scan_item(data, book, book.pool[book.begin[k] + position])
+        keep(data, book, state)
+
     def offer(data: Any, book: Any, limit: float) -> float:
         change = offer_move(data, book, book.sides)
         for side in range(book.sides):
@@ -217,10 +235,11 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
         if len(book.free) == 0:
             return 0
         reset(book.ledger)
-        load(data, book, state)
-        keep(data, book, state)
+        follow(data, book, state)
         ruin(data, book, count, rng)
         write_changes(book, state)
+        keep(data, book, state)
+        commit(book.ledger)
         return book.waits
 
     @kernel(inline=False)
@@ -228,6 +247,10 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
         reset(book.ledger)
         load(data, book, state)
         keep(data, book, state)
+        return refill(data, book, state, count, rng)
+
+    @kernel(inline=False)
+    def refill(data: Any, book: Any, state: Any, count: int, rng: Any) -> int:
         found, book.priced = 0, 0
         for item in book.free:
             if book.list_of[item] == OUT:
@@ -269,4 +292,14 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
         chain, helpers["descend"] = chain_move(f"{name}-chain", step)
         help_text = "Reverse a stretch, to join near items: a 2-opt."
         moves += [chain, Move(f"{name}-reverse", help_text, propose_2_opt, price, apply, update)]
-    return Machinery(load, keep, moves, remove, insert, helpers, None if is_sequence else RowLists)
+    return Machinery(
+        load,
+        keep,
+        moves,
+        remove,
+        insert,
+        helpers,
+        None if is_sequence else RowLists,
+        follow,
+        refill,
+    )

@@ -36,6 +36,19 @@ def label(book: Any, k: int, as_list: int) -> None:
         book.list_of[item], book.position[item] = as_list, position
 
 
+def replace_if_other(book: Any, k: int, items: Any) -> None:
+    """Give a list these items, unless it has them. They are then yet to be labelled."""
+    begin, same = book.begin[k], 0
+    while same < min(len(items), book.size[k]) and book.pool[begin + same] == items[same]:
+        same += 1
+    if not same == len(items) == book.size[k]:
+        label(book, k, int(OUT))
+        open_list(book, k, len(items))
+        book.size[k] = len(items)
+        for position in range(len(items)):
+            book.pool[book.begin[k] + position] = items[position]
+
+
 def roll_back(book: Any) -> None:
     """Drop the changes that were not kept."""
     for n in range(book.changes):

@@ -21,15 +21,7 @@ from tempra._stock.operators.insertion import StepwiseRepair
 from tempra._stock.operators.workshop import Workshop
 
 INFINITY = math.inf
-_GROWTH, _SHRINKAGE = 1.5, 0.6
 _USUAL_SAMPLING, _LONGEST_SAMPLING = STAGES[0][0], STAGES[-1][0]
-
-
-@kernel
-def _grow(growth: Any, has_gained: bool) -> None:
-    """Far from a local optimum nearly every round gains, and a larger one gains more."""
-    factor = growth["factor"] * (_GROWTH if has_gained else _SHRINKAGE)
-    growth["factor"] = max(1.0, min(factor, growth["most"]))
 
 
 def _marked_like(function: Routine, *hooks: Routine) -> Routine:
@@ -58,10 +50,11 @@ def _repairer(operator: Operator, index: int, run: Run, copy: Routine) -> Routin
 def _judge(run: Run, copy: Routine) -> Routine:
     problem = run.problem
     assert problem.objective is not None
-    evaluate = minimised(problem.guide or problem.objective, problem.maximize)
+    follow = problem._penalties and problem._penalties.follow
+    evaluate = minimised(follow or problem.guide or problem.objective, problem.maximize)
     score = minimised(problem.objective, problem.maximize)
     guided = problem.guide is not None
-    refresh = problem.refresh or no_cache
+    refresh = (None if follow else problem.refresh) or no_cache
     is_nearest = nearest_to_feasible(problem)
     takes = verdict_of(run.components["acceptance"][0])
     temperature = cooling_of(run).temperature
@@ -71,13 +64,13 @@ def _judge(run: Run, copy: Routine) -> Routine:
         reals, integers = m.reals[0], m.integers[0]
         cost, before = evaluate(m.data, m.state), float(reals["cost"])
         elapsed = float((iteration - integers["anchor"]) * reals["rate"])
-        progress = min(1.0, float(reals["origin"]) + elapsed)
+        progress = min(1.0, max(0.0, float(reals["origin"]) + elapsed))
         if cost != cost:
             integers["fault"] = 1
             return REJECTED
         if integers["sampling"] or integers["destroyer"] == at.FIRST_STATE:
             taken = cost <= before
-            if cost != before and max(cost, before) < INFINITY:
+            if integers["sampling"] and cost != before and max(cost, before) < INFINITY:
                 m.samples[integers["sampled"]] = cost - before
                 integers["sampled"] += 1
             has_enough = integers["sampled"] >= ENOUGH_SAMPLES
@@ -116,10 +109,10 @@ def is_due(integers: Any, period: int) -> bool:
 
 
 def compose(run: Run, copy: Routine) -> Routine:
-    """`rebuild(m, moves, period, fewest, most)`: price `moves` moves; a kernel if all hooks are.
+    """`rebuild(m, moves, period, until, fewest, most)`: price `moves` moves.
 
-    Its course does not depend on how it is sliced. It returns early when sampling ends, and
-    when penalties are due to be weighed again.
+    Its course does not depend on how it is sliced. It returns early when sampling ends, when
+    penalties are due to be weighed again, and when a round ends at or after iteration `until`.
     """
     destroyers: Sequence[Operator] = run.components["destroy"]
     repairers: Sequence[Operator] = run.components["repair"]
@@ -127,14 +120,23 @@ def compose(run: Run, copy: Routine) -> Routine:
     repair = switch([_repairer(each, i, run, copy) for i, each in enumerate(repairers)], 2)
     destroy_arms, repair_arms = len(destroyers), len(repairers)
     judge = _judge(run, copy)
+    penalties = run.problem._penalties
+    follows = penalties is not None
+    follow: Routine = penalties.follow if penalties else no_cache
+    refresh = (run.problem.refresh if penalties else None) or no_cache
     selector = run.components["selector"][0]
     choose, learn = selector.choose, selector.learn or learn_nothing
 
-    def rebuild(workshop: Workshop, moves: int, period: int, fewest: int, most: int) -> None:
+    def rebuild(
+        workshop: Workshop, moves: int, period: int, until: int, fewest: int, most: int
+    ) -> None:
         m = borrow(workshop)
         reals, integers = m.reals[0], m.integers[0]
         iteration = int(integers["iteration"])
         end, sampling = iteration + moves, integers["sampling"]
+        if follows and integers["stale"]:
+            refresh(m.data, m.current)
+            integers["stale"] = 0
         while iteration < end and not integers["fault"]:
             first, second = int(integers["destroyer"]), int(integers["repairer"])
             if first == at.BETWEEN_ROUNDS:
@@ -142,7 +144,7 @@ def compose(run: Run, copy: Routine) -> Routine:
                 second = min(max(choose(m.selectors[1], repair_arms, m.rng), 0), repair_arms - 1)
                 copy(m.state, m.current)
                 count = fewest + random_index(m.rng, most - fewest + 1)
-                removed = destroy(first, m, int(count * m.growth[0]["factor"]))
+                removed = destroy(first, m, count)
                 integers["destroyer"], integers["repairer"] = first, second
                 integers["left"], integers["began_at"] = removed, iteration
                 integers["idle"] = 0 if removed > 0 else integers["idle"] + 1
@@ -157,7 +159,6 @@ def compose(run: Run, copy: Routine) -> Routine:
                 if first == at.FIRST_STATE:
                     break
                 integers["rounds"] += 1
-                _grow(m.growth[0], reals["cost"] < before)
                 m.counts[first * OUTCOMES + outcome] += 1
                 m.counts[(destroy_arms + second) * OUTCOMES + outcome] += 1
                 gain = reward(outcome, reals["cost"] != before)
@@ -166,11 +167,10 @@ def compose(run: Run, copy: Routine) -> Routine:
                 learn(m.selectors[1], second, gain, effort)
                 is_done = reals["best"] <= reals["goal"] or integers["idle"] >= MOST_IDLE
                 integers["iteration"] = iteration
-                if (
-                    is_done
-                    or integers["sampling"] != sampling
-                    or (period and is_due(integers, period))
-                ):
+                if period and is_due(integers, period):
+                    follow(m.data, m.current)  # the weights will go by this state
+                    break
+                if is_done or iteration >= until or integers["sampling"] != sampling:
                     break
         integers["iteration"] = iteration
 

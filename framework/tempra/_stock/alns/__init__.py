@@ -1,0 +1,1 @@
+"""Adaptive large neighbourhood search. Its stock operators are in `operators`."""
