@@ -25,7 +25,14 @@ import tempra
 from tempra import toolkit
 
 RIVALS = ("sa", "vns", "tabu", "great-deluge")
-MODELS = {"tsp": "pr1002.tsp", "cvrp": "X-n200-k36.vrp", "qap": "tai50a.txt", "max-cut": "G22.txt"}
+MODELS = {
+    "tsp": "pr1002.tsp",
+    "cvrp": "X-n200-k36.vrp",
+    "qap": "tai50a.txt",
+    "max-cut": "G22.txt",
+    "nurse-roster": "Instance8.txt",
+    "job-shop": "ta21.txt",
+}
 SETS = {"choosing": CHOOSING, "reported": REPORTED, "models": MODELS}
 
 
