@@ -27,6 +27,7 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d\d?) ?\2 ?(\d{1,4})\.?")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]|(\d\d)(\d\d))")
 _IN_WORDS = re.compile(r"(?:\d+|[a-z]+)(?:[-/., ]+(?:\d+|[a-z]+)){2}|\d\d?[a-z]{3}\d{2,4}")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b| of\b")
@@ -63,7 +64,7 @@ def read_dates(table: Table, column: str, field: FieldInfo, order: str | None) -
     takes_numbers, takes_list = mentions(field, int, float), is_list(field)
     if takes_list and types_of(field) <= {list, tuple, type(None)}:
         for row in (row for row in table.rows if column in row):
-            row[column] = _items(row[column])
+            row[column] = items_in(row[column], takes_numbers=takes_numbers)
     readings: dict[Any, Readings] = {}
     first_rows: dict[Any, int] = {}
     for index, cell in _cells(table, column):
@@ -99,9 +100,13 @@ def read_dates(table: Table, column: str, field: FieldInfo, order: str | None) -
             row[column] = dated(row[column])
 
 
-def _items(cell: Any) -> list[Any]:
+def items_in(cell: Any, *, takes_numbers: bool = False) -> list[Any]:
+    """The dates, or numbers, that one cell lists."""
     if not isinstance(cell, str):
         return list(cell) if isinstance(cell, list | tuple | set) else [cell]
+    words = re.findall(r"[^\s,;|\[\]]+", cell)
+    if all(_ISO_DAY.fullmatch(w) or (takes_numbers and _as_number(w) is not None) for w in words):
+        return words
     # A comma after a year ends a date; one before it does not, as in March 2, 2026.
     parts = re.split(r"[;|\n]|,(?! ?\d{4}(?![-/.\d]))", cell.strip("[]"))
     return [text for part in parts if (text := part.strip(" '\""))]

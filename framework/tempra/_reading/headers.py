@@ -1,6 +1,7 @@
 """From the headers that a table has to the columns that its schema declares."""
 
 import difflib
+import re
 import shlex
 import warnings
 from collections.abc import Iterable, Mapping
@@ -19,6 +20,7 @@ _PAIR_COLUMNS = {
     "value": (),
 }
 _MOST_LISTED = 600
+_WITH_UNIT = r"[_ /][a-z]+"
 
 
 def columns_of(row_type: type[BaseModel]) -> dict[str, bool]:
@@ -176,7 +178,11 @@ def require_columns(table: Table, expected: Mapping[str, bool], prefix: str = ""
             for number, row in enumerate(table.rows, 1):
                 row["id"] = str(number)
             continue
-        near = difflib.get_close_matches(name, strangers, n=1, cutoff=0.6 if required else 0.85)
+        # `weight_t` is another quantity, and no slip of the pen.
+        slips = [
+            s for s in strangers if required or not re.fullmatch(_WITH_UNIT, s.removeprefix(name))
+        ]
+        near = difflib.get_close_matches(name, slips, n=1, cutoff=0.6 if required else 0.85)
         if required or near:
             missing[name] = strangers[near[0]] if near else None
     if not missing:

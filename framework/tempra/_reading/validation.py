@@ -1,5 +1,6 @@
 """Raw tables and settings to a validated instance."""
 
+import datetime
 import typing
 from collections.abc import Mapping
 from decimal import Decimal
@@ -89,10 +90,21 @@ def _read_settings(
 
 
 def _table(schema: type[Instance], name: str, given: Any, label: str, headers: Headers) -> Table:
+    given = _listed_dates(tables_of(schema)[name], given)
     rows, limit = given.rows if isinstance(given, Table) else given, most_rows(schema, name)
     if isinstance(rows, list | tuple) and len(rows) > limit:
         raise InputError(f"{label}: {name} has {len(rows):,} rows; the limit is {limit:,}.")
     return as_table(given, f"{label}, table {name}", headers.expected(name), limit)
+
+
+def _listed_dates(row_type: type[BaseModel], given: Any) -> Any:
+    """A table that needs only a date in each row, such as holidays, may be a list of dates."""
+    needed = [column for column, is_required in columns_of(row_type).items() if is_required]
+    if len(needed) != 1 or needed[0] not in dates.date_fields(row_type):
+        return given
+    cells = dates.items_in(given)
+    is_listed = all(isinstance(cell, str | datetime.date) for cell in cells)
+    return [{needed[0]: cell} for cell in cells] if is_listed else given
 
 
 def _read_cells(

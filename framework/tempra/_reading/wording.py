@@ -13,6 +13,8 @@ from tempra._reading.tables import Table
 
 # The faults of each row, by its table and its index there, and then by column.
 RowFaults = dict[tuple[str, int], dict[Any, Any]]
+_A_DATE = "a date such as 2026-03-31, 31/03/2026 or 31 March 2026"
+_NUMBERS = ("float", "int")
 
 
 def located(error: InputError, tables: Mapping[str, Table], label: str) -> str:
@@ -33,7 +35,7 @@ def worded(
 ) -> str:
     """The faults outside the rows, then a line for each bad row. `rows` has some already."""
     others: dict[Any, str] = {}
-    for fault in error.errors(include_url=False, include_context=False) if error else ():
+    for fault in _faults(error) if error else ():
         where = fault["loc"]
         if len(where) > 1 and where[0] in tables and isinstance(where[1], int):
             # Each member of a union has its own complaint; the first will do.
@@ -50,6 +52,17 @@ def worded(
         for name, row in sorted(rows, key=lambda at: (order.index(at[0]), at[1]))[:MOST_SHOWN]
     ]
     return report([*others.values(), *lines], len(others) + len(rows))
+
+
+def _faults(error: ValidationError) -> list[Any]:
+    """Text in a field that takes numbers or dates is said to be neither."""
+    faults: list[Any] = error.errors(include_url=False, include_context=False)
+    dated = {fault["loc"][:-1] for fault in faults if fault["type"].startswith("date")}
+    for fault in faults:
+        if fault["type"] in ("float_parsing", "int_parsing") and fault["loc"][:-1] in dated:
+            is_union = not str(fault["loc"][-1]).isidentifier() or fault["loc"][-1] in _NUMBERS
+            fault["msg"] = f"neither a number nor {_A_DATE}" if is_union else fault["msg"]
+    return faults
 
 
 def _of_a_row(faults: Iterable[Any]) -> str:
@@ -72,7 +85,7 @@ def _shown(value: Any) -> str:
 
 def _cause(fault: Any) -> str:
     if fault["type"].startswith("date") and fault["type"].endswith("parsing"):
-        return "not a date such as 2026-03-31, 31/03/2026 or 31 March 2026"
+        return f"not {_A_DATE}"
     cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
     cause = cause[:1].lower() + cause[1:]
     return cause.partition(", unable to parse")[0].replace(" after validation", "")

@@ -195,7 +195,7 @@ def _row_ids(instance: Instance, count: int) -> list[str] | None:
 
 def _brief(value: Any) -> str:
     if isinstance(value, dict):
-        text = ", ".join(f"{key} {_brief(item)}" for key, item in value.items())
+        text = ", ".join(f"{key} {_brief(item)}" for key, item in value.items()) or "-"
     elif isinstance(value, list):
         if any(isinstance(item, dict | list) for item in value):
             return f"{len(value)} (see --json or --out)"

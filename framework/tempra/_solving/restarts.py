@@ -139,7 +139,9 @@ def _best_of(results: list[Result], *, interrupted: bool) -> Result:
         cost = (-1 if r.maximize else 1) * (r.objective or 0)
         is_proven = r.status in ("optimal", "infeasible")
         faults = len(r.metrics.get("violations", ())) if r.status == "unknown" else 0
-        return not r.feasible, not is_proven, r.objective is None, cost, not r.solution, faults
+        tie_break = r.statistics.get("tie_break")
+        costs = cost, tie_break if isinstance(tie_break, int | float) else 0
+        return not r.feasible, not is_proven, r.objective is None, costs, not r.solution, faults
 
     best = min(results, key=rank)
     restarts = [

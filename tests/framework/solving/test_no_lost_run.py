@@ -18,7 +18,7 @@ import pytest
 import tempra
 from framework.toys import Nothing, course, displacement, knapsack, sorting
 from tempra._engine import interrupt
-from tempra._solving import rehearsal
+from tempra._solving import rehearsal, restarts
 
 
 def cost(order):
@@ -205,3 +205,12 @@ def test_ctrl_c_warns_and_a_second_one_ends_a_loop_of_runs(monkeypatch):
     finally:
         signal.signal(signal.SIGINT, previous)
     assert caught.value.result.feasible
+
+
+def test_the_least_tie_break_decides_between_equal_restarts():
+    result = tempra.optimize(tempra.permutation(3), lambda order: 1, iterations=1)
+    runs = [
+        dataclasses.replace(result, seed=seed, objective=value, statistics={"tie_break": tie})
+        for seed, (value, tie) in enumerate([(1, 7), (1, 3), (2, 0)])
+    ]
+    assert restarts._best_of(runs, interrupted=False).seed == 1
