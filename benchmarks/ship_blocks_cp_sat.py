@@ -3,10 +3,19 @@
 import itertools
 from typing import Any, NamedTuple
 
-WORKERS = 2
+_QUICK = "cp_model_presolve: false cp_model_probing_level: 0 symmetry_level: 0"
+# CP-SAT's parameters. On one core it runs its neighbourhood searches only if it is asked to.
+SET_UPS = {
+    "one": "num_workers: 1",
+    "eight": "num_workers: 8",
+    "eight-quick": f"num_workers: 8 {_QUICK}",
+    "lns": f"num_workers: 1 interleave_search: true use_lns_only: true {_QUICK}",
+}
 
 
-class Variables(NamedTuple):
+class Spot(NamedTuple):
+    """A block's variables, or their values in the hint."""
+
     x: Any
     y: Any
     along: Any
@@ -17,32 +26,51 @@ class Variables(NamedTuple):
     on: dict[str, Any]
 
 
-def solve_with_cp_sat(raw: dict[str, Any], seconds: float) -> dict[str, Any] | None:
-    """For whole numbers, and at most one predecessor and one named place a block."""
+def _spot(block: dict[str, Any], x: Any, y: Any, start: Any, turned: Any, on: Any) -> Spot:
+    duration, length, width = (int(block[name]) for name in ("duration", "length", "width"))
+    along, across = length + (width - length) * turned, width + (length - width) * turned
+    return Spot(x, y, along, across, start, start + duration, turned, on)
+
+
+def solve_with_cp_sat(
+    raw: dict[str, Any], hint: dict[str, Any], seconds: float, set_up: str
+) -> dict[str, Any]:
+    """For whole numbers, and at most one predecessor and one named place a block.
+
+    Every variable is hinted. The hint is the answer if CP-SAT has none in time.
+    """
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
+
+    def variable(most: int, value: int) -> Any:
+        made = model.new_int_var(0, most, "")
+        model.add_hint(made, int(value))
+        return made
+
     places = {p["id"]: (int(p["length"]), int(p["width"])) for p in raw["places"]}
-    horizon = int(sum(block["duration"] for block in raw["blocks"]))
+    hints = [
+        _spot(block, row["x"], row["y"], row["start"], int(row["rotated"]), row["place"])
+        for block, row in zip(raw["blocks"], hint["blocks"], strict=True)
+    ]
+    hinted_makespan = max(spot.end for spot in hints)
+    horizon = hinted_makespan * (1 if raw["objective"] == "makespan" else 2)
     longest = max(map(max, places.values()))
-    makespan = model.new_int_var(0, horizon, "")
-    blocks: dict[str, Variables] = {}
+    blocks: dict[str, Spot] = {}
     loads: dict[str | None, list[tuple[Any, int]]] = {name: [] for name in (*places, None)}
-    for block in raw["blocks"]:
-        duration, length, width = (int(block[name]) for name in ("duration", "length", "width"))
-        x, y = (model.new_int_var(0, longest, "") for _ in "xy")
-        start, turned = model.new_int_var(0, horizon - duration, ""), model.new_bool_var("")
-        along, across = length + (width - length) * turned, width + (length - width) * turned
-        on = {name: model.new_bool_var("") for name in places if block["place"] in ("", name)}
+    for block, was in zip(raw["blocks"], hints, strict=True):
+        duration, area = int(block["duration"]), int(block["length"] * block["width"])
+        on = {name: variable(1, name == was.on) for name in places if block["place"] in ("", name)}
+        x, y = variable(longest, was.x), variable(longest, was.y)
+        start = variable(horizon - duration, was.start)
+        spot = blocks[block["id"]] = _spot(block, x, y, start, variable(1, was.turned), on)
         model.add_exactly_one(on.values())
         for name, is_here in on.items():
-            model.add(x + along <= places[name][0]).only_enforce_if(is_here)
-            model.add(y + across <= places[name][1]).only_enforce_if(is_here)
+            model.add(x + spot.along <= places[name][0]).only_enforce_if(is_here)
+            model.add(y + spot.across <= places[name][1]).only_enforce_if(is_here)
             stay = model.new_optional_fixed_size_interval_var(start, duration, is_here, "")
-            loads[name].append((stay, length * width))
-        loads[None].append((model.new_fixed_size_interval_var(start, duration, ""), length * width))
-        model.add(makespan >= start + duration)
-        blocks[block["id"]] = Variables(x, y, along, across, start, start + duration, turned, on)
+            loads[name].append((stay, area))
+        loads[None].append((model.new_fixed_size_interval_var(start, duration, ""), area))
 
     for block in raw["blocks"]:
         if block["predecessors"]:
@@ -51,14 +79,34 @@ def solve_with_cp_sat(raw: dict[str, Any], seconds: float) -> dict[str, Any] | N
     for name, load in loads.items():
         stays, demands = [stay for stay, _ in load], [area for _, area in load]
         model.add_cumulative(stays, demands, areas.get(name, sum(areas.values())))
-    for pair in itertools.combinations(blocks.values(), 2):
-        _keep_apart(model, *pair)
-    model.minimize(makespan)
+    for (one, one_was), (other, other_was) in itertools.combinations(
+        zip(blocks.values(), hints, strict=True), 2
+    ):
+        if shared := one.on.keys() & other.on.keys():
+            apart = [variable(1, holds) for holds in _ways_apart(one_was, other_was)]
+            for is_chosen, rule in zip(apart, _ways_apart(one, other), strict=True):
+                model.add(rule).only_enforce_if(is_chosen)
+            for name in sorted(shared):
+                model.add_bool_or([*apart, ~one.on[name], ~other.on[name]])
+
+    if raw["objective"] == "makespan":
+        cost = variable(horizon, hinted_makespan)
+        for spot in blocks.values():
+            model.add(cost >= spot.end)
+    else:
+        cost = 0
+        for block, spot, was in zip(raw["blocks"], blocks.values(), hints, strict=True):
+            late = variable(horizon, max(was.end - block["due"], 0))
+            model.add(late >= spot.end - int(block["due"]))
+            cost += int(block["weight"]) * late
+    model.minimize(cost)
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None
+    solver.parameters.parse_text_format(f"max_time_in_seconds: {seconds} {SET_UPS[set_up]}")
+    status = solver.solve(model)
+    if status == cp_model.UNKNOWN:
+        return hint
+    assert status in (cp_model.OPTIMAL, cp_model.FEASIBLE), solver.status_name(status)
     rows = [
         {
             "id": name,
@@ -73,14 +121,9 @@ def solve_with_cp_sat(raw: dict[str, Any], seconds: float) -> dict[str, Any] | N
     return {"blocks": rows}
 
 
-def _keep_apart(model: Any, first: Variables, second: Variables) -> None:
-    shared = [name for name in first.on if name in second.on]
-    if not shared:
-        return
-    apart = []
-    for a, b in ((first, second), (second, first)):
-        for rule in (a.x + a.along <= b.x, a.y + a.across <= b.y, a.end <= b.start):
-            apart.append(model.new_bool_var(""))
-            model.add(rule).only_enforce_if(apart[-1])
-    for name in shared:
-        model.add_bool_or([*apart, ~first.on[name], ~second.on[name]])
+def _ways_apart(first: Spot, second: Spot) -> list[Any]:
+    return [
+        rule
+        for a, b in ((first, second), (second, first))
+        for rule in (a.x + a.along <= b.x, a.y + a.across <= b.y, a.end <= b.start)
+    ]

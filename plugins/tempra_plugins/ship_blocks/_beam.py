@@ -7,7 +7,7 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._best_fit import POINT
+from tempra_plugins.ship_blocks._best_fit import POINT, URGENT
 from tempra_plugins.ship_blocks._nodes import (
     COUNTS,
     DIALS,
@@ -17,11 +17,11 @@ from tempra_plugins.ship_blocks._nodes import (
     Beam,
     waiting_list,
 )
-from tempra_plugins.ship_blocks._plans import SPOT
+from tempra_plugins.ship_blocks._plans import SPOT, Rank, ranked
 from tempra_plugins.ship_blocks._rollouts import BEGIN, LONGEST_ROLLOUT, expand
-from tempra_plugins.ship_blocks._schema import MILLIONTHS
 from tempra_plugins.ship_blocks._space import empty_floors
-from tempra_plugins.ship_blocks._yard import NEVER, TURNED, Yard
+from tempra_plugins.ship_blocks._urgency import Style, urgency
+from tempra_plugins.ship_blocks._yard import NEVER, TURNED, Yard, as_tardiness, as_time, floor_area
 
 _MOST_BYTES = 96 * 2**20
 _WIDEST = 2048
@@ -32,6 +32,9 @@ _CHUNK = 600
 # Blocks times the branches of one parent, for the same reason.
 _MOST_WORK = 100_000
 _OPEN_BUDGET = 100_000
+_OVERRUN = 2.0
+_LOOKAHEAD_WITH_DUES = 0.6
+_USUAL_FILLING = 0.88
 
 
 def progress(run: tempra.Run) -> float:
@@ -46,6 +49,10 @@ def iterations_left(run: tempra.Run) -> int:
     ends = [NEVER if budget.iterations is None else budget.iterations]
     ends += [run.improved_at + budget.patience] if budget.patience else []
     return min(ends) - run.iterations
+
+
+def _areas(yard: Yard) -> Any:
+    return np.maximum(yard.blocks["length"].astype(float) * yard.blocks["width"], 1.0)
 
 
 class BeamSearch:
@@ -69,6 +76,8 @@ class BeamSearch:
             round(solid["duration"].astype(float).mean()),
             columns=np.zeros((rows, count), np.int64),
             worth=np.zeros(count),
+            share=yard.blocks["solid"] * _areas(yard) / (_USUAL_FILLING * floor_area(yard)),
+            queue=np.arange(count),
             plans=np.zeros((nodes, count), SPOT),
             pending=np.zeros((nodes, count), np.int64),
             tables=np.zeros((nodes, rows, count), np.int64),
@@ -79,17 +88,25 @@ class BeamSearch:
             scratch=run.data.scratch,
             best_plan=np.zeros(count, SPOT),
         )
-        lookahead = run.params["lookahead"]
-        self._window = math.ceil(lookahead * self._beam.typical_stay)
-        self._rollout = min(lookahead * abreast.sum(), LONGEST_ROLLOUT)
+        self._abreast = abreast.sum()
         self._children = np.zeros(self._widest * _MOST_BRANCHES, STEP)
         self._values = np.zeros(len(self._children))
         examples = (self._beam, self._children, 0, 0, 0, self._children, self._values)
         self._expand = toolkit.compiled(expand, *examples)
 
-    def build(self, yard: Yard, target: int, end: float) -> Any:
-        """A plan that aims at a makespan, by the time progress reaches `end`; None if cut short."""
-        run, beam = self._run, self._blank(yard)
+    def build(
+        self, yard: Yard, target: int, end: float, style: Style | None = None, example: Any = None
+    ) -> Any:
+        """A plan that aims at a makespan, by the time progress reaches `end`; None if cut short.
+
+        With a `style` it heeds the due dates, and expects the blocks in the order of an example.
+        """
+        run, beam = self._run, self._blank(yard, style)
+        if style:
+            beam.queue[:] = np.argsort(example["start"], kind="stable")
+        lookahead = run.params["lookahead"] * (_LOOKAHEAD_WITH_DUES if style else 1)
+        window = math.ceil(lookahead * beam.typical_stay)
+        rollout = min(lookahead * self._abreast, LONGEST_ROLLOUT)
         dials, usual = beam.dials[0], run.params["branches"]
         steps, now = np.array([(self._widest, 0, 0, BEGIN)], STEP), 0
         most = min(_MOST_BRANCHES, max(usual, _MOST_WORK // self._levels))
@@ -97,14 +114,16 @@ class BeamSearch:
         while len(steps) and run.running():
             began = progress(run)
             # Rollouts get shorter near the end, and with them the levels cheaper.
-            share = max(end - began, 0.0) / max(levels - min(levels, self._rollout) / 2, 1)
+            share = max(end - began, 0.0) / max(levels - min(levels, rollout) / 2, 1)
             allowed = share * rollouts / spent if spent else usual * (share > 0)
             parents = steps[: max(1, min(int(allowed / usual), self._widest))]
             branches = int(min(max(allowed / len(parents), usual), most)) if share else 1
             skip = int(min(usual / max(allowed, 1e-9), _LONGEST_SKIP) - 1) if allowed < usual else 0
 
-            dials["target"] = min(target, max(dials["best"] - 1, run.data.bound))
-            horizon = now + self._window * (1 + int(skip / self._rollout))
+            dials["target"] = (
+                target if style else min(target, max(dials["best"] - 1, run.data.bound))
+            )
+            horizon = now + window * (1 + int(skip / rollout))
             dials["horizon"] = horizon if horizon < dials["target"] else NEVER
             filled = self._expand_level(parents, first_node, skip, branches)
             # Equal values nearly always mean the same plan, reached in another order.
@@ -112,12 +131,16 @@ class BeamSearch:
             now = int(beam.counts[steps[0]["node"]]["now"]) if filled else 0
             levels, first_node = levels - 1 - skip, self._widest - first_node
             spent, rollouts = 0.8 * spent + max(progress(run) - began, 0), 0.8 * rollouts + filled
-            if dials["best"] <= self._good_enough(yard):
+            if dials["best"] < NEVER and self._is_good_enough(yard, style):
                 break
         return beam.best_plan.copy() if dials["best"] < NEVER else None
 
-    def _good_enough(self, yard: Yard) -> float:
-        return self._run.goal * MILLIONTHS / yard.tick
+    def _is_good_enough(self, yard: Yard, style: Style | None) -> bool:
+        run, dials = self._run, self._beam.dials[0]
+        tardiness = as_tardiness(yard, float(dials["best_penalties"]))
+        rank = ranked(yard, as_time(yard, int(dials["best"])), tardiness)
+        least = run.data.least if style else Rank(run.data.least.objective, math.inf)
+        return rank.objective <= run.goal or rank <= least
 
     def _expand_level(self, parents: Any, first_node: int, skip: int, branches: int) -> int:
         run, filled = self._run, 0
@@ -131,7 +154,7 @@ class BeamSearch:
                 break
         return filled
 
-    def _blank(self, yard: Yard) -> Beam:
+    def _blank(self, yard: Yard, style: Style | None) -> Beam:
         """Set up for a pass, with the blank node where the second generation begins."""
         beam = self._beam = self._beam._replace(yard=yard)
         plan, blocks = beam.plans[self._widest], yard.blocks
@@ -142,10 +165,26 @@ class BeamSearch:
         beam.pending[self._widest] = blocks["before_end"] - blocks["before"]
         beam.floors[self._widest], beam.counts[self._widest] = self._floors, 0
         beam.counts[self._widest]["to_come"], beam.dials[0]["best"] = self._levels, NEVER
-        self._describe_blocks(yard)
+        beam.dials[0]["best_penalties"] = math.inf
+        self._describe_blocks(yard, style)
+        self._set_dials(yard, style)
         return beam
 
-    def _describe_blocks(self, yard: Yard) -> None:
+    def _set_dials(self, yard: Yard, style: Style | None) -> None:
+        beam, dials = self._beam, self._beam.dials[0]
+        dials["urgency"], dials["calm"] = URGENT, 2 * beam.typical_stay // 3 + 1
+        dials["overrun"], dials["per_penalty"] = _OVERRUN, 0.0
+        if style:
+            dials["urgency"], dials["calm"] = (
+                style.urgency * POINT,
+                style.calm * beam.typical_stay + 1,
+            )
+            weights, full_yard = yard.dues["weight"], beam.worth.sum() / beam.share.sum()
+            usual_penalty = weights[weights > 0].mean() * yard.tick
+            dials["overrun"] = style.overrun
+            dials["per_penalty"] = full_yard / (style.packing * usual_penalty)
+
+    def _describe_blocks(self, yard: Yard, style: Style | None) -> None:
         blocks, columns = yard.blocks, waiting_list(self._beam.columns)
         may_turn = (yard.fits & TURNED).any(axis=1)
         columns.block[:] = np.arange(len(may_turn))
@@ -153,6 +192,7 @@ class BeamSearch:
         columns.stay[:] = blocks["duration"]
         columns.turned_along[:] = np.where(may_turn, blocks["width"], NEVER)
         columns.span[:] = blocks["duration"] + blocks["tail"]
+        columns.latest[:], weights = urgency(yard) if style else (NEVER, yard.dues["weight"])
         for word, first in enumerate(range(0, len(yard.places), PLACES_PER_ROW)):
             allowed = yard.fits[:, first : first + PLACES_PER_ROW] > 0
             columns.places[word] = allowed @ (1 << np.arange(allowed.shape[1]))
@@ -160,13 +200,19 @@ class BeamSearch:
         # Noise makes each pass differ. Blocks that are alike share it, and so still tie.
         sizes = columns.along, columns.across, columns.turned_along, columns.stay, columns.span
         traits = np.vstack([*sizes, columns.places])
+        if style:
+            traits = np.vstack([traits, columns.latest, weights.astype(np.int64)])
         mixed = self._run.rng.integers(NEVER, size=len(traits)) @ traits
         kinds = np.unique(mixed, return_inverse=True)[1]
         noise = self._run.rng.random(len(kinds))[kinds]
-        area = np.maximum(blocks["length"].astype(float) * blocks["width"], 1.0)
-        span = np.maximum(columns.span, 1.0)
+        area, span = _areas(yard), np.maximum(columns.span, 1.0)
         freedom = np.count_nonzero(yard.fits, axis=1)
-        priority = 0.7 * np.log(area * span) - 0.3 * np.log(freedom) + 0.05 * noise
+        merit = 0.7 * np.log(area * span)
+        if style:
+            time = span if style.overrun else np.maximum(columns.stay, 1)
+            merit = style.area * np.log(area) + style.duration * np.log(time)
+            merit += style.weight * np.log(np.maximum(weights, weights[weights > 0].min() / 2))
+        priority = merit - 0.3 * np.log(freedom) + 0.05 * noise
         # The offset keeps scores above 0, and the clip within 63 bits.
         columns.priority[:] = (np.maximum(priority - priority.max(), -40) + 50) * POINT
         self._beam.worth[:] = blocks["solid"] * area * (area * span) ** 0.1 * (1 + 1e-6 * noise)

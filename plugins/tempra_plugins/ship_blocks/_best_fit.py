@@ -15,7 +15,7 @@ from tempra_plugins.ship_blocks._nodes import (
     waiting_list,
 )
 from tempra_plugins.ship_blocks._space import T0, box_at, occupy, store
-from tempra_plugins.ship_blocks._yard import NEVER, footprint
+from tempra_plugins.ship_blocks._yard import NEVER, footprint, penalty
 
 _FAIR_SAMPLE = 12
 
@@ -24,7 +24,7 @@ POINT = 1 << 40
 _EXACT_FIT = POINT // 4
 _LOST_STRIP = 3 * POINT // 2
 _ENDS_TOGETHER = 2 * POINT // 5
-_URGENT = 4 * POINT // 5
+URGENT = 4 * POINT // 5
 _TOO_LATE = POINT
 
 
@@ -72,16 +72,15 @@ def _score_all(beam: Beam, node: int, place: int, row: int) -> tuple[int, int]:
     length, width, narrowest = x1 - x0, y1 - y0, beam.yard.least[0]
     loss_x, loss_y = _LOST_STRIP // length, _LOST_STRIP // width
     first, second = _merging_times(floor, row)
-    target, typical = beam.dials[0]["target"], beam.typical_stay
-    near, calm = typical // 4 + 1, 2 * typical // 3 + 1
-    per_near, per_calm = _ENDS_TOGETHER // near, _URGENT // calm
+    target, calm, near = beam.dials[0]["target"], beam.dials[0]["calm"], beam.typical_stay // 4 + 1
+    per_near, per_calm = _ENDS_TOGETHER // near, beam.dials[0]["urgency"] // calm
     masks, bit = waiting.places[place // PLACES_PER_ROW], 1 << place % PLACES_PER_ROW
 
     best, soonest = -1, NEVER
     for column in range(beam.counts[node]["count"]):
         end = now + waiting.stay[column]
         off = min(abs(end - first), abs(end - second), abs(end - target), near)
-        slack = min(max(target - now - waiting.span[column], 0), calm)
+        slack = min(max(min(target - waiting.span[column], waiting.latest[column]) - now, 0), calm)
         score = waiting.priority[column] - off * per_near - slack * per_calm
         score -= _TOO_LATE if end > target else 0
 
@@ -158,6 +157,7 @@ def admit(beam: Beam, node: int, block: int) -> None:
         pending[block] = PLACED
         end = plan[block]["start"] + blocks[block]["duration"]
         counts["reach"] = max(counts["reach"], end + blocks[block]["tail"])
+        counts["penalties"] += penalty(beam.yard, block, end)
         for link in range(blocks[block]["after"], blocks[block]["after_end"]):
             later = beam.yard.links[link]
             plan[later]["start"] = max(plan[later]["start"], end)

@@ -1,24 +1,34 @@
-"""Lower bounds on the makespan, in ticks."""
+"""Lower bounds on the makespan and on the weighted tardiness."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tempra_plugins.ship_blocks._schema import ShipBlocks
-from tempra_plugins.ship_blocks._yard import STRAIGHT, TURNED, Yard, as_time, build_yard
+from tempra_plugins.ship_blocks._yard import (
+    STRAIGHT,
+    TURNED,
+    Yard,
+    as_tardiness,
+    as_time,
+    build_yard,
+    has_dues,
+)
 
 # Any choice of groups, roundings and rivals gives a valid bound; these keep the work small.
 _MOST_WORK = 400_000
 _MOST_RIVALS = 200
+_MOST_WEIGHT_LEVELS = 8
 # The steps of the dual feasible function along x and along y; 0 leaves a side as it is.
 _ROUNDINGS = ((1, 1), (0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1), (2, 2))
 
 
 def lower_bounds(yard: Yard) -> dict[str, int]:
-    """By the longest chain, by floor area, and by blocks that cannot stand side by side."""
+    """On the makespan, in ticks: by the longest chain, floor area, and blocks that clash."""
     path = int((yard.blocks["head"] + yard.blocks["duration"] + yard.blocks["tail"]).max(initial=0))
     solid = yard.blocks["solid"] > 0
     blocks, fits = yard.blocks[solid], yard.fits[solid]
@@ -39,19 +49,71 @@ def lower_bounds(yard: Yard) -> dict[str, int]:
     return {"critical_path": path, "area": by_area, "conflicts": max(conflicts, default=0)}
 
 
-_last: list[tuple[Any, dict[str, float]]] = []
+def least_tardiness(yard: Yard) -> float:
+    """No block ends before its chain allows, and blocks that share a floor queue for it.
+
+    The weights are cut into layers, in each of which the blocks count alike.
+    """
+    blocks, dues, weights = yard.blocks, yard.dues["time"], yard.dues["weight"]
+    alone = np.maximum((blocks["head"] + blocks["duration"]) * yard.tick - dues, 0).astype(float)
+    levels = np.unique(weights[weights > 0])
+    levels = levels[:: math.ceil(len(levels) / _MOST_WEIGHT_LEVELS)]
+    added = np.zeros(len(levels))
+    for users, shares in _resources(yard):
+        work = blocks["duration"][users] * shares
+        for layer, level in enumerate(levels):
+            is_in = weights[users] >= level
+            if len(queue := users[is_in]):
+                ends = _earliest_ends(blocks[queue], work[is_in]) * yard.tick
+                late = np.maximum(ends - np.sort(dues[queue]), 0).sum(dtype=float)
+                added[layer] = max(added[layer], late - alone[queue].sum())
+    return as_tardiness(yard, float(weights @ alone + np.diff(levels, prepend=0) @ added))
 
 
-def bounds_of(instance: ShipBlocks, yard: Yard | None = None) -> dict[str, float]:
-    """The bounds in units of time. The last are kept, as a run asks again once it has stopped."""
-    content = list(instance.places), list(instance.blocks), instance.clearance
+def _resources(yard: Yard) -> Iterator[tuple[Any, Any]]:
+    """Blocks that share something, and the share of it that each takes."""
+    solid = np.flatnonzero(yard.blocks["solid"])
+    blocks, fits = yard.blocks[solid], yard.fits[solid]
+    areas = yard.places.astype(float).prod(axis=1)
+    demands = blocks["length"].astype(float) * blocks["width"]
+    counted = _least_demands(blocks, fits, yard.places, _ROUNDINGS[0], np.ones_like(areas))
+    for at, on in islice(_groups(fits), 1 + _MOST_WORK // (_MOST_WEIGHT_LEVELS * len(yard.blocks))):
+        yield solid[on], demands[on] / areas[at].sum()
+        yield solid[on], counted[on] / at.sum()
+    for clique in _cliques(blocks, fits, yard.places):
+        yield solid[clique], 1.0
+
+
+def _earliest_ends(blocks: Any, work: Any) -> Any:
+    """When the first of some blocks that share a resource can end, the second, and so on."""
+    busy = np.ceil(np.cumsum(np.sort(work)) * (1 - 1e-11)).astype(np.int64)
+    return np.maximum(blocks["head"].min() + busy, np.sort(blocks["head"] + blocks["duration"]))
+
+
+class Bounds(NamedTuple):
+    """In the instance's own units."""
+
+    by_cause: dict[str, float]
+    makespan: float
+    tardiness: float
+
+
+_last: list[tuple[Any, Bounds]] = []
+
+
+def bounds_of(instance: ShipBlocks, yard: Yard | None = None) -> Bounds:
+    """The last are kept, as a run asks again once it has stopped."""
+    tables = list(instance.places), list(instance.blocks)
+    content = tables, instance.clearance, instance.calendar()
     for known, bounds in _last.copy():
         if known == content:
-            return dict(bounds)
+            return bounds
     yard = yard or build_yard(instance)
-    bounds = {name: as_time(yard, ticks) for name, ticks in lower_bounds(yard).items()}
+    by_cause = {name: as_time(yard, ticks) for name, ticks in lower_bounds(yard).items()}
+    tardiness = least_tardiness(yard) if has_dues(yard) else 0.0
+    bounds = Bounds(by_cause, max(by_cause.values()), tardiness)
     _last[:] = [(content, bounds)]
-    return dict(bounds)
+    return bounds
 
 
 def _groups(fits: Any) -> Iterator[tuple[Any, Any]]:

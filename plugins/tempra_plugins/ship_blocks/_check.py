@@ -1,6 +1,8 @@
 """The independent checker, and the schedule as a table. It counts in exact millionths."""
 
+import datetime
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -8,10 +10,17 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._schema import Block, ShipBlocks, from_millionths, millionths
+from tempra_plugins.ship_blocks._schema import (
+    MILLIONTHS,
+    Block,
+    ShipBlocks,
+    from_millionths,
+    millionths,
+)
 
 _MOST_VIOLATIONS = 50
 _BATCH = 32
+_DATES = ("start_date", "end_date")
 
 
 class _Stay(NamedTuple):
@@ -35,13 +44,48 @@ def _stay(block: Block, row: dict[str, Any]) -> _Stay:
 
 
 def schedule(instance: ShipBlocks, solution: Any) -> list[dict[str, Any]]:
-    """The solution's rows by start, with each block's end and its extent along x and y."""
-    blocks, rows = {block.id: block for block in instance.blocks}, []
-    for row in sorted(solution["blocks"], key=lambda row: row["start"]):
-        stay = _stay(blocks[row["id"]], row)
+    """The solution's rows by start, with each block's end, extent, dates and lateness."""
+    by_id = {row["id"]: row for row in solution["blocks"]}
+    given = [by_id[block.id] for block in instance.blocks]
+    stays = [_stay(block, row) for block, row in zip(instance.blocks, given, strict=True)]
+    dates, has_dues = instance.dates_of([row["start"] for row in given]), instance.has_dues()
+    lateness, rows = _lateness(instance, stays), []
+    for number, (block, stay) in enumerate(zip(instance.blocks, stays, strict=True)):
+        row = {name: cell for name, cell in given[number].items() if name not in _DATES}
         more = {"end": stay.end, "x_size": stay.x1 - stay.x0, "y_size": stay.y1 - stay.y0}
-        rows.append(row | {name: from_millionths(value) for name, value in more.items()})
-    return rows
+        row |= {name: from_millionths(value) for name, value in more.items()} | dates[number]
+        if has_dues:
+            row |= {"due": _as_written(block.due), "late": from_millionths(lateness[number])}
+        rows.append(row)
+    return sorted(rows, key=lambda row: row["start"])
+
+
+def takes_room(row: dict[str, Any]) -> bool:
+    """For a row of the `schedule`."""
+    return row["end"] > row["start"] and row["x_size"] > 0 and row["y_size"] > 0
+
+
+def _as_written(cell: Any) -> Any:
+    if isinstance(cell, datetime.date):
+        return cell.isoformat()[:10]
+    return cell if cell is None else from_millionths(millionths(cell))
+
+
+def _lateness(instance: ShipBlocks, stays: list[_Stay]) -> list[int]:
+    pairs = zip(stays, instance.dues(), strict=True)
+    return [0 if due is None else max(stay.end - millionths(due), 0) for stay, due in pairs]
+
+
+def _late_blocks(instance: ShipBlocks, stays: list[_Stay]) -> dict[str, Any]:
+    """The latest first."""
+    pairs = zip(instance.blocks, _lateness(instance, stays), strict=True)
+    late = sorted(((block, time) for block, time in pairs if time), key=lambda pair: -pair[1])
+    total = Fraction(sum(millionths(block.weight) * time for block, time in late), MILLIONTHS**2)
+    return {
+        "tardiness": int(total) if total.denominator == 1 else float(total),
+        "late_count": len(late),
+        "late_blocks": {block.id: from_millionths(time) for block, time in late},
+    }
 
 
 def check(instance: ShipBlocks, solution: Any) -> tempra.Verdict:
@@ -64,13 +108,35 @@ def check(instance: ShipBlocks, solution: Any) -> tempra.Verdict:
         room = millionths(place.length) * millionths(place.width) * makespan
         used = sum(stay.volume for stay in standing[place.id].values())
         use[place.id] = round(used / room, 4) if room else 0.0
-    return tempra.Verdict(from_millionths(makespan), {"place_use": use}, faults)
+    dates = instance.dates_of([row["start"] for row in rows])
+    faults += islice(_wrong_dates(rows, dates), _MOST_VIOLATIONS - len(faults))
+
+    values: dict[str, Any] = {"makespan": from_millionths(makespan), "tardiness": 0}
+    metrics: dict[str, Any] = {}
+    if instance.has_dues():
+        metrics = values = values | _late_blocks(instance, stays)
+    if any(dates):
+        metrics["first_day"] = min(days["start_date"] for days in dates)
+        metrics["last_day"] = max(days["end_date"] for days in dates)
+    return tempra.Verdict(values[instance.objective], metrics | {"place_use": use}, faults)
+
+
+def _wrong_dates(rows: list[Any], dates: list[dict[str, str]]) -> Iterator[str]:
+    for row, days in zip(rows, dates, strict=True):
+        for name, day in days.items():
+            if row.get(name) not in (None, day):
+                yield (
+                    f"block '{row['id']}' has the {name} {row[name]}, "
+                    f"but its start of {row['start']} makes that {day}"
+                )
 
 
 def _misplacements(instance: ShipBlocks, rows: list[Any], stays: list[_Stay]) -> Iterator[str]:
     places = {place.id: index for index, place in enumerate(instance.places)}
-    rules = zip(instance.allowed_places(), instance.predecessor_rows(), strict=True)
-    for block, row, stay, (allowed, earlier) in zip(
+    rules = zip(
+        instance.allowed_places(), instance.predecessor_rows(), instance.releases(), strict=True
+    )
+    for block, row, stay, (allowed, earlier, release) in zip(
         instance.blocks, rows, stays, rules, strict=True
     ):
         name = f"block '{block.id}'"
@@ -83,8 +149,9 @@ def _misplacements(instance: ShipBlocks, rows: list[Any], stays: list[_Stay]) ->
                 yield f"{name} sticks out of place '{place.id}'"
         if row["rotated"] and not block.rotatable:
             yield f"{name} may not be turned"
-        if stay.start < millionths(block.release):
-            yield f"{name} starts at {row['start']}, before its release at {block.release:.15g}"
+        if stay.start < millionths(release):
+            earliest = _as_written(block.release)
+            yield f"{name} starts at {row['start']}, before its release at {earliest}"
         for other in earlier:
             if stay.start < stays[other].end:
                 yield (

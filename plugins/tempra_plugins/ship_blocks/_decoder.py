@@ -8,11 +8,11 @@ import numpy as np
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.ship_blocks._model import CURRENT, SNAPSHOTS, TRIAL, Data
+from tempra_plugins.ship_blocks._model import BEST, CURRENT, SNAPSHOTS, TRIAL, Data
 from tempra_plugins.ship_blocks._schema import MILLIONTHS
 from tempra_plugins.ship_blocks._space import box_at, copy_floors, occupy, thinned
 from tempra_plugins.ship_blocks._states import FREE, rows_of
-from tempra_plugins.ship_blocks._yard import NEVER, Yard, footprint
+from tempra_plugins.ship_blocks._yard import NEVER, Yard, as_tardiness, footprint, penalty
 
 # Blocks placed between two looks at the clock.
 BETWEEN_STOPS = 128
@@ -85,11 +85,20 @@ def lay_out(data: Data, state: Any, begin: int, end: int) -> None:
         _settle(data.yard, floors, data.scratch, state, data.plans[TRIAL], rows.order[position])
 
 
+@tempra.kernel
+def _keep_if_best(data: Data, objective: float, tie_break: float) -> None:
+    reals = data.reals[0]
+    if (objective, tie_break) < (reals["best_objective"], reals["best_tie_break"]):
+        reals["best_objective"] = math.inf  # Ctrl-C may cut the copy short
+        toolkit.copy_state(data.plans[BEST], data.plans[CURRENT])
+        reals["best_objective"], reals["best_tie_break"] = objective, tie_break
+
+
 @tempra.kernel(inline=False)
 def _decode(data: Data, state: Any, first: int, limit: float, keep: bool) -> float:
     """The guide of a state that equals the current one before position `first`.
 
-    Both of its terms only grow along the order, so decoding stops once it passes `limit`.
+    All of its terms only grow along the order, so decoding stops once it passes `limit`.
     With `keep`, the state becomes the current one.
     """
     data, state = toolkit.borrow((data, state))
@@ -101,15 +110,18 @@ def _decode(data: Data, state: Any, first: int, limit: float, keep: bool) -> flo
         block = rows.order[position]
         plan[block]["start"] = data.plans[CURRENT, block]["start"]
     reach, excess = marks[snapshot]["reach"], marks[snapshot]["excess"]
-    weight = data.reals[0]["smoothing"] / data.reals[0]["floor_area"]
+    penalties, reals = marks[snapshot]["penalties"], data.reals[0]
+    weight = reals["smoothing"] / reals["floor_area"]
+    most = reals["objective"] if reals["holds_objective"] and not keep else math.inf
     slope = 5.0 / max(data.bound, 1)
 
-    cost = 0.0
+    cost = objective = tie_break = 0.0
     for position in range(snapshot * data.stride, state.shape[1]):
         if keep and position == (snapshot + 1) * data.stride:
             snapshot += 1
             copy_floors(data.floors[snapshot], floors)
             marks[snapshot]["reach"], marks[snapshot]["excess"] = reach, excess
+            marks[snapshot]["penalties"] = penalties
         block = rows.order[position]
         _settle(data.yard, floors, data.scratch, state, plan, block)
         end = plan[block]["start"] + blocks[block]["duration"]
@@ -118,11 +130,22 @@ def _decode(data: Data, state: Any, first: int, limit: float, keep: bool) -> flo
             low, high = max(plan[block]["start"] - data.bound, 0), end - data.bound
             area = float(blocks[block]["length"]) * float(blocks[block]["width"])
             excess += area * (high - low) * (1.0 + slope * (high + low))
+        penalties += penalty(data.yard, block, end)
+        objective, tie_break = (
+            reach * data.yard.tick / MILLIONTHS,
+            as_tardiness(data.yard, penalties),
+        )
         cost = (reach + weight * excess) * data.yard.tick / MILLIONTHS
+        cost = reals["for_makespan"] * cost + reals["for_tardiness"] * tie_break
+        if data.yard.is_tardiness_first:
+            objective, tie_break = tie_break, objective
+        if objective > most:
+            return math.inf
         if cost > limit:
             return cost
     if keep:
-        data.reals[0]["cost"], data.reals[0]["makespan"] = cost, reach * data.yard.tick / MILLIONTHS
+        reals["cost"], reals["objective"] = cost, objective
+        _keep_if_best(data, objective, tie_break)
     return cost
 
 
@@ -134,7 +157,10 @@ def _decode_from(data: Data, state: Any, first: int, limit: float, keep: bool) -
 
 @tempra.kernel
 def guide(data: Data, state: Any) -> float:
-    """The makespan, plus the volume built after the lower bound, the later the heavier."""
+    """A weighted sum of the tardiness and a smoothed makespan.
+
+    That is the makespan, plus the volume built after its lower bound, the later the heavier.
+    """
     return _decode_from(data, state, 0, math.inf, False)
 
 

@@ -8,6 +8,7 @@ from tempra import toolkit
 from tempra_plugins.ship_blocks._decoder import price_trial, refresh_from
 from tempra_plugins.ship_blocks._model import Data
 from tempra_plugins.ship_blocks._states import FREE, rows_of, set_free
+from tempra_plugins.ship_blocks._ties import settle_ties_at_end
 from tempra_plugins.ship_blocks._yard import EITHER
 
 _DRAWS = 8
@@ -109,7 +110,8 @@ def _update(data: Data, state: Any, move: Any) -> None:
     refresh_from(data, state, min(move[0], move[1]))
 
 
-def _set_smoothing(params: Any, run: tempra.Run) -> Any:
+def _set_up(params: Any, run: tempra.Run) -> Any:
+    settle_ties_at_end(run)
     run.data.reals[0]["smoothing"] = params.smoothing
     return params
 
@@ -140,7 +142,7 @@ def _neighbourhood(
         apply,
         delta=delta,
         update=_update,
-        setup=_set_smoothing,
+        setup=_set_up,
         parameters=[_SMOOTHING],
         help=help,
     )

@@ -19,12 +19,24 @@ COUNTS = np.dtype(
         ("to_come", "i8"),  # the solid ones that do not yet
         ("now", "i8"),  # the time of the last choice
         ("reach", "i8"),  # the least makespan that the node can lead to
+        ("penalties", "f8"),  # of the blocks that are placed
     ],
     align=True,
 )
-# The first two are the box of the last `choose`.
 DIALS = np.dtype(
-    [(name, "i8") for name in ("at_place", "at_row", "target", "horizon", "best")], align=True
+    [
+        ("at_place", "i8"),  # the box of the last `choose`
+        ("at_row", "i8"),
+        ("target", "i8"),
+        ("horizon", "i8"),
+        ("best", "i8"),  # the makespan and the penalties of `best_plan`
+        ("best_penalties", "f8"),
+        ("urgency", "i8"),  # what a block loses in its score by a slack of `calm` or more
+        ("calm", "i8"),
+        ("overrun", "f8"),
+        ("per_penalty", "f8"),  # in units of worth; 0 in a pass that ignores due dates
+    ],
+    align=True,
 )
 # A way on from a node: a box, and the choice for it.
 STEP = np.dtype([(name, "i8") for name in ("node", "place", "row", "choice")], align=True)
@@ -41,6 +53,7 @@ class Waiting(NamedTuple):
     stay: Any
     span: Any
     priority: Any
+    latest: Any  # the last start that makes no block late
     places: Any  # a bit for each place that the block may use, in as many rows as that takes
 
 
@@ -50,7 +63,9 @@ WAITING_ROWS = len(Waiting._fields) - 1  # before those of `places`
 @tempra.kernel
 def waiting_list(rows: Any) -> Waiting:
     """Views of a table's rows."""
-    return Waiting(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7], rows[8:])
+    return Waiting(
+        rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7], rows[8], rows[9:]
+    )
 
 
 class Beam(NamedTuple):
@@ -60,6 +75,8 @@ class Beam(NamedTuple):
     typical_stay: int
     columns: Any  # each block's column for the waiting list
     worth: Any  # each block's value per tick
+    share: Any  # of the floor that the yard can keep filled
+    queue: Any  # the blocks, in the order in which they are expected
     plans: Any  # until a block is placed, its start is when it could start
     pending: Any  # each block's open predecessors, or PLACED
     tables: Any  # the waiting list

@@ -9,6 +9,7 @@ from tempra_plugins.ship_blocks._decoder import guide
 from tempra_plugins.ship_blocks._model import Data
 from tempra_plugins.ship_blocks._moves import leeway, shift
 from tempra_plugins.ship_blocks._states import rows_of, set_free
+from tempra_plugins.ship_blocks._ties import settle_ties_at_end
 
 _OUT = -1
 _TRIES = 4
@@ -48,9 +49,18 @@ def _reinsert(data: Data, state: Any, count: int, rng: Any) -> int:
     return max(priced, 1)
 
 
+def _set_up(params: Any, run: tempra.Run) -> Any:
+    settle_ties_at_end(run)
+    return params
+
+
 OPERATORS = (
     tempra.Operator("block-removal", "destroy", _remove, help="Take out random blocks."),
     tempra.Operator(
-        "block-insertion", "repair", _reinsert, help="Put each in the best of a few positions."
+        "block-insertion",
+        "repair",
+        _reinsert,
+        setup=_set_up,
+        help="Put each in the best of a few positions.",
     ),
 )

@@ -14,7 +14,8 @@ from tempra_plugins.ship_blocks._yard import NEVER
 # The choice of the step that leads from the blank node to the root.
 BEGIN = -1
 LONGEST_ROLLOUT = 400
-_LATENESS = 2.0
+# Tells plans apart that are equally late.
+_EARLY = 1e-3
 
 
 @tempra.kernel(inline=False)
@@ -31,6 +32,17 @@ def _copy_node(beam: Beam, target: int, source: int) -> None:
 
 
 @tempra.kernel
+def _may_win(beam: Beam, node: int) -> bool:
+    """Whether a node can still lead to a better plan than the best."""
+    counts, dials = beam.counts[node], beam.dials[0]
+    if counts["penalties"] != dials["best_penalties"] and (
+        beam.yard.is_tardiness_first or counts["reach"] == dials["best"]
+    ):
+        return counts["penalties"] < dials["best_penalties"]
+    return counts["reach"] < dials["best"]
+
+
+@tempra.kernel
 def _build_on(beam: Beam, node: int, blocks: int, horizon: int) -> None:
     """Place some blocks greedily. A plan that gets whole is kept, if it is the best."""
     counts, dials = beam.counts[node], beam.dials[0]
@@ -39,29 +51,51 @@ def _build_on(beam: Beam, node: int, blocks: int, horizon: int) -> None:
         if choice < 0:
             break
         put(beam, node, dials["at_place"], dials["at_row"], choice)
-    if counts["count"] == 0 and counts["reach"] < dials["best"]:
-        dials["best"] = counts["reach"]
+    if counts["count"] == 0 and _may_win(beam, node):
+        dials["best"], dials["best_penalties"] = counts["reach"], counts["penalties"]
         toolkit.copy_state(beam.best_plan, beam.plans[node])
+
+
+@tempra.kernel
+def _expected_penalties(beam: Beam, node: int) -> float:
+    """The blocks that are not placed flow through the yard in their order, like a fluid."""
+    plan, pending, yard = beam.plans[node], beam.pending[node], beam.yard
+    now = min(beam.counts[node]["now"], beam.dials[0]["horizon"])
+    # A full yard holds work for about half a stay.
+    clock, total, starts = now - 0.5 * beam.typical_stay, beam.counts[node]["penalties"], 0.0
+    for block in range(len(plan)):
+        if pending[block] == PLACED:
+            end = plan[block]["start"] + yard.blocks[block]["duration"]
+            clock += beam.share[block] * max(end - now, 0)
+            starts += beam.share[block] * plan[block]["start"]
+    for block in beam.queue:
+        if pending[block] != PLACED:
+            duration, due = yard.blocks[block]["duration"], yard.dues[block]
+            clock += beam.share[block] * duration
+            start = max(clock, float(max(now, plan[block]["start"])))
+            total += due["weight"] * max((start + duration) * yard.tick - due["time"], 0.0)
+            starts += beam.share[block] * start
+    return total + _EARLY * yard.tick * starts
 
 
 @tempra.kernel
 def _value(beam: Beam, node: int) -> float:
     """The worth of what is built by the horizon, less that of what would miss the target."""
     plan, waiting, blocks = beam.plans[node], waiting_list(beam.tables[node]), beam.yard.blocks
-    target, value = beam.dials[0]["target"], 0.0
+    target, overrun, value = beam.dials[0]["target"], beam.dials[0]["overrun"], 0.0
     horizon = min(beam.dials[0]["horizon"], target)
     for block in range(len(plan)):
         if beam.pending[node, block] == PLACED:
             start = plan[block]["start"]
             end = start + blocks[block]["duration"]
             late = max(end + blocks[block]["tail"] - target, 0)
-            value += beam.worth[block] * (
-                min(end, horizon) - min(start, horizon) - _LATENESS * late
-            )
+            value += beam.worth[block] * (min(end, horizon) - min(start, horizon) - overrun * late)
     for column in range(beam.counts[node]["count"]):
         start = max(waiting.ready[column], beam.counts[node]["now"])
         late = max(start + waiting.span[column] - target, 0)
-        value -= beam.worth[waiting.block[column]] * _LATENESS * late
+        value -= beam.worth[waiting.block[column]] * overrun * late
+    if beam.dials[0]["per_penalty"]:
+        value -= beam.dials[0]["per_penalty"] * _expected_penalties(beam, node)
     return value
 
 
@@ -110,7 +144,7 @@ def expand(
             if blocks[block]["before"] == blocks[block]["before_end"]:
                 admit(beam, node, block)
         _build_on(beam, node, skip, np.int64(NEVER))  # type: ignore[arg-type]
-        if beam.counts[node]["count"] == 0 or beam.counts[node]["reach"] >= beam.dials[0]["best"]:
+        if beam.counts[node]["count"] == 0 or not _may_win(beam, node):
             continue
         for _ in range(_list_choices(beam, node, children[filled : filled + branches])):
             child = children[filled]

@@ -1,20 +1,39 @@
 """The instance (places and blocks) and the shape of a solution."""
 
+import datetime
 import graphlib
-import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializationInfo,
+    Strict,
+    field_serializer,
+    model_validator,
+)
 
 import tempra
 from tempra import toolkit
+from tempra_plugins.ship_blocks._calendar import (
+    EVERY_DAY,
+    Calendar,
+    Holiday,
+    WorkingDays,
+    calendar_of,
+    doubt_times,
+)
 
 MOST_BLOCKS = 20_000
 MOST_PLACES = 200
 MOST_LINKS = 200_000
-MOST_PLANS = 8
+MOST_PLANS = 2000
+MOST_HOLIDAYS = 10_000
 LARGEST_SIZE = 10**6
 LONGEST_HORIZON = 10**9
+LARGEST_WEIGHT = 10**9
+MOST_TARDINESS = 10**14
 MILLIONTHS = 10**6
 
 
@@ -43,6 +62,12 @@ def _as_text(cell: Any) -> Any:
 Size = Annotated[float, Field(ge=0, le=LARGEST_SIZE), AfterValidator(_six_decimals)]
 Side = Annotated[float, Field(ge=1 / MILLIONTHS, le=LARGEST_SIZE), AfterValidator(_six_decimals)]
 Time = Annotated[float, Field(ge=0, le=LONGEST_HORIZON), AfterValidator(_six_decimals)]
+# Strict, or pydantic would take a number that is out of range for seconds since 1970.
+Date = Annotated[datetime.date, Strict()] | Annotated[datetime.datetime, Strict()]
+Due = Annotated[
+    float, Field(ge=-LONGEST_HORIZON, le=LONGEST_HORIZON), AfterValidator(_six_decimals)
+]
+Weight = Annotated[float, Field(ge=0, le=LARGEST_WEIGHT), AfterValidator(_six_decimals)]
 Ids = Annotated[str | list[str], BeforeValidator(_as_text)]
 Coordinate = Annotated[int | float, Field(ge=-1000 * LONGEST_HORIZON, le=1000 * LONGEST_HORIZON)]
 
@@ -62,33 +87,83 @@ class Block(tempra.Row):
     predecessors: Annotated[
         Ids, toolkit.Ref("blocks"), toolkit.Also("predecessor", "depends_on")
     ] = ""
-    release: Annotated[Time, toolkit.Also("release_time", "release_date", "earliest_start")] = 0.0
+    release: Annotated[
+        Time | Date, toolkit.Also("release_time", "release_date", "earliest_start")
+    ] = 0.0
     rotatable: bool = True
+    due: Annotated[Due | Date | None, toolkit.Also("due_date", "due_time")] = None
+    weight: Weight = 1.0
 
 
 class ShipBlocks(tempra.Instance):
     places: list[Place] = Field(min_length=1, max_length=MOST_PLACES)
     blocks: list[Block] = Field(max_length=MOST_BLOCKS)
     clearance: Size = Field(0.0, description="The least distance between two blocks.")
-    plan_times: list[Time] = Field(
-        [], max_length=MOST_PLANS, description="When --plot shows the floors, such as 0,10,20."
+    plan_times: list[Time | Date] = Field(
+        [], max_length=MOST_PLANS, description="When to show the floors: 0,10,20, or dates."
     )
+    objective: Literal["makespan", "tardiness"] = Field(
+        "makespan", description="makespan or tardiness; the other breaks ties."
+    )
+    start_date: datetime.date | None = Field(
+        None, description="The first day of the plan; by default the earliest release date."
+    )
+    working_days: WorkingDays = Field(EVERY_DAY, description="Such as Mon-Fri.")
+    holidays: list[Holiday] = Field([], max_length=MOST_HOLIDAYS)
 
-    @field_validator("plan_times", mode="before")
-    @classmethod
-    def _split_times(cls, times: Any) -> Any:
-        if isinstance(times, str):
-            return re.findall(r"[^\s,;\[\]]+", times)
-        return [times] if isinstance(times, int | float) else times
+    @field_serializer("blocks", mode="wrap")
+    def _fingerprint(self, blocks: list[Block], serialize: Any, info: SerializationInfo) -> Any:
+        """Due dates change no makespan, so what was stored when they were not read still fits."""
+        rows = serialize(blocks)
+        if self.objective == "makespan" and (info.context or {}).get("fingerprint"):
+            return [{k: v for k, v in row.items() if k not in ("due", "weight")} for row in rows]
+        return rows
+
+    def calendar(self) -> Calendar | None:
+        """None for a yard without dates."""
+        return calendar_of(self)
+
+    def has_dues(self) -> bool:
+        return any(block.due is not None for block in self.blocks)
+
+    def releases(self) -> list[float]:
+        """As times. A date is the start of that day."""
+        return [max(time, 0) for time in self._as_times([block.release for block in self.blocks])]
+
+    def dues(self) -> list[float | None]:
+        """As times. A date is the end of that day."""
+        return self._as_times([block.due for block in self.blocks], at_end=True)
+
+    def times_to_show(self) -> list[float]:
+        return sorted(set(self._as_times(self.plan_times)))
+
+    def dates_of(self, starts: list[float]) -> list[dict[str, str]]:
+        """Each block's `start_date` and `end_date`, on which it is still worked on; or neither."""
+        if not (calendar := self.calendar()):
+            return [{} for _ in starts]
+        firsts, lasts = [], []
+        for block, start, release in zip(self.blocks, starts, self.releases(), strict=True):
+            last = (millionths(start) + millionths(block.duration) - 1) // MILLIONTHS
+            # A milestone belongs to the day that it closes.
+            lasts.append(max(last, int(release)))
+            firsts.append(min(millionths(start) // MILLIONTHS, lasts[-1]))
+        days = zip(calendar.days(firsts), calendar.days(lasts), strict=True)
+        return [{"start_date": first, "end_date": last} for first, last in days]
+
+    def _as_times(self, cells: list[Any], *, at_end: bool = False) -> list[Any]:
+        calendar = self.calendar()
+        return calendar.times(cells, at_end=at_end) if calendar else cells
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
-        horizon = max((b.release for b in self.blocks), default=0)
-        if horizon + sum(block.duration for block in self.blocks) > LONGEST_HORIZON:
+        doubt_times(self)
+        horizon = max(self.releases(), default=0) + sum(block.duration for block in self.blocks)
+        if horizon > LONGEST_HORIZON:
             raise tempra.InputError(
                 f"the durations and the last release add up to over {LONGEST_HORIZON:,}. "
                 "Use a larger unit of time, counted from the start of the project."
             )
+        self._refuse_unfit_dues(horizon)
         self._refuse_cycle()
         for row, (block, rows) in enumerate(zip(self.blocks, self.allowed_places(), strict=True)):
             if not any(_fits(block, self.places[index]) for index in rows):
@@ -103,6 +178,20 @@ class ShipBlocks(tempra.Instance):
                 )
                 raise tempra.InputError(message, table="blocks", row=row)
         return self
+
+    def _refuse_unfit_dues(self, horizon: float) -> None:
+        if self.objective == "tardiness" and self.blocks and not self.has_dues():
+            raise tempra.InputError(
+                "the objective tardiness needs a column due with a date or a time for some block.",
+                table="blocks",
+            )
+        dues = zip(self.blocks, self.dues(), strict=True)
+        worst = sum(block.weight * max(horizon - due, 0) for block, due in dues if due is not None)
+        if self.objective == "tardiness" and worst > MOST_TARDINESS:
+            raise tempra.InputError(
+                f"the weighted tardiness could pass {MOST_TARDINESS:.0e}. "
+                "Use smaller weights, or a larger unit of time."
+            )
 
     def _refuse_cycle(self) -> None:
         before = self.predecessor_rows()
@@ -145,6 +234,8 @@ class Placement(tempra.Row):
     y: Coordinate
     start: Coordinate
     rotated: bool = False
+    start_date: str | None = None
+    end_date: str | None = None
 
 
 class Schedule(tempra.Row):

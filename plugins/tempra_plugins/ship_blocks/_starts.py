@@ -10,19 +10,16 @@ import tempra
 from tempra import toolkit
 from tempra_plugins.ship_blocks._decoder import BETWEEN_STOPS, decoded, finish_in_haste, lay_out
 from tempra_plugins.ship_blocks._model import TRIAL, Data
-from tempra_plugins.ship_blocks._plans import as_solution, makespan
+from tempra_plugins.ship_blocks._plans import rank_of
 from tempra_plugins.ship_blocks._schema import ShipBlocks
 from tempra_plugins.ship_blocks._states import free_state, rows_of
-from tempra_plugins.ship_blocks._yard import as_time, in_precedence_order, successors
+from tempra_plugins.ship_blocks._ties import offer
+from tempra_plugins.ship_blocks._urgency import urgency
+from tempra_plugins.ship_blocks._yard import has_dues, in_precedence_order, successors
 
 
-def first_order(
-    instance: ShipBlocks, data: Data, rng: Any, is_halted: Callable[[], bool] = bool
-) -> Any:
-    """Blocks in the order that they become ready; then the larger, the slower, the longer.
-
-    It leaves the plan in `data.plans[TRIAL]`, finished in haste once `is_halted`.
-    """
+def _paper_order(instance: ShipBlocks, data: Data, is_halted: Callable[[], bool]) -> Any:
+    """Blocks in the order that they become ready; then the larger, the slower, the longer."""
     blocks, after = data.yard.blocks, successors(data.yard)
     ready, solid = blocks["head"].tolist(), blocks["solid"].tolist()
     pending = (blocks["before_end"] - blocks["before"]).tolist()
@@ -54,6 +51,26 @@ def first_order(
     return free_state(rows.order)
 
 
+def first_order(
+    instance: ShipBlocks, data: Data, rng: Any, is_halted: Callable[[], bool] = bool
+) -> Any:
+    """The paper's order or, if that is better, that of the latest starts that are on time.
+
+    It leaves the plan in `data.plans[TRIAL]`, finished in haste once `is_halted`.
+    """
+    yard = data.yard
+    if not has_dues(yard):
+        return _paper_order(instance, data, is_halted)
+    by_due = free_state(in_precedence_order(yard, urgency(yard)[0]))
+    plan = decoded(data, by_due, is_halted)
+    if not is_halted():
+        state = _paper_order(instance, data, is_halted)
+        if rank_of(yard, data.plans[TRIAL]) <= rank_of(yard, plan):
+            return state
+    data.plans[TRIAL] = plan
+    return by_due
+
+
 def first_plan(run: tempra.Run) -> Any:
     """The plan of the warm start, or else of the first order."""
     if run.start:
@@ -63,8 +80,7 @@ def first_plan(run: tempra.Run) -> Any:
 
 
 def _construct(run: tempra.Run) -> None:
-    yard, plan = run.data.yard, first_plan(run)
-    run.offer(as_time(yard, makespan(yard, plan)), as_solution(run.instance, yard, plan))
+    offer(run, first_plan(run))
 
 
 BLF = tempra.Algorithm(

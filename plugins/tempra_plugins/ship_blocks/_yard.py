@@ -25,6 +25,8 @@ BLOCK = np.dtype(
     ],
     align=True,
 )
+# `time` is in millionths, so that it need not be a whole tick. `weight` is a whole number.
+DUE = np.dtype([("time", "i8"), ("weight", "f8")], align=True)
 # Bits of `Yard.fits`.
 STRAIGHT, TURNED, EITHER = 1, 2, 3
 NEVER = 2**60
@@ -34,7 +36,8 @@ class Yard(NamedTuple):
     """Blocks and places are larger by the clearance, so they may touch.
 
     `cell` and `tick` are the units of length and time, in millionths. `least` holds the shortest
-    short side, long side and duration of any solid block.
+    short side, long side and duration of any solid block. A block that is never late has the
+    weight 0 in `dues`; `weight_unit` is in millionths too.
     """
 
     blocks: Any
@@ -44,16 +47,22 @@ class Yard(NamedTuple):
     least: tuple[int, int, int]
     cell: int
     tick: int
+    dues: Any
+    weight_unit: int
+    is_tardiness_first: bool
 
 
 def _in_millionths(rows: Sequence[Any], *columns: str) -> Any:
-    values = np.array([[getattr(row, column) for row in rows] for column in columns], float)
-    return np.rint(values * MILLIONTHS).astype(np.int64)
+    return _whole([[getattr(row, column) for row in rows] for column in columns])
+
+
+def _whole(values: Sequence[Any]) -> Any:
+    return np.rint(np.array(values, float) * MILLIONTHS).astype(np.int64)
 
 
 def build_yard(instance: ShipBlocks) -> Yard:
     sizes = _in_millionths(instance.blocks, "length", "width")
-    times = _in_millionths(instance.blocks, "duration", "release")
+    times = _whole([[block.duration for block in instance.blocks], instance.releases()])
     places = _in_millionths(instance.places, "length", "width")
     solid = sizes.all(axis=0) & (times[0] > 0)
     sizes += millionths(instance.clearance)
@@ -71,9 +80,28 @@ def build_yard(instance: ShipBlocks) -> Yard:
         int(row[solid].min(initial=NEVER)) for row in (*sides, blocks["duration"])
     )
     fits = _fits(instance, sizes, places)
-    yard = Yard(blocks, links, (places // cell).T.copy(), fits, (short, long, brief), cell, tick)
+    yard = Yard(
+        blocks,
+        links,
+        (places // cell).T.copy(),
+        fits,
+        (short, long, brief),
+        cell,
+        tick,
+        *_dues(instance),
+        is_tardiness_first=instance.objective == "tardiness",
+    )
     _add_heads_and_tails(yard)
     return yard
+
+
+def _dues(instance: ShipBlocks) -> tuple[Any, int]:
+    times = instance.dues()
+    weights = _in_millionths(instance.blocks, "weight")[0] * [time is not None for time in times]
+    unit = math.gcd(*map(int, weights)) or MILLIONTHS
+    dues = np.zeros(len(times), DUE)
+    dues["time"], dues["weight"] = _whole([time or 0 for time in times]), weights // unit
+    return dues, unit
 
 
 def _link(blocks: Any, before: list[list[int]]) -> Any:
@@ -135,15 +163,45 @@ def _add_heads_and_tails(yard: Yard) -> None:
 
 
 def reversed_in_time(yard: Yard) -> Yard:
-    """The same project seen from its end. Release dates become tails."""
+    """The same project seen from its end. Release dates become tails, and due dates are lost."""
     blocks = yard.blocks.copy()
     for one, other in (("head", "tail"), ("before", "after"), ("before_end", "after_end")):
         blocks[one], blocks[other] = yard.blocks[other], yard.blocks[one]
-    return yard._replace(blocks=blocks)
+    return without_dues(yard)._replace(blocks=blocks)
+
+
+def without_dues(yard: Yard) -> Yard:
+    return yard._replace(dues=np.zeros_like(yard.dues), is_tardiness_first=False)
+
+
+def has_dues(yard: Yard) -> bool:
+    return bool(yard.dues["weight"].any())
+
+
+def mean_weight(yard: Yard) -> float:
+    """Of the blocks that have one, in the instance's own units."""
+    weights = yard.dues["weight"][yard.dues["weight"] > 0]
+    return float(weights.mean()) * yard.weight_unit / MILLIONTHS if len(weights) else 1.0
+
+
+def floor_area(yard: Yard) -> float:
+    return float(yard.places.astype(float).prod(axis=1).sum())
 
 
 def as_time(yard: Yard, ticks: int) -> float:
     return from_millionths(ticks * yard.tick)
+
+
+@tempra.kernel
+def as_tardiness(yard: Yard, penalties: float) -> float:
+    """A sum of `penalty` in the instance's own units."""
+    return penalties * yard.weight_unit / MILLIONTHS**2
+
+
+@tempra.kernel
+def penalty(yard: Yard, block: int, end: int) -> float:
+    """A block's weighted tardiness as a whole number, so that sums in any order agree."""
+    return yard.dues[block]["weight"] * max(end * yard.tick - yard.dues[block]["time"], 0)
 
 
 @tempra.kernel

@@ -58,6 +58,16 @@ def yards(draw, most_blocks=9, longest=6):
     return yard(places, *blocks, clearance=draw(st.sampled_from([0, 0, 1])))
 
 
+@st.composite
+def dated_yards(draw, most_blocks=4, longest=3):
+    raw = draw(yards(most_blocks, longest))
+    for number, block in enumerate(raw["blocks"]):
+        if not number or draw(st.integers(0, 4)):
+            block["due"] = draw(st.sampled_from([2, 1, 3, 4.5, 6, 9, -1]))
+            block["weight"] = draw(st.sampled_from([1, 2, 0.25, 7, 0]))
+    return raw | {"objective": draw(st.sampled_from(["makespan", "tardiness"]))}
+
+
 def _spots(raw, block):
     """Each (y, x, place, cells) where a block may stand, in Bottom-Left-Fill's order."""
     sizes = [(block["length"], block["width"])]
@@ -97,21 +107,27 @@ def bottom_left_fill(raw, order):
 
 
 def least_makespan(raw):
-    """Every order by start, with every spot for every block."""
+    return best_pair(raw | {"objective": "makespan"})[0]
+
+
+def best_pair(raw):
+    """The objective and its tie-break, over every order by start and every spot for every block."""
+    way = 1 if raw["objective"] == "makespan" else -1
     spots = {b["id"]: {frozenset(spot[3]) for spot in _spots(raw, b)} for b in raw["blocks"]}
 
-    def search(placed, now, reach, best):
+    def search(placed, now, reach, late, best):
         if len(placed) == len(spots):
-            return reach
+            return (reach, late)[::way]
         for block in raw["blocks"]:
             if block["id"] in placed or not placed.keys() >= set(block["predecessors"]):
                 continue
             for cells in spots[block["id"]]:
                 start = _earliest(block, cells, placed)
                 end = start + block["duration"]
-                if start >= now and max(reach, end) < best:
+                added = block.get("weight", 1) * max(end - block.get("due", end), 0)
+                if start >= now and (max(reach, end), late + added)[::way] < best:
                     more = placed | {block["id"]: (start, end, cells)}
-                    best = search(more, start, max(reach, end), best)
+                    best = search(more, start, max(reach, end), late + added, best)
         return best
 
-    return search({}, 0, 0, float("inf"))
+    return search({}, 0, 0, 0, (float("inf"), 0))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tempra
-from plugins.ship_blocks.oracle import PROBLEM, bottom_left_fill, load, solve, yards
+from plugins.ship_blocks.oracle import PROBLEM, bottom_left_fill, dated_yards, load, solve, yards
 from tempra import toolkit
 from tempra_plugins.ship_blocks import _model
 from tempra_plugins.ship_blocks._auto import forward_backward
@@ -48,7 +48,7 @@ def test_the_decoder_agrees_with_a_scan_of_every_cell(raw, seed):
     assert found.items() >= bottom_left_fill(raw, rows_of(state).order).items()
 
 
-@given(yards(), seeds)
+@given(yards() | dated_yards(9, 6), seeds)
 def test_partial_decoding_prices_moves_as_full_decoding_does(raw, seed):
     instance, data, state, rng = random_start(raw, seed)
     state = BLOCK_ORDER.read(instance, data, BLOCK_ORDER.write(instance, data, state))

@@ -8,7 +8,7 @@ from tempra import toolkit
 from tempra_plugins.ship_blocks._annealing import SCALED_METROPOLIS
 from tempra_plugins.ship_blocks._model import prepare
 from tempra_plugins.ship_blocks._starts import first_order
-from tempra_plugins.ship_blocks._states import rows_of
+from tempra_plugins.ship_blocks._states import free_state, rows_of
 
 PRINTED = {
     "3": (0, 0, 0), "5": (0, 0, 0), "2": (2, 0, 0), "4": (2, 0, 0),
@@ -34,6 +34,17 @@ def test_blf_takes_the_blocks_in_the_printed_order(monkeypatch):
     instance = load()
     order = rows_of(first_order(instance, prepare(instance), None)).order
     assert [instance.blocks[row].id for row in order] == list(PRINTED)
+
+
+def test_the_improved_order_gives_the_printed_makespan(monkeypatch):
+    monkeypatch.setattr(toolkit, "compiled", lambda function, *examples: function)
+    instance, printed = load(), (3, 5, 2, 4, 15, 14, 7, 6, 9, 8, 10, 11, 16, 17, 12, 13)
+    state = free_state(np.array(printed) - 2)
+    solution = PROBLEM.representation.write(instance, prepare(instance), state)
+    assert PROBLEM.check(instance, solution).objective == 24
+    assert [(row["y"], row["start"]) for row in solution["blocks"] if row["id"] == "13"] == [
+        (0, 17)
+    ]
 
 
 def test_the_dummies_change_nothing():

@@ -27,8 +27,8 @@ def outcome(result):
     return result.solution, result.iterations, result.stop_reason
 
 
-def generated(n):
-    return tempra.generate(PROBLEM, {"n": n, "linked": 0.1, "assigned": 0.3})[0]
+def generated(n, **settings):
+    return tempra.generate(PROBLEM, {"n": n, "linked": 0.1, "assigned": 0.3} | settings)[0]
 
 
 @pytest.mark.parametrize(
@@ -44,6 +44,19 @@ def test_a_resumed_run_equals_an_unbroken_one(tmp_path, monkeypatch, options):
         options["checkpoint"] = tmp_path / f"{look}.json"
         assert solve(instance, stop=StopAtLook(look), **options).stop_reason == "interrupted"
         solve(instance, stop=StopAtLook(7), **options)
+        assert outcome(solve(instance, **options)) == outcome(unbroken)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@pytest.mark.parametrize("options", [{"iterations": 1500}, {"patience": 200}])
+def test_a_resumed_run_with_dues_equals_an_unbroken_one(tmp_path, objective, options):
+    instance, never = load(generated(30, due_share=0.8), objective=objective), StopAtLook()
+    options = options | {"compile": True, "params": {"beam_share": 0.2}}
+    unbroken = solve(instance, stop=never, **options)
+    assert unbroken.iterations >= 200
+    for back in (4, 7, 11, 16, never.looks // 2):
+        options["checkpoint"] = tmp_path / f"{back}.json"
+        solve(instance, stop=StopAtLook(never.looks - back), **options)
         assert outcome(solve(instance, **options)) == outcome(unbroken)
 
 
