@@ -16,9 +16,9 @@ def is_bundled(point: importlib.metadata.EntryPoint) -> bool:
 
 @functools.cache
 def entry_points() -> list[importlib.metadata.EntryPoint]:
-    """The installed plugins, Tempra's own first."""
+    """The installed plugins. Tempra's own are first, and by name: builds differ in their order."""
     points = importlib.metadata.entry_points(group="tempra")
-    return sorted(points, key=lambda point: not is_bundled(point))
+    return sorted(points, key=lambda point: (0, point.name) if is_bundled(point) else (1, ""))
 
 
 @functools.cache
