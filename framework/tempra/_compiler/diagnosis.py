@@ -26,6 +26,14 @@ _CAUSES = (
         r"(?s)>>> mul\(float64, ([^\n]*)\)\n.*_engine",
         "an objective or delta gives {0}, not a number",
     ),
+    (
+        r"(\d+) objectives, but got ([^\n]+)",
+        "there are {0} objectives, but {1} is given for them, or for a delta's changes",
+    ),
+    (
+        r"Can't unify return type from the following types: [^\n]*Tuple",
+        "its return statements give different types, such as tuples of different length",
+    ),
     (r"Unknown attribute '(\w+)' of type (\w+)", "a value of type {1} has no '{0}' when compiled"),
     (r"Cannot unify (.+?) and (.+?) for '(\w+)", "'{2}' is both {0} and {1}; it needs one type"),
     (r"Can't unify return type", "its return statements give different types"),

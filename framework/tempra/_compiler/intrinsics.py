@@ -5,6 +5,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.errors import TypingError
 from numba.core.typing import signature
 from numba.extending import intrinsic
 
@@ -72,6 +73,23 @@ def present(_typing: Any, value: Any) -> Any:
         return arguments[0]
 
     return plain(plain), generate
+
+
+@intrinsic(prefer_literal=True)
+def tuple_or_none(_typing: Any, given: Any, count: Any) -> Any:
+    if not isinstance(count, types.IntegerLiteral):
+        return None
+    members = given.type if isinstance(given, types.Optional) else given
+    is_tuple = isinstance(members, types.BaseTuple)
+    if not is_tuple or len(members) != count.literal_value:
+        found = f"a tuple of {len(members)}" if is_tuple else members
+        raise TypingError(f"{count.literal_value} objectives, but got {found}\n")
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        context.nrt.incref(builder, given, arguments[0])
+        return arguments[0]
+
+    return given(given, count), generate
 
 
 @intrinsic(prefer_literal=True)

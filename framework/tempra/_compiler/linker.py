@@ -50,6 +50,10 @@ class Linker:
         with contextlib.ExitStack() as undo:
             overloads = self._survey.extensions
             undo.enter_context(extensions.renewed(overloads, self._clone, self._kept))
+            if self._survey.reads_tuples:
+                from tempra._compiler.tuples import unifying
+
+                undo.enter_context(unifying())
             for class_type in self._survey.jitclasses:
                 for method in helpers.methods_of(class_type):
                     undo.enter_context(helpers.redirected(method, self._link(method)))

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from tempra._base.objectives import require_tuple
 from tempra._compiler.marks import intrinsic
 
 Value = TypeVar("Value")
@@ -25,6 +26,12 @@ def borrow(value: Value) -> Value:
 def present(value: Value | None) -> Value:
     """Tell numba that a value which might have been None is not."""
     return value  # type: ignore[return-value]
+
+
+@intrinsic
+def tuple_or_none(given: Any, count: int) -> Any:
+    """What a hook gave for `count` objectives: their tuple, or None if it is `INFEASIBLE`."""
+    return require_tuple(given, count)
 
 
 @intrinsic

@@ -48,6 +48,7 @@ class Survey:
         self.is_portable = True  # another process may use the machine code
         self.is_separable = True  # a helper's machine code does not depend on who calls it
         self.is_ordinary = True  # nothing needs more than direct calls to helpers
+        self.reads_tuples = False  # a hook gives several objectives
         self.extensions: list[Extension] = []
         self.jitclasses: list[Any] = []
         self.recursive: set[int] = set()
@@ -106,6 +107,7 @@ class Survey:
 
     def _function(self, function: types.FunctionType) -> str:
         if "_tempra_intrinsic" in function.__dict__:
+            self.reads_tuples |= function.__name__ == "tuple_or_none"
             return function.__name__
         if origins.of_function(function) is Origin.PLATFORM:
             return self._of_the_platform(f"{function.__module__}.{function.__qualname__}")

@@ -168,6 +168,8 @@ class Algorithm(ShapedComponent):
     _defaults_for: Callable[[Any, Mapping[str, Any]], Mapping[str, Any]] | None = field(
         default=None, repr=False
     )
+    # Whether it sets the aims of a search for several objectives itself.
+    _aims: bool = field(default=False, repr=False)
 
     @property
     def slots(self) -> dict[str, Names]:

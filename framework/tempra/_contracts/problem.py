@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Final
+from typing import TYPE_CHECKING, Any, ClassVar, Final, cast
 
 from tempra._contracts.components import Component, Representation
 from tempra._contracts.hooks import moving, reporting, searching
 from tempra._contracts.parameters import Parameter
 from tempra._contracts.penalties import Penalties
+from tempra._contracts.weighing import Weighing
 
 if TYPE_CHECKING:  # pydantic is slow to import
     from pydantic import BaseModel
@@ -41,6 +42,11 @@ class Problem:
     - `components` are algorithms, neighbourhoods and the like that only this problem has; `auto`
       names its best algorithm.
 
+    For several objectives
+    - The objective gives a tuple, as then do the guide, each delta and the checker. `objectives`
+      names them, and `maximize` may have an entry for each. `bound` is for the first.
+    - `front` is this problem in the form that `front=True` solves, if it has one objective itself.
+
     To check
     - `check` judges each result, after a `solution` model has checked its shape. With `noisy`, its
       estimate may differ from the search's. See also `check_seconds`.
@@ -59,7 +65,7 @@ class Problem:
     objective: searching.Objective | None = None
     _: KW_ONLY
     help: str = ""
-    maximize: bool = False
+    maximize: bool | Sequence[bool] = False
     prepare: searching.Prepare | None = None
     arrays: bool = False
     start: searching.Create | None = None
@@ -83,6 +89,12 @@ class Problem:
     table: reporting.Table | None = None
     writers: Mapping[str, reporting.Writer] = field(default_factory=dict)
     picture: reporting.Picture | None = None
+    objectives: Sequence[str] = ()
+    front: "Problem | None" = None
+    _maximized: tuple[bool, ...] = field(default=(), repr=False)
+    # None to rank the objectives; else the most points of a front, or 0 for the usual number.
+    _front_size: int | None = field(default=None, repr=False)
+    _weighing: Weighing | None = field(default=None, repr=False)
     _penalties: Penalties | None = field(default=None, repr=False)
     _averages_noise: bool = field(default=False, repr=False)
     # What `prepare` gives that is not in the instance, for a checkpoint to know it by.
@@ -98,3 +110,27 @@ class Problem:
             raise TypeError(
                 f"problem '{self.name}' needs a representation and an objective, or a `check`"
             )
+        self._tidy_objectives()
+
+    def _tidy_objectives(self) -> None:
+        """`maximize` is left as the first objective's."""
+        names, each = self.objectives, self._maximized
+        if isinstance(self.maximize, Sequence) or getattr(self.maximize, "shape", None):
+            each = tuple(map(bool, cast("Sequence[bool]", self.maximize)))
+            object.__setattr__(self, "maximize", each[:1] == (True,))
+        is_named = not isinstance(names, str) and all(isinstance(name, str) for name in names)
+        if not is_named or len(set(names)) < len(names):
+            raise TypeError(f"problem '{self.name}': objectives must be a list of different names")
+        if names and each and len(each) != len(names):
+            raise TypeError(
+                f"problem '{self.name}' has {len(names)} objectives, but maximize has {len(each)} "
+                "entries"
+            )
+        object.__setattr__(self, "objectives", tuple(names))
+        object.__setattr__(self, "_maximized", each)
+
+    @property
+    def _signs(self) -> tuple[int, ...]:
+        """The factors that make its several objectives costs."""
+        each = self._maximized or [bool(self.maximize)] * len(self.objectives)
+        return tuple(-1 if is_maximised else 1 for is_maximised in each)

@@ -7,13 +7,16 @@ from typing import Any
 
 from tempra._base.errors import InputError
 from tempra._base.files import replace_file
+from tempra._base.objectives import UnforeseenTupleError
 from tempra._base.plain import jsonable
 from tempra._base.stored import read_stored
 from tempra._contracts.schema import instance_digest
 from tempra._engine.likeness import likeness
+from tempra._engine.offers import Point, working_size
 from tempra._engine.run import Run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_OF_ONE_OBJECTIVE = 1  # such a run needs nothing newer, so the first release can go on with it
 
 
 def _identity(run: Run) -> dict[str, Any]:
@@ -26,6 +29,26 @@ def _identity(run: Run) -> dict[str, Any]:
     }
 
 
+def _goals(run: Run) -> str:
+    """What is searched for, in words. Nothing for one objective."""
+    problem = run.problem
+    pairs = zip(problem.objectives, problem._signs, strict=False)
+    names = ", ".join(name + " (maximised)" * (sign < 0) for name, sign in pairs)
+    return names and f"{'the best' if problem._front_size is None else 'the front'} of {names}"
+
+
+def _of_several(run: Run) -> dict[str, Any]:
+    points = run._offers.cut_to(working_size(run.problem))
+    points[:] = map(Point.written, points)
+    return {
+        "format_version": FORMAT_VERSION,
+        "goals": _goals(run),
+        "objective_names": run.problem.objectives,
+        "objectives": jsonable(run._best.objectives),
+        "offers": jsonable([point._asdict() for point in points]),
+    }
+
+
 def _checksum(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
@@ -35,7 +58,7 @@ def save(run: Run, path: Path) -> None:
     if run._memory.is_restoring:
         return  # the file still holds more than this run does
     content = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _OF_ONE_OBJECTIVE,
         "kind": "checkpoint",
         **_identity(run),
         "objective": jsonable(run.objective),
@@ -48,6 +71,7 @@ def save(run: Run, path: Path) -> None:
         "trace": jsonable(run.trace),
         "memory": run._memory.dump(),
     }
+    content |= _of_several(run) if run.problem.objectives else {}
     replace_file(path, json.dumps(content | {"checksum": _checksum(content)}))
 
 
@@ -63,9 +87,18 @@ def restore(run: Run, path: Path) -> None:
         if was != value:
             detail = "" if key == "instance_digest" else f" ({was}, not {value})"
             raise refusal(path, f"another {key.removesuffix('_digest')}{detail}")
+    if (goals := saved.get("goals", "")) != _goals(run):
+        if not run.problem.objectives:
+            raise UnforeseenTupleError(f"{path} is of {goals}.", saved["objective_names"])
+        if not goals and saved["objective"] is None:
+            return  # it had met no feasible state, and so no tuple
+        raise refusal(path, f"a search for {goals or 'one objective'}, not {_goals(run)}")
     run._likeness = saved.get("likeness", {})  # the first release stored none
     run.trace[:] = map(tuple, saved["trace"])
-    run._best.record(saved["objective"], 0, solution=saved["solution"], error=saved["rounding"])
+    best = {"solution": saved["solution"], "objectives": saved.get("objectives", ())}
+    run._best.record(saved["objective"], 0, error=saved["rounding"], **best)
+    for point in saved.get("offers", ()):
+        run._offers.add(Point(tuple(point["objectives"]), point["solution"]))
     for *_, objective in run.trace:
         run._costs.add(run.sign * objective)
     # A method that keeps no memory starts again, knowing only its best solution.

@@ -26,10 +26,16 @@ def drift_of_sum(peak: float, moves: int) -> float:
 class CostsMet:
     """The range of the costs of one instance. It decides on blame, and never on a status."""
 
-    def __init__(self, is_single_precision: Callable[[], bool]) -> None:
-        self._is_single_precision = is_single_precision
+    def __init__(
+        self, is_single_precision: Callable[[], bool], drift: Callable[[], float] = float
+    ) -> None:
+        self._is_single_precision, self._drift = is_single_precision, drift
         self._low, self._high = math.inf, -math.inf
         self.are_whole = True
+
+    def afresh(self, drift: Callable[[], float] = float) -> "CostsMet":
+        """For another cost on the same data, which may be off by a further `drift()`."""
+        return CostsMet(self._is_single_precision, drift)
 
     def add(self, cost: float) -> None:
         """Note a cost, minimised."""
@@ -39,7 +45,7 @@ class CostsMet:
 
     def may_be_one(self, first: float, second: float, error: float = 0.0) -> bool:
         """Whether rounding can explain the difference, given the `error` of summed deltas."""
-        if self._may_be_one_double(first, second, error):
+        if self._may_be_one_double(first, second, error + self._drift()):
             return True
         met = (first, second, self._low, self._high)
         highest = max((abs(cost) for cost in met if abs(cost) < math.inf), default=0.0)

@@ -61,6 +61,8 @@ class Engine:
         self._copy = states.copier(problem, state)
         if isinstance(state, list):
             neighbourhoods = [interpreted.for_lists(each) for each in neighbourhoods]
+        problem, neighbourhoods, data = run._as_walked(neighbourhoods)
+        self._problem = problem
         self._moves = [
             join(problem, n, params_index(neighbourhoods, i), self._copy)
             for i, n in enumerate(neighbourhoods)
@@ -79,7 +81,7 @@ class Engine:
 
         arms = len(neighbourhoods)
         self._machine = m = Machine(
-            data=run.data,
+            data=data,
             state=state,
             trial=states.clone(state),
             best=states.clone(state),

@@ -1,10 +1,11 @@
 """The best solution of a run, and what is proven about it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from tempra._base.costs import are_exact, rounding_error
+from tempra._base.fronts import as_costs
 
 
 def _with_rounding(mark: float) -> float:
@@ -22,6 +23,7 @@ class Incumbent:
     def __init__(self, sign: int) -> None:
         self.sign = sign
         self.objective: float | None = None
+        self.objectives: tuple[float, ...] = ()  # if there are several; `objective` is the first
         self.bound: float | None = None
         self.improved_at = 0
         self.error = 0.0  # what summed deltas may have added to `objective`
@@ -33,6 +35,11 @@ class Incumbent:
         best = math.inf if self.objective is None else self.sign * self.objective
         return not math.isinf(objective) and self.sign * objective < best
 
+    def is_outranked_by(self, objectives: Sequence[float], signs: Sequence[int]) -> bool:
+        """As `is_beaten_by`, for several objectives."""
+        own = self.objectives
+        return not own or as_costs(objectives, signs) < as_costs(own, signs)
+
     def record(
         self,
         objective: float | None,
@@ -41,10 +48,11 @@ class Incumbent:
         solution: Any = None,
         state: Any = None,
         error: float = 0.0,
+        objectives: Sequence[float] = (),
     ) -> None:
         """Take a solution, a function that gives one, or a state that nobody else will change."""
         self.objective, self.improved_at, self.error = objective, iteration, error
-        self._solution, self.state = solution, state
+        self._solution, self.state, self.objectives = solution, state, tuple(objectives)
 
     def prove(self, bound: float) -> None:
         """Keep the tightest bound."""

@@ -1,11 +1,13 @@
 """An algorithm's working memory, to and from JSON."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from tempra._base.errors import InputError, PluginError
 from tempra._compiler.packs import Pack, members_of
+from tempra._engine.archive import Archive
 
 
 class Memory:
@@ -33,6 +35,15 @@ class Memory:
         self._rng.bit_generator.state = self._saved["rng"]
         return True
 
+    def forget(self, names: Iterable[str]) -> None:
+        """Stop tracking these parts, so that their names are free again."""
+        for name in names:
+            del self._kept[name]
+
+    def forget_unclaimed(self) -> None:
+        """Let the parts that are still to come begin afresh."""
+        self._saved["parts"].clear()
+
     @property
     def is_restoring(self) -> bool:
         """Whether parts of the checkpoint are still unclaimed."""
@@ -58,6 +69,8 @@ def _unnamed(array: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Archive):
+        value = value.snapshot()
     if isinstance(value, Pack):
         value = members_of(value)
     if isinstance(value, np.ndarray):
@@ -92,6 +105,8 @@ def _restored(target: Any, saved: Any) -> Any:
     if isinstance(target, np.ndarray):
         flat = _unnamed(target)
         flat[...] = np.array(_as_records(saved, flat), dtype=flat.dtype).reshape(flat.shape)
+    elif isinstance(target, Archive):
+        target.restore(saved, _restored)
     elif isinstance(target, Pack):
         for name, member in members_of(target).items():
             setattr(target, name, _restored(member, saved[name]))

@@ -47,7 +47,7 @@ def no_cache(data: Any, state: Any) -> None:
     """The `refresh` of a problem that has no cache."""
 
 
-def minimised(function: Routine, maximize: bool) -> Routine:
+def minimised(function: Routine, maximize: object) -> Routine:
     """`function(data, state)` as a cost to minimise: a float, infinite if infeasible."""
     sign = -1.0 if maximize else 1.0
     if not is_kernel(function):

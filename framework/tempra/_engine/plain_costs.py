@@ -9,6 +9,7 @@ import numpy as np
 
 from tempra._base.costs import plain_number
 from tempra._base.errors import PluginError
+from tempra._base.objectives import unforeseen
 from tempra._base.once import warn_once
 from tempra._base.plain import jsonable
 from tempra._compiler.wiring import Routine, optional_arguments
@@ -34,6 +35,8 @@ def lent(state: Any) -> Any:
 
 def number_from(function: Routine, value: Any) -> float:
     """What an objective returned as an int or a float, or an error that names its line."""
+    if isinstance(value, tuple):
+        raise unforeseen(_named(function), value)
     try:
         return plain_number(value)
     except (TypeError, ValueError) as error:

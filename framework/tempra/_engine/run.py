@@ -1,17 +1,21 @@
 """What an algorithm sees of its run: one face for the clock, the stops and the incumbent."""
 
 import contextlib
+import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from tempra._base.costs import plain_number, same_cost
+from tempra._base.errors import PluginError
+from tempra._base.objectives import numbers_of, require_tuple, unforeseen
 from tempra._base.once import warn_once
-from tempra._contracts.components import Component
+from tempra._contracts.components import Component, Neighbourhood
 from tempra._contracts.moments import Event
+from tempra._contracts.problem import Problem
 from tempra._engine import states, stops
 from tempra._engine.budget import Budget
 from tempra._engine.clock import Clock
@@ -20,6 +24,7 @@ from tempra._engine.drift import CostsMet
 from tempra._engine.incumbent import Incumbent
 from tempra._engine.machine import params_of
 from tempra._engine.memory import Memory
+from tempra._engine.offers import Offers, Point
 from tempra._engine.widths import has_single_precision
 from tempra._registry.configuration import Configuration
 
@@ -97,6 +102,8 @@ class Run:
         self._likeness: dict[str, Any] = {}
         self._costs = CostsMet(lambda: has_single_precision(self.data, self.problem.objective))
         self._best = Incumbent(self.sign)
+        self._offers = Offers(self.problem)
+        self._archive: Any = None
         self._clock = Clock()
 
     # The clock and the stops
@@ -192,8 +199,13 @@ class Run:
         self._first_state = state
         return state
 
-    def offer(self, objective: float, solution: Any, *, wins_ties: bool = False) -> bool:
-        """Report a feasible solution, or a function that gives it. True if it is now the best."""
+    def offer(self, objective: Any, solution: Any, *, wins_ties: bool = False) -> bool:
+        """Report a feasible solution, or a function that gives it. True if it is now the best.
+
+        With several objectives give their tuple. For a front, offer every point.
+        """
+        if self.problem.objectives or isinstance(objective, tuple):
+            return self._offer_several(objective, solution, wins_ties=wins_ties)
         objective = plain_number(objective)
         if not (self._best.is_beaten_by(objective) or (wins_ties and objective == self.objective)):
             return False
@@ -202,10 +214,26 @@ class Run:
         self._tell("improve")
         return True
 
-    def offer_state(self, objective: float, state: Any, *, iteration: int | None = None) -> bool:
+    def offer_state(self, objective: Any, state: Any, *, iteration: int | None = None) -> bool:
         """As `offer`, for a state of the problem's representation. The state is copied."""
+        if self.problem.objectives or isinstance(objective, tuple):
+            return self.offer(objective, functools.partial(self._write, states.clone(state)))
         found_at = self.iterations if iteration is None else iteration
         return self._offer_state(plain_number(objective), state, found_at, 0.0)
+
+    def _offer_several(self, given: Any, solution: Any, *, wins_ties: bool) -> bool:
+        if not self.problem.objectives:
+            raise unforeseen("the search", given)
+        values = numbers_of(require_tuple(given, len(self.problem.objectives)) or [math.inf])
+        if math.inf in map(abs, values):
+            return False
+        self._offers.add(Point(values, solution))
+        is_tie = wins_ties and values == self._best.objectives
+        if not (is_tie or self._best.is_outranked_by(values, self.problem._signs)):
+            return False
+        self._best.record(values[0], self.iterations, solution=solution, objectives=values)
+        self._tell("improve")
+        return True
 
     def _offer_state(self, objective: float, state: Any, found_at: int, error: float) -> bool:
         if not self._best.is_beaten_by(objective):
@@ -253,6 +281,17 @@ class Run:
         params = params_of(component, self.params)
         setup = getattr(component, "setup", None)
         return setup(params, context) if setup else params
+
+    def _as_walked(
+        self, moves: Sequence[Neighbourhood]
+    ) -> tuple[Problem, Sequence[Neighbourhood], Any]:
+        """The problem, the moves and the `data` that an engine gives its loop."""
+        if self.problem.objectives:
+            raise PluginError(
+                "an engine walks on one cost, and there are several objectives. An algorithm that "
+                "declares a slot, as with uses={'neighbourhood': None}, gets one at a time."
+            )
+        return self.problem, moves, self.data
 
     def _use_instead(self, reason: str, **values: Any) -> None:
         """Say that parameters cannot be honoured. The result gives these values for them."""

@@ -23,7 +23,7 @@ def clone(state: Any) -> Any:
     if isinstance(state, tuple):
         parts = [clone(part) for part in state]
         return type(state)(*parts) if hasattr(state, "_fields") else tuple(parts)
-    return state[:] if _is_flat_list(state) else copy.deepcopy(state)
+    return state[:] if is_flat_list(state) else copy.deepcopy(state)
 
 
 def working_copy(problem: Problem, state: Any) -> Any:
@@ -31,12 +31,13 @@ def working_copy(problem: Problem, state: Any) -> Any:
     if wants_lists(problem):
         is_vector = isinstance(state, np.ndarray) and state.ndim == 1
         return state.tolist() if is_vector else clone(state)
-    if _is_flat_list(state):
+    if is_flat_list(state):
         return np.array(state) if state else np.zeros(0, np.int64)
     return clone(state)
 
 
-def _is_flat_list(state: Any) -> bool:
+def is_flat_list(state: Any) -> bool:
+    """Whether a slice of it is a whole copy."""
     return isinstance(state, list) and all(isinstance(x, int | float | str) for x in state)
 
 
@@ -49,4 +50,4 @@ def copier(problem: Problem, state: Any) -> Routine:
     """The quickest `copy(target, source)` that is right for this state."""
     if problem.representation and problem.representation.copy:
         return problem.representation.copy
-    return copy_list if state is not None and _is_flat_list(state) and state else copy_state
+    return copy_list if state is not None and is_flat_list(state) and state else copy_state

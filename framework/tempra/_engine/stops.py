@@ -11,7 +11,8 @@ _SHORTEST_SLICE = 0.0005
 
 def reason_to_stop(budget: Budget, best: Incumbent, iterations: int, seconds: float) -> str | None:
     """The first limit that is reached, as results name it."""
-    for reason, mark in (("bound", best.bound), ("target", budget.target)):
+    bound = None if len(best.objectives) > 1 else best.bound  # it settles only the first
+    for reason, mark in (("bound", bound), ("target", budget.target)):
         if best.reaches(mark):
             return reason
     if budget.iterations is not None and iterations >= budget.iterations:

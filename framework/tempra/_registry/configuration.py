@@ -13,6 +13,8 @@ from tempra._contracts.signatures import require_shapes
 from tempra._registry.registry import PluginSource, Registry, registry_for
 
 GENERAL_AUTO = "adaptive"
+FRONT_AUTO = "pareto"
+_FRONT_SIZE = Parameter("front", 1000, low=2, high=100_000)
 FIRST_AUTO = "great-deluge"  # the first release's, whose checkpoints go on as they began
 # It sets these for itself, so to ask for one is to ask for an algorithm that takes it.
 _OF_DELUGE = {"rain", "selector", "sigma", "decades"}
@@ -79,6 +81,18 @@ def configure(
     values |= {name: p.parse(wanted.get(name, p.default)) for name, p in declared.items()}
     usual = {slot: registry.find(slot, _SINGLE_SLOTS[slot]) for slot in ("acceptance", "selector")}
     return Configuration(problem, method, components, declared, values, usual)
+
+
+def for_front(problem: Problem, front: bool | int = True) -> Problem:
+    """The problem as `solve(front=...)` takes it, for a tool that configures its runs itself."""
+    if front is False or front is None:
+        return problem
+    size = 0 if front is True else _FRONT_SIZE.parse(front)
+    chosen = problem.front or problem
+    is_searchable = bool(chosen.representation and chosen.objective)
+    keeps_auto = chosen.auto and (problem.front or problem._front_size is not None)
+    auto = chosen.auto if keeps_auto or not is_searchable else FRONT_AUTO
+    return dataclasses.replace(chosen, name=problem.name, auto=auto, _front_size=size)
 
 
 def _general_auto(given: Mapping[str, Any]) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from tempra._base.words import number
 from tempra._contracts.problem import Problem
 from tempra._results.figures import STYLE, render
+from tempra._results.fronts import draw_front
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +20,13 @@ def draw_result(result: Any, problem: Problem | None, instance: Any) -> "Figure"
     with mpl.rc_context(STYLE):
         figure = Figure(figsize=(11, 4), layout="constrained")
         lower: Any = figure
-        if problem and problem.picture and result.solution is not None:
+        outcome = "objective " + number(result.objective)
+        if result.objectives:
+            outcome = "objectives " + ", ".join(map(number, result.objectives))
+        if result.front:
+            draw_front(result, figure)
+            lower, outcome = None, f"a front of {len(result.front):,}"
+        elif problem and problem.picture and result.solution is not None:
             # A method that gives its answer at once has no curve to show.
             has_curve = len(result.trace) > 1
             figure.set_figheight(8 if has_curve else 6)
@@ -32,7 +39,7 @@ def draw_result(result: Any, problem: Problem | None, instance: Any) -> "Figure"
         figure._repr_png_ = lambda: render(figure, "png")  # type: ignore[attr-defined]
         figure.suptitle(
             f"{result.problem}, {Path(result.instance).name}: {result.algorithm}, "
-            f"{result.status}, objective {number(result.objective)}"
+            f"{result.status}, {outcome}"
         )
     return figure
 
@@ -48,4 +55,4 @@ def _draw_convergence(axes: Any, result: Any) -> None:
     if result.bound or result.status == "optimal":  # the trivial bound 0 would flatten the curve
         axes.axhline(result.bound, color="grey", linestyle="--", label="bound")
         axes.legend(frameon=False)
-    axes.set(xlabel="seconds", ylabel="objective")
+    axes.set(xlabel="seconds", ylabel=(result.objective_names or ["objective"])[0])

@@ -8,6 +8,7 @@ import importlib.metadata
 import json
 import platform
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,12 +22,15 @@ from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance, ids_of, rows_of, tables_of
 from tempra._results.display import as_html, as_pandas
 from tempra._results.figures import save_figure
+from tempra._results.fronts import front_lines, front_table, labels
 from tempra._results.pictures import draw_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_OF_ONE_OBJECTIVE = 1  # such a result needs nothing newer, so the first release can read it
+_OF_SEVERAL = ("objectives", "objective_names", "maximized", "front")
 _FEWEST_FOR_A_RATE = 100
 _MOST_SHOWN = 600
 
@@ -44,6 +48,10 @@ class Result:
 
     `trace` holds (seconds, iteration, objective) for the improvements; `settings` what was given
     with `--with`; `statistics` what the algorithm counted, per neighbourhood and otherwise.
+
+    Several `objectives` have `objective_names`, and `maximized` for each; `objective`, `bound` and
+    `trace` are then the first one's. A `front` lists `{"objectives": [...], "solution": ...}` in
+    ranked order, and `solution` is that of its first point.
     """
 
     problem: str
@@ -66,7 +74,15 @@ class Result:
     statistics: dict[str, Any] = field(default_factory=dict)
     trace: list[list[float]] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
+    objectives: Sequence[float] = ()
+    objective_names: Sequence[str] = ()
+    maximized: Sequence[bool] = ()
+    front: list[dict[str, Any]] | None = None
     _source: tuple[Problem, Any] | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("objectives", "objective_names", "maximized"):  # JSON has made lists of them
+            object.__setattr__(self, name, tuple(getattr(self, name)))
 
     @property
     def feasible(self) -> bool:
@@ -75,8 +91,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `--json` prints."""
+        is_of_one = not self.objective_names
         names = (f.name for f in dataclasses.fields(self) if not f.name.startswith("_"))
-        return {"format_version": FORMAT_VERSION} | {n: jsonable(getattr(self, n)) for n in names}
+        told = (name for name in names if not (is_of_one and name in _OF_SEVERAL))
+        version = _OF_ONE_OBJECTIVE if is_of_one else FORMAT_VERSION
+        return {"format_version": version} | {name: jsonable(getattr(self, name)) for name in told}
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":
@@ -102,7 +121,9 @@ class Result:
             replace_file(path, csv_text(self.table()))
 
     def table(self) -> list[dict[str, Any]]:
-        """The solution as rows."""
+        """The solution as rows; or, for a front, a row for each point."""
+        if self.front:
+            return front_table(self)
         if self.solution is None:
             return []
         if self._source and self._source[0].table:
@@ -124,7 +145,7 @@ class Result:
         return as_html(repr(self), self.table())
 
     def plot(self, path: PathLike | None = None) -> "Figure":
-        """The problem's picture above the convergence curve, saved too if a path is given."""
+        """The problem's picture above the convergence curve, or a front. A path saves it too."""
         figure = draw_result(self, *(self._source or (None, None)))
         if path is not None:
             save_figure(figure, path)
@@ -161,8 +182,18 @@ class Result:
     def __repr__(self) -> str:
         is_long = self.seconds > 0.01 and self.iterations >= _FEWEST_FOR_A_RATE
         rate = f", {self.iterations / self.seconds:,.0f} a second" if is_long else ""
+        search = (
+            f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'} "
+            f"in {self.seconds:.2f} s{rate}, "
+            f"{'compiled' if self.compiled else 'not compiled'}; stopped: {self.stop_reason}"
+        )
         lines = {"status": self.status + (f": {self.message}" if self.message else "")}
-        if self.objective is not None:
+        if self.front:
+            return self._summary(lines | front_lines(self) | {"search": search})
+        if self.objectives:
+            named = zip(labels(self), self.objectives, strict=True)
+            lines["objectives"] = ", ".join(f"{name} {number(value)}" for name, value in named)
+        elif self.objective is not None:
             lines["objective"] = number(self.objective) + (" (maximised)" if self.maximize else "")
         metrics = dict(self.metrics)
         if self.bound and self.status != "optimal":  # a bound of 0 is mostly the trivial one
@@ -173,13 +204,12 @@ class Result:
         violations = metrics.pop("violations", []) if not self.feasible else []
         lines |= {f"broken {n}": _brief(text) for n, text in enumerate(violations[:10], 1)}
         lines |= {name: _brief(value) for name, value in metrics.items()}
-        lines["search"] = (
-            f"{self.iterations:,} iteration{'' if self.iterations == 1 else 's'} "
-            f"in {self.seconds:.2f} s{rate}, "
-            f"{'compiled' if self.compiled else 'not compiled'}; stopped: {self.stop_reason}"
-        )
+        lines["search"] = search
         for name, value in (self.solution or {}).items():
             lines[f"{name} " if name in lines else name] = _brief(value)
+        return self._summary(lines)
+
+    def _summary(self, lines: dict[str, str]) -> str:
         width = max(map(len, lines))
         title = f"{self.problem}, {self.instance}: {self.algorithm}, seed {self.seed}"
         body = (f"  {name:<{width}}  {text}" for name, text in lines.items())

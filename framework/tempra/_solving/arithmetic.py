@@ -4,19 +4,23 @@ The objective runs as plain Python. If that is in doubt, it runs again on Python
 last of all compiled afresh, with its indices checked.
 """
 
+import dataclasses
 import io
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tempra._base.costs import same_cost
 from tempra._base.errors import PluginError, describe
+from tempra._base.objectives import numbers_of
 from tempra._compiler.faults import ADVICE
 from tempra._compiler.marks import is_kernel
 from tempra._compiler.native import compiled, host
+from tempra._compiler.primitives import present, tuple_or_none
+from tempra._compiler.wiring import generated
 from tempra._contracts.problem import Problem
 from tempra._engine.drift import LONG_SUM
 from tempra._engine.plain_costs import number_from
@@ -35,18 +39,47 @@ class _Reading(NamedTuple):
     error: Exception | None = None
     has_overflowed: bool = False
     is_single: bool = False
+    several: tuple[float, ...] = ()
 
 
 def objective_of(
-    problem: Problem, inputs: Callable[[], tuple[Any, Any]], expected: Expectation | None
-) -> float:
-    """The objective of the fresh `(data, state)` that `inputs` gives.
+    problem: Problem, inputs: Callable[[], tuple[Any, Any]], expected: Sequence[Expectation]
+) -> float | tuple[float, ...]:
+    """The objective, or the tuple of them, of the fresh `(data, state)` that `inputs` gives.
 
-    `expected` says whether a value is the one that was claimed. It only chooses among true ones.
+    `expected` says whether each value is the one that was claimed. It only chooses among true ones.
     """
-    run = host.get()
-    compiles = is_kernel(problem.objective) and (run is None or run.compile)
     plain = _read(problem, inputs())
+    count = len(plain.several) or len(problem.objectives) * bool(plain.error)
+    if not count:
+        return _one(problem, inputs, plain, expected[0] if expected else None)
+    tests: Sequence[Expectation | None] = expected if len(expected) == count else [None] * count
+    is_claimed = all(test and test(v) for test, v in zip(tests, plain.several, strict=False))
+    is_sound = not (plain.error or plain.has_overflowed or plain.is_single)
+    if is_sound and (is_claimed or not _compiles(problem)):
+        return plain.several
+    singles = [_picking(problem, index, count) for index in range(count)]
+    return tuple(
+        _one(single, inputs, _read(single, inputs()), test)
+        for single, test in zip(singles, tests, strict=True)
+    )
+
+
+def _picking(problem: Problem, index: int, count: int) -> Problem:
+    """The problem with just one of its objectives."""
+    lines = ["def forward(data, state):", f"given = whole(hook(data, state), {count})"]
+    lines += ["if given is None: return float('inf')", f"return present(given)[{index}]"]
+    one = generated("\n ".join(lines), hook=problem.objective, whole=tuple_or_none, present=present)
+    return dataclasses.replace(problem, objective=one)
+
+
+def _compiles(problem: Problem) -> bool:
+    run = host.get()
+    return is_kernel(problem.objective) and (run is None or run.compile)
+
+
+def _one(problem: Problem, inputs: Any, plain: _Reading, expected: Expectation | None) -> float:
+    compiles = _compiles(problem)
     is_sound = not (plain.error or plain.has_overflowed)
     if not compiles and plain.error:
         raise plain.error
@@ -100,11 +133,14 @@ def _read(
             if problem.guide and problem.refresh:
                 form(problem.refresh)(*inputs)
             value = form(problem.objective)(*inputs)
-        number = number_from(problem.objective, value)
+        several = numbers_of(value) if isinstance(value, tuple) else ()
+        number = several[0] if several else number_from(problem.objective, value)
     except Exception as error:
         return _Reading(error=error)
+    parts = value if isinstance(value, tuple) else (value,)
+    is_single = any(isinstance(each, np.float32) for each in parts)
     # Only an operator can wrap a whole number. A function overflows to infinity, compiled or not.
-    return _Reading(number, None, "scalar" in log.getvalue(), isinstance(value, np.float32))
+    return _Reading(number, None, "scalar" in log.getvalue(), is_single, several)
 
 
 def _natively(hook: Any) -> Any:

@@ -1,13 +1,14 @@
 """Runs a problem's checker on a solution, and finds the time for that."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import ValidationError
 
 from tempra._base.costs import plain_number
 from tempra._base.errors import InputError, PluginError, describe
+from tempra._base.objectives import SAME_LENGTH, numbers_of
 from tempra._base.plain import jsonable
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance, rows_of, tables_of
@@ -48,7 +49,7 @@ def search_seconds(problem: Problem, instance: Instance, limit: float) -> float:
 
 
 def check_solution(
-    problem: Problem, instance: Instance, solution: Any, expected: Expectation | None = None
+    problem: Problem, instance: Instance, solution: Any, expected: Sequence[Expectation] = ()
 ) -> Verdict:
     """The verdict on any JSON value offered as a solution. A wrong shape is a violation."""
     if not isinstance(solution, Mapping):
@@ -68,7 +69,24 @@ def check_solution(
         raise PluginError(f"the objective of its checker's verdict: {error}.") from None
     if verdict.feasible and (objective is None or not math.isfinite(objective)):
         raise PluginError(f"a feasible solution has the objective {objective}.")
-    return Verdict(jsonable(objective), jsonable(verdict.metrics), list(verdict.violations))
+    several = _objectives_of(problem, verdict) if verdict.feasible else ()
+    return Verdict(
+        jsonable(objective), jsonable(verdict.metrics), list(verdict.violations), objectives=several
+    )
+
+
+def _objectives_of(problem: Problem, verdict: Verdict) -> tuple[float, ...]:
+    if problem.objectives and len(verdict.objectives) != len(problem.objectives):
+        source = "its checker" if problem.check else "its objective"
+        found = f"a tuple of {len(verdict.objectives)}" if verdict.objectives else "one number"
+        raise PluginError(
+            f"there are {len(problem.objectives)} objectives, but {source} gave {found}. "
+            f"{SAME_LENGTH}."
+        )
+    several = numbers_of(verdict.objectives)
+    if math.inf in map(abs, several):
+        raise PluginError(f"a feasible solution has the objectives {several}.")
+    return several
 
 
 def tidy_solution(problem: Problem, solution: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -84,14 +102,17 @@ def tidy_solution(problem: Problem, solution: Mapping[str, Any]) -> Mapping[str,
 
 
 def _evaluate(
-    problem: Problem, instance: Instance, solution: Mapping[str, Any], expected: Expectation | None
+    problem: Problem,
+    instance: Instance,
+    solution: Mapping[str, Any],
+    expected: Sequence[Expectation],
 ) -> Verdict:
     def inputs() -> tuple[Any, Any]:
         assert problem.representation is not None
         data = prepare(problem, instance)
         return data, working_copy(problem, problem.representation.read(instance, data, solution))
 
-    value = objective_of(problem, inputs, (lambda _: True) if problem.noisy else expected)
-    if math.isinf(value):
+    value = objective_of(problem, inputs, [lambda _: True] if problem.noisy else expected)
+    if math.inf in map(abs, value if isinstance(value, tuple) else [value]):
         return Verdict(violations=["the objective calls this solution infeasible"])
-    return Verdict(value)
+    return Verdict(objectives=value) if isinstance(value, tuple) else Verdict(value)

@@ -1,5 +1,6 @@
 """From a finished search to a result: the final check, and the status that it supports."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +9,14 @@ from tempra._base.errors import NoSolution, PluginError
 from tempra._base.plain import jsonable
 from tempra._compiler.marks import is_kernel
 from tempra._engine.drift import LONG_SUM
+from tempra._engine.offers import Point
 from tempra._engine.run import Run
 from tempra._results.result import Result, library_versions
 from tempra._solving.checking import check_solution, terms_of
+from tempra._solving.fronts import as_listed, checked_front, confirmed
 from tempra._solving.noise import fresh_mean
+
+_THINNED = "these are a selection of the points found; front=N or --front-size N keeps up to N"
 
 
 def conclude(run: Run, proof: NoSolution | None) -> Result:
@@ -22,15 +27,20 @@ def conclude(run: Run, proof: NoSolution | None) -> Result:
     status, message = "unknown", "no feasible solution was found"
     if run.stop_reason == "interrupted":
         message = "stopped before a first solution"
+    if solution is not None and proof:
+        raise PluginError(f"it calls the instance infeasible ({proof}) but has a solution.")
+    if solution is not None and run.problem.objectives:
+        return _of_several(run, seconds, Point(run._best.objectives, solution))
     if solution is not None:
-        if proof:
-            raise PluginError(f"it calls the instance infeasible ({proof}) but has a solution.")
         objective, checked = _confirm(run, solution)
         metrics = {**checked, **metrics, **checked}
         (status, bound), message = _standing(run, objective, solution), ""
     elif not proof and (solution := jsonable(run._least_broken())) is not None:
         verdict = check_solution(run.problem, run.instance, solution)
         metrics = {**metrics, **verdict.metrics}
+        if verdict.feasible and run.problem.objectives:
+            run.offer(verdict.objectives, solution)
+            return _of_several(run, seconds, Point(tuple(verdict.objectives), solution))
         if verdict.feasible:
             objective, status, message = verdict.objective, "feasible", ""
         else:
@@ -39,6 +49,31 @@ def conclude(run: Run, proof: NoSolution | None) -> Result:
     elif proof:
         status, message, metrics = "infeasible", str(proof), metrics | proof.metrics
     return result_of(run, seconds, status, message, solution, objective, bound, metrics)
+
+
+def _of_several(run: Run, seconds: float, best: Point) -> Result:
+    """A bound is for the first objective, so that meeting it proves no more than that."""
+    wants_front = run.problem._front_size is not None
+    front, is_thinned = checked_front(run) if wants_front else ([], False)
+    best = front[0] if front else best
+    verdict = confirmed(run, best)
+    first = verdict.objectives[0]
+    status, bound = _standing(run, first, best.solution)
+    status = status if len(verdict.objectives) == 1 else "feasible"
+    metrics = {**verdict.metrics, **run.metrics, **verdict.metrics}
+    result = result_of(run, seconds, status, "", best.solution, first, bound, metrics)
+    result = dataclasses.replace(result, objectives=list(verdict.objectives))
+    return with_front(result, as_listed(front), is_thinned=is_thinned) if wants_front else result
+
+
+def with_front(result: Result, front: list[dict[str, Any]], *, is_thinned: bool) -> Result:
+    """A thinned front is not complete, whatever the algorithm found."""
+    if not is_thinned:
+        return dataclasses.replace(result, front=front)
+    metrics = result.metrics | dict.fromkeys(result.metrics.keys() & {"front_complete"}, False)
+    return dataclasses.replace(
+        result, front=front, metrics=metrics, message=result.message or _THINNED
+    )
 
 
 def result_of(
@@ -62,7 +97,7 @@ def result_of(
         status=status,
         objective=objective,
         bound=jsonable(bound),
-        maximize=run.problem.maximize,
+        maximize=bool(run.problem.maximize),
         metrics=jsonable(metrics),
         iterations=int(run.iterations),
         seconds=seconds,
@@ -73,6 +108,9 @@ def result_of(
         statistics=jsonable(run.statistics),
         trace=jsonable(run.trace),
         versions=dict(library_versions()),
+        objective_names=list(run.problem.objectives),
+        maximized=[sign < 0 for sign in run.problem._signs] if run.problem.objectives else [],
+        front=None if run.problem._front_size is None else [],
         _source=(run.problem, run.instance),
     )
 
@@ -84,7 +122,11 @@ def _confirm(run: Run, solution: Any) -> tuple[float, Mapping[str, Any]]:
         found = run.objective
         return found is not None and run._costs.may_be_one(value, found, run._best.error)
 
-    verdict = check_solution(problem, run.instance, solution, is_expected)
+    verdict = check_solution(problem, run.instance, solution, [is_expected])
+    if verdict.objectives:
+        raise PluginError(
+            f"the search had one objective, but the checker has {verdict.objectives}."
+        )
     is_off = problem.noisy or verdict.objective is None or not is_expected(verdict.objective)
     mean = fresh_mean(run, solution) if is_off and problem._averages_noise else None
     if mean and mean.objective is not None:

@@ -5,7 +5,7 @@ import inspect
 import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,19 +17,23 @@ from tempra._compiler.marks import is_kernel
 from tempra._compiler.native import host
 from tempra._contracts.components import Observer
 from tempra._contracts.moments import Event
+from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance
 from tempra._engine import checkpoint
 from tempra._engine.budget import Budget
 from tempra._engine.data import prepare
-from tempra._engine.engine import Engine
 from tempra._engine.interrupt import searching
+from tempra._engine.offers import Point
 from tempra._engine.run import Run
 from tempra._registry.configuration import Configuration
 from tempra._results.result import Result
 from tempra._solving.checking import check_solution
 from tempra._solving.conclusion import conclude
+from tempra._solving.counting import counted, names_after, with_names
+from tempra._solving.fronts import confirmed
 from tempra._solving.rehearsal import rehearsal
 from tempra._solving.rescue import attach, rescue
+from tempra._solving.stages import search
 
 Listener = Observer | Callable[[Event], None]
 
@@ -52,8 +56,21 @@ def carry_out(job: Job, observers: Sequence[Listener], stop: threading.Event) ->
 
     Any error has the best solution so far as its `result`.
     """
+    problem = counted(job.configuration.problem, job.instance)
+    try:
+        return _attempt(job, problem, observers, stop)
+    except PluginError as error:
+        names = names_after(error, problem, job.instance)
+        if not names:
+            raise
+    return _attempt(job, counted(with_names(problem, names), job.instance), observers, stop)
+
+
+def _attempt(
+    job: Job, problem: Problem, observers: Sequence[Listener], stop: threading.Event
+) -> Result:
     run = Run(
-        job.configuration,
+        replace(job.configuration, problem=problem),
         job.instance,
         job.budget,
         job.seed,
@@ -90,10 +107,7 @@ def _search(run: Run, observers: Sequence[Listener], stop: threading.Event) -> N
         run._tell("start")
         with searching():
             _begin(run)
-            if run.algorithm.search:
-                run.algorithm.search(run)
-            else:
-                Engine(run).anneal()
+            search(run)
     except NoSolution as proof:
         run.stop("finished")
         run._tell("finish")
@@ -144,7 +158,7 @@ def _offer_start(run: Run) -> None:
 def _offer_if_feasible(run: Run, solution: Any) -> None:
     verdict = check_solution(run.problem, run.instance, solution)
     if verdict.feasible and verdict.objective is not None:
-        run.offer(verdict.objective, solution)
+        run.offer(verdict.objectives or verdict.objective, solution)
 
 
 def _begin(run: Run) -> None:
@@ -167,8 +181,16 @@ def _require_own_checkpoint(run: Run, path: Path) -> None:
     problem, saved = run.problem, run.objective
     try:
         checkpoint.require_likeness(run, path)
-        if saved is not None and not (problem.check or problem.noisy):
-            now = check_solution(problem, run.instance, run.solution()).objective
+        if run._best.objectives and not problem.check:
+            try:
+                confirmed(run, Point(run._best.objectives, run.solution()))
+            except PluginError as error:
+                raise checkpoint.refusal(path, "other objectives: its best has changed") from error
+        elif saved is not None and not (problem.check or problem.noisy):
+            verdict = check_solution(problem, run.instance, run.solution())
+            if verdict.objectives:
+                raise checkpoint.refusal(path, "a search for one objective, not several")
+            now = verdict.objective
             if now is None or not run._costs.may_be_one(now, saved, run._best.error):
                 change = (
                     f"from {saved:.15g} to {'infeasible' if now is None else format(now, '.15g')}"
@@ -176,6 +198,7 @@ def _require_own_checkpoint(run: Run, path: Path) -> None:
                 raise checkpoint.refusal(path, f"another objective: its best has gone {change}")
     except InputError:
         run._best.record(None, 0)
+        run._offers.points.clear()
         raise
 
 

@@ -1,7 +1,7 @@
 """One call for a notebook: no schema, no plugin."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,10 @@ def optimize(
     algorithm: str | Algorithm = "auto",
     *,
     data: Any = None,
-    maximize: bool = False,
+    maximize: bool | Sequence[bool] = False,
     arrays: bool | None = None,
     noisy: bool = False,
+    objectives: Sequence[str] = (),
     **options: Any,
 ) -> Result:
     """Search a representation of a given size, such as `permutation(20)`, for the best objective.
@@ -40,13 +41,16 @@ def optimize(
     `options` are those of `solve`: `time`, `iterations`, `seed`, `params` and the rest. `start` may
     also be a state.
 
+    The objective may give a tuple: several objectives, which `objectives` may name and `maximize`
+    may have an entry for. They rank in order, or with `front=True` give a Pareto front.
+
     Say `noisy=True` if one state can get different values, as from a simulation. The result is then
     the mean of 5 to 100 fresh evaluations, made after the search, with its `standard_error`.
     """
     if not isinstance(representation, Representation) or not callable(objective):
         raise InputError("Give a representation and a function: optimize(permutation(20), cost).")
     for name in options.keys() - set(_OPTIONS):
-        advice = suggest(name, [*_OPTIONS, "data", "maximize", "arrays", "noisy"])
+        advice = suggest(name, [*_OPTIONS, "data", "maximize", "arrays", "noisy", "objectives"])
         raise InputError(f"Unknown option '{name}'; an algorithm's own go in params={{}}. {advice}")
     if data is None:
         require_shape("optimize() without data=", "objective", objective, ("state", "", "a number"))
@@ -60,6 +64,7 @@ def optimize(
         or (representation.name == "real-vector" if arrays is None else arrays),
         prepare=lambda instance: 0 if data is None else data,
         noisy=noisy,
+        objectives=objectives,
         _outside_data=data,
         _averages_noise=True,
     )
@@ -75,10 +80,13 @@ def optimize(
 
 def _taking_data(objective: Callable[..., Any]) -> Callable[..., Any]:
     if is_kernel(objective) and not inspect.ismethod(objective):
-        return wire(objective, "data, state", ["state"], {})
+        wired = wire(objective, "data, state", ["state"], {})
+        vars(wired)["_tempra_forwards_to"] = objective
+        return wired
 
     def forward(data: Any, state: Any) -> Any:
         return objective(state)
 
     vars(forward)["__wrapped__"] = objective  # for messages to name
+    vars(forward)["_tempra_forwards_to"] = objective
     return forward

@@ -1,6 +1,7 @@
 """The best solution of a run that an error has ended."""
 
 import contextlib
+import dataclasses
 from typing import Any
 
 from tempra._base.errors import describe
@@ -9,7 +10,8 @@ from tempra._contracts.verdict import Verdict
 from tempra._engine.run import Run
 from tempra._results.result import Result
 from tempra._solving.checking import check_solution
-from tempra._solving.conclusion import result_of
+from tempra._solving.conclusion import result_of, with_front
+from tempra._solving.fronts import as_listed, checked_front
 
 
 def attach(error: BaseException, result: Result | None) -> None:
@@ -41,7 +43,15 @@ def rescue(run: Run, error: BaseException) -> Result | None:
     else:
         status, objective, message = "unknown", None, cause
         metrics["violations"] = verdict.violations
-    return result_of(run, run.seconds, status, message, solution, objective, None, metrics)
+    result = result_of(run, run.seconds, status, message, solution, objective, None, metrics)
+    if run.problem.objectives and objective is not None:
+        several = verdict.objectives if verdict else run._best.objectives
+        result = dataclasses.replace(result, objectives=list(several))
+    if run.problem._front_size is not None and result.feasible:
+        with contextlib.suppress(Exception, SystemExit):
+            front, is_thinned = checked_front(run)
+            result = with_front(result, as_listed(front), is_thinned=is_thinned)
+    return result
 
 
 def _solution(run: Run) -> tuple[Any, bool]:

@@ -14,8 +14,12 @@ import cloudpickle
 import numpy as np
 
 from tempra._base.errors import InputError, PluginError
+from tempra._base.fronts import as_costs
 from tempra._base.workers import worker_pool
 from tempra._results.result import Result
+from tempra._solving.conclusion import with_front
+from tempra._solving.counting import with_names
+from tempra._solving.fronts import merged
 from tempra._solving.job import Job, Listener, carry_out
 from tempra._solving.rescue import attach
 
@@ -136,7 +140,9 @@ def _conclude(
 
 def _best_of(results: list[Result], *, interrupted: bool) -> Result:
     def rank(r: Result) -> tuple[Any, ...]:
-        cost = (-1 if r.maximize else 1) * (r.objective or 0)
+        cost: tuple[float, ...] = ((-1 if r.maximize else 1) * (r.objective or 0),)
+        if r.objectives:
+            cost = as_costs(r.objectives, [-1 if each else 1 for each in r.maximized])
         is_proven = r.status in ("optimal", "infeasible")
         faults = len(r.metrics.get("violations", ())) if r.status == "unknown" else 0
         tie_break = r.statistics.get("tie_break")
@@ -145,8 +151,15 @@ def _best_of(results: list[Result], *, interrupted: bool) -> Result:
 
     best = min(results, key=rank)
     restarts = [
-        {"seed": r.seed, "objective": r.objective, "iterations": r.iterations} for r in results
+        {"seed": r.seed, "objective": r.objective, "iterations": r.iterations}
+        | ({"objectives": r.objectives} if r.objective_names else {})
+        for r in results
     ]
+    if best.front and best._source:
+        problem, instance = best._source
+        fronts = [r.front or [] for r in (best, *results)]
+        front, is_thinned = merged(with_names(problem, best.objective_names), instance, fronts)
+        best = with_front(best, front, is_thinned=is_thinned)
     return dataclasses.replace(
         best,
         stop_reason="interrupted" if interrupted else best.stop_reason,

@@ -7,12 +7,16 @@ from typing import Any
 
 from tempra._base.costs import clearly_less, plain_number, same_cost
 from tempra._base.errors import NoSolution
+from tempra._base.fronts import as_costs, undominated
+from tempra._base.objectives import names_of
 from tempra._base.plain import jsonable
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance
 from tempra._contracts.verdict import Verdict
 from tempra._engine.data import prepare
+from tempra._solving.arithmetic import Expectation
 from tempra._solving.checking import check_solution, terms_of
+from tempra._solving.counting import with_names
 
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
@@ -36,6 +40,8 @@ class Scrutiny:
         self._problem, self._instance, self._claim = problem, instance, claim
         self._verdict, self._has_other_rules = verdict, has_other_rules
         self._sign = -1 if problem.maximize else 1
+        several = verdict.objectives
+        self._signs = with_names(problem, names_of(several))._signs if several else ()
         self._terms = terms_of(instance, claim["solution"])
         self.false: list[str] = []
         self.unchecked: list[str] = []
@@ -44,6 +50,8 @@ class Scrutiny:
             assert verdict.objective is not None
             self._values()
             self._status(verdict.objective)
+            if claim.get("front") is not None:
+                self._front(claim["front"])
         elif claim.get("status") == "infeasible":
             if self._sign * self._proven == math.inf:
                 self.notes.append("the problem's own bound confirms that no solution exists")
@@ -61,6 +69,8 @@ class Scrutiny:
             for name, value in metrics.items()
             if name in verdict.metrics
         }
+        if claim.get("objectives") not in (None, []):
+            pairs = {"the objectives": (claim["objectives"], verdict.objectives)} | pairs
         if claim.get("objective") is not None:
             pairs = {"the objective": (claim["objective"], verdict.objective)} | pairs
         wrong = {what: pair for what, pair in pairs.items() if not self._same(*jsonable(pair))}
@@ -75,6 +85,33 @@ class Scrutiny:
             f"the metric {name}, which the checker does not give"
             for name in metrics
             if name not in verdict.metrics
+        ]
+
+    def _front(self, front: Any) -> None:
+        """Each point must be feasible, have the objectives that it claims, and be undominated."""
+        is_listed = isinstance(front, list) and all(isinstance(p, Mapping) for p in front)
+        if not (self._signs and is_listed):
+            wrong = "is no list of points" if self._signs else "is for a problem of one objective"
+            self.false.append(f"the result's front {wrong}")
+            return
+        costs: dict[int, tuple[float, ...]] = {}
+        for number, point in enumerate(front, 1):
+            claimed, solution = jsonable(point.get("objectives")), point.get("solution")
+            verdict = check_solution(self._problem, self._instance, solution, expectations(point))
+            if not verdict.feasible:
+                self.false.append(f"in point {number} of the front, {verdict.violations[0]}")
+            elif not self._same(claimed, list(verdict.objectives)):
+                self.false.append(
+                    f"point {number} of the front claims {str(claimed)[:100]}, but it has "
+                    f"{list(verdict.objectives)}"
+                )
+            else:
+                costs[number] = as_costs(verdict.objectives, self._signs)
+        kept = set(undominated(list(costs.values())))
+        self.false += [
+            f"point {number} of the front is dominated by another, or repeats it"
+            for index, number in enumerate(costs)
+            if index not in kept
         ]
 
     def _checker_varies(self) -> bool:
@@ -99,6 +136,10 @@ class Scrutiny:
         if claim.get("maximize", self._problem.maximize) != self._problem.maximize:
             direction = "maximised" if self._problem.maximize else "minimised"
             self.false.append(f"the result has the wrong direction: the objective is {direction}")
+        if (claim.get("maximized") or None) not in (None, [sign < 0 for sign in self._signs]):
+            self.false.append("the result has the wrong direction for one of its objectives")
+        if status == "optimal" and len(self._signs) > 1:
+            self.unchecked.append("that the objectives after the first are optimal")
         if bound is not None and not _is_number(bound):
             self.false.append(f"the bound {str(bound)[:40]!r} is no number")
         elif status == "infeasible":
@@ -140,6 +181,13 @@ class Scrutiny:
         return (
             plain_number(bound) if bound is not None and bound == bound else -self._sign * math.inf
         )
+
+
+def expectations(claim: Mapping[str, Any]) -> list[Expectation]:
+    """For each objective that a result or a point claims, whether a value is that one."""
+    claimed = claim.get("objectives") or [claim.get("objective")]
+    are_numbers = isinstance(claimed, list) and all(map(_is_number, claimed))
+    return [functools.partial(same_cost, value) for value in claimed] if are_numbers else []
 
 
 def _is_number(value: Any) -> bool:

@@ -19,7 +19,7 @@ from tempra._engine.data import prepare
 from tempra._engine.interrupt import AGAIN_WITHIN_SECONDS, CtrlC, catching_ctrl_c
 from tempra._engine.machine import params_of
 from tempra._reading.instances import InstanceSource, load_instance
-from tempra._registry.configuration import Configuration, configure
+from tempra._registry.configuration import Configuration, configure, for_front
 from tempra._registry.registry import Plugins, registry_for
 from tempra._results.parameter_files import read_parameters
 from tempra._results.result import Result
@@ -53,6 +53,7 @@ def solve(
     plugins: Plugins = (),
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    front: bool | int = False,
 ) -> Result:
     """Solve an instance (by default the problem's example) and check the solution.
 
@@ -65,9 +66,14 @@ def solve(
 
     An instance is a path, a data frame, or a dict of tables and settings. `columns` maps a column's
     name to your header for it (`--column`), and `encoding` names that of text files.
+
+    Several objectives rank in their order. With `front=True`, or the most points to keep, the
+    result has their Pareto front.
     """
     registry = registry_for(plugins)
-    problem = registry.problem(problem)
+    problem = for_front(registry.problem(problem), front)
+    if target is not None and problem._front_size is not None:
+        raise InputError("A target is for one solution, so it cannot be given for a front.")
     if isinstance(params, str | os.PathLike):
         algorithm, params = read_parameters(params, algorithm)
     algorithm, params = as_begun(checkpoint, problem, algorithm, params)

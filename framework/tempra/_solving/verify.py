@@ -2,22 +2,20 @@
 
 import contextlib
 import dataclasses
-import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tempra._base.costs import same_cost
 from tempra._base.errors import PluginError, describe
 from tempra._base.plain import jsonable
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance
 from tempra._contracts.verdict import Verdict
 from tempra._reading.instances import InstanceSource, field_named, load_filling_in
+from tempra._registry.configuration import for_front
 from tempra._registry.registry import Plugins, registry_for
-from tempra._solving.arithmetic import Expectation
 from tempra._solving.checking import check_solution
 from tempra._solving.claims import SolutionSource, claim_of
-from tempra._solving.scrutiny import Scrutiny
+from tempra._solving.scrutiny import Scrutiny, expectations
 
 _LONGEST_SHOWN = 60
 
@@ -40,6 +38,8 @@ def verify(
     """
     problem = registry_for(plugins).problem(problem)
     claim = claim_of(problem, result)
+    if problem.front and claim.get("objectives"):
+        problem = for_front(problem)
     recorded = claim["settings"] if isinstance(claim.get("settings"), Mapping) else {}
     given = {field_named(problem.schema, name): value for name, value in (settings or {}).items()}
     is_whole = isinstance(instance, Instance)
@@ -56,7 +56,7 @@ def verify(
         if name not in taken and not _is_in_force(loaded, name, value)
     }
     try:
-        verdict = check_solution(problem, loaded, claim["solution"], _expectation(claim))
+        verdict = check_solution(problem, loaded, claim["solution"], expectations(claim))
         scrutiny = Scrutiny(problem, loaded, claim, verdict, has_other_rules=bool(changed))
     except Exception as error:
         raise PluginError(f"The checker of '{problem.name}' raised {describe(error)}") from error
@@ -66,11 +66,6 @@ def verify(
         unchecked=scrutiny.unchecked,
         notes=[*_notes(loaded, taken, changed), *scrutiny.notes],
     )
-
-
-def _expectation(claim: Mapping[str, Any]) -> Expectation | None:
-    claimed = claim.get("objective")
-    return functools.partial(same_cost, claimed) if isinstance(claimed, int | float) else None
 
 
 def _in_force(instance: Instance, name: str) -> Any:

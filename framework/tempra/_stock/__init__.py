@@ -47,6 +47,7 @@ def tempra_algorithms() -> dict[str, str]:
     return _one_per_file("_stock.algorithms", "hill-climb", *compositions, *loops) | {
         "adaptive": "tempra._stock.adaptive.algorithm:ADAPTIVE",
         "alns": "tempra._stock.alns.algorithm:ALNS",
+        "pareto": "tempra._stock.pareto.algorithm:PARETO",
     }
 
 

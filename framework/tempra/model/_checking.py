@@ -71,7 +71,8 @@ def check(model: Model, instance: Any, solution: Mapping[str, Any]) -> Verdict:
         for name, layout in zip(model.names, bound.layouts, strict=True)
     ]
     totals: dict[str, list[float]] = defaultdict(list)
-    soft, worst, violations = [], [], []
+    soft: dict[int, list[float]] = defaultdict(list)  # by objective
+    worst, violations = [], []
     for index, term in enumerate(model.terms):
         if term.is_change and not bound.source.replanning.change_cost:
             continue
@@ -97,10 +98,17 @@ def check(model: Model, instance: Any, solution: Mapping[str, Any]) -> Verdict:
                     f"{term.name} is broken in {len(costly) - len(ranked)} more places"
                 )
         else:
-            soft.append(-total if term.is_change and model.maximize else total)
+            soft[term.objective].append(_as_counted(model, term, total))
             worst += [{"term": term.name, "for": c.where(), "amount": c.amount} for c in ranked]
     metrics: dict[str, Any] = {"terms": {name: _sum(parts) for name, parts in totals.items()}}
-    return Verdict(_sum(soft), metrics | ({"worst": worst} if worst else {}), violations)
+    metrics |= {"worst": worst} if worst else {}
+    several = [_sum(soft[index]) for index in range(len(model.objectives))]
+    return Verdict(_sum(soft[-1]), metrics, violations, objectives=several)
+
+
+def _as_counted(model: Model, term: Term, total: float) -> float:
+    """Changes are a cost, also among gains."""
+    return -total if term.is_change and (model.maximize or term.is_gain) else total
 
 
 def check_both(
@@ -116,5 +124,8 @@ def check_both(
     if not isinstance(theirs, Verdict) or theirs.objective is None:
         return theirs
     changes = ours.metrics["terms"].get("changes", 0) if getattr(instance, "change_cost", 0) else 0
-    objective = theirs.objective + (-changes if model.maximize else changes)
-    return Verdict(objective, {**theirs.metrics, **ours.metrics}, theirs.violations)
+    change = next(term for term in model.terms if term.is_change)
+    changes = _as_counted(model, change, changes)
+    several = [own + changes * (n == change.objective) for n, own in enumerate(theirs.objectives)]
+    metrics = {**theirs.metrics, **ours.metrics}
+    return Verdict(theirs.objective + changes, metrics, theirs.violations, objectives=several)

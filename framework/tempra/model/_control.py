@@ -119,8 +119,10 @@ class Control:
 
     def begin(self, run: Any) -> None:
         """Choose how often to look at the search, and have what adapts checkpointed."""
-        if self._run is not None:
+        if self._run is run:
             return
+        if self._run is not None:  # another stage, whose soft costs have another scale
+            self.weights = Weights(self._ledger)
         self._run, efforts = run, self.efforts()
         shares = self.shares or {move.name: 1.0 for move in run.components.get("neighbourhood", ())}
         known = [
@@ -152,4 +154,5 @@ class Control:
         run = self._run
         for layout, book in zip(self.layouts, self._books, strict=True):
             layout.review(self.data, book)
-        return self.weights.adapt(run.progress, self.free, has_plan=run.objective is not None)
+        has_plan = run.objective is not None or bool(run._archive)
+        return self.weights.adapt(run.progress, self.free, has_plan=has_plan)

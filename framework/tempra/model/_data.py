@@ -50,7 +50,7 @@ def _assemble(model: Model, bound: Bound, slow: set[int]) -> Any:
     members: dict[str, Any] = {
         f"_slot_{index}": accounts.open(term, 1) for index, term in model.wholes.items()
     }
-    ledger, books, spares = accounts.ledger(), [], {}
+    ledger, books, spares = accounts.ledger(len(model.objectives)), [], {}
     for n, ((book, fixed), machinery) in enumerate(zip(drafts, model.machineries, strict=True)):
         books.append(
             pack("Book", book | {"ledger": ledger, "helpers": machinery.helpers}, fixed=fixed)

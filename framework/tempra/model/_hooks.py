@@ -17,7 +17,7 @@ from tempra.model._shape import Move
 
 _LEDGER = {
     name: getattr(_ledger, name)
-    for name in ("commit", "note", "reset", "soft_cost", "total", "worth")
+    for name in ("commit", "note", "objective_cost", "reset", "soft_cost", "total", "worth")
 }
 
 
@@ -55,7 +55,12 @@ class Hooks:
         value = (
             f"return INFINITY if data._ledger.broken else {self._sign} * soft_cost(data._ledger)"
         )
-        self.objective = self._written("data, state", [value])
+        lines = [value]
+        if model.objectives:
+            signs = (-1.0 if each.is_maximised else 1.0 for each in model.objectives)
+            sums = (f"{sign} * objective_cost(data._ledger, {n})," for n, sign in enumerate(signs))
+            lines = ["if data._ledger.broken: return INFINITY", f"return ({' '.join(sums)})"]
+        self.objective = self._written("data, state", lines)
 
     def _written(
         self, arguments: str, lines: list[str], *, inline: bool = True, **more: Any

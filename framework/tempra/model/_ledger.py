@@ -50,11 +50,14 @@ class Accounts:
         """How many slots are out."""
         return self._size
 
-    def ledger(self) -> Any:
+    def ledger(self, objectives: int = 0) -> Any:
         """All amounts 0, and all weights 1."""
         role = np.full(self._size, NOTE, np.int8)
         for term, first, slots, _ in self.opened:
             role[first : first + slots] = HARD if term.hard else WORST if term.worst else SOFT
+        objective = np.full(self._size, -1, np.int16)
+        for term, first, slots, _ in self.opened:
+            objective[first : first + slots] = term.objective
         worst = [(a.first, a.first + a.slots) for a in self.opened if a.term.worst and a.slots]
         smoothed = self._size if worst else 0
         # What a checkpoint must hold; the rest follows from the state.
@@ -77,10 +80,16 @@ class Accounts:
             "hard": 0.0,
             "broken": 0,
             "worst": np.array(worst, np.int64).reshape(-1, 2),
+            # With several objectives: each slot's, or -1; their SOFT amounts; and their weights.
+            "objective": objective,
+            "totals": np.zeros(objectives),
+            "factors": np.ones(objectives),
             "memory": pack("Memory", memory),
             "accounts": self.opened,
         }
-        return pack("Ledger", members, fixed={"smooths": bool(worst)})
+        return pack(
+            "Ledger", members, fixed={"smooths": bool(worst), "has_objectives": objectives > 0}
+        )
 
 
 def worth(ledger: Any, slot: int, amount: float) -> float:
@@ -92,7 +101,8 @@ def worth(ledger: Any, slot: int, amount: float) -> float:
     if ledger.smooths and memory.width[slot] > 0.0:
         width = memory.width[slot]
         over = amount - memory.level[slot]
-        return width + over if over > 0.0 else width * math.exp(over / width)
+        part = width + over if over > 0.0 else width * math.exp(over / width)
+        return memory.weight[slot] * part if ledger.has_objectives else part
     return memory.weight[slot] * amount
 
 
@@ -134,6 +144,8 @@ def commit(ledger: Any) -> None:
         old, new, role = ledger.amount[slot], ledger.trial[slot], ledger.role[slot]
         if role == SOFT:
             ledger.soft += new - old
+            if ledger.has_objectives:
+                ledger.totals[ledger.objective[slot]] += new - old
         elif role == HARD:
             ledger.hard += new - old
             ledger.broken += int(new > KEPT) - int(old > KEPT)
@@ -155,11 +167,34 @@ def soft_cost(ledger: Any) -> float:
     cost = ledger.soft
     if ledger.smooths:
         for n in range(len(ledger.worst)):
-            largest = -INFINITY
-            for slot in range(ledger.worst[n, 0], ledger.worst[n, 1]):
-                largest = max(largest, ledger.amount[slot])
-            cost += largest
+            cost += _largest(ledger, ledger.worst[n, 0], ledger.worst[n, 1])
     return cost
+
+
+def objective_cost(ledger: Any, index: int) -> float:
+    """As `soft_cost`, for one of several objectives."""
+    cost = ledger.totals[index]
+    for n in range(len(ledger.worst)):
+        first, end = ledger.worst[n, 0], ledger.worst[n, 1]
+        if ledger.objective[first] == index:
+            cost += _largest(ledger, first, end)
+    return cost
+
+
+def _largest(ledger: Any, first: int, end: int) -> float:
+    largest = -INFINITY
+    for slot in range(first, end):
+        largest = max(largest, ledger.amount[slot])
+    return largest
+
+
+@kernel
+def weighted_cost(data: Any, state: Any) -> float:
+    """The sum of several objectives under their weights; infinite if the state is broken."""
+    ledger, cost = data._ledger, 0.0
+    for index in range(len(ledger.factors)):
+        cost += ledger.factors[index] * objective_cost(ledger, index)
+    return INFINITY if ledger.broken else cost
 
 
 @kernel

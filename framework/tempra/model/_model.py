@@ -1,11 +1,13 @@
 """A model: its shapes and terms, and how it is laid over an instance."""
 
 import contextlib
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tempra._base.errors import InputError, PluginError
 from tempra._base.records import record_type
+from tempra.model._objectives import Objective, assigned, require_terms
 from tempra.model._shape import Layout, Machinery, Shape
 from tempra.model._source import Source
 from tempra.model._terms import Term, priced
@@ -24,9 +26,19 @@ class Model:
     """`terms` are numbered across all shapes. The state is a named tuple of the shapes' own."""
 
     def __init__(
-        self, shapes: Sequence[Shape], extra: Extra, added: frozenset[str], maximize: bool
+        self,
+        shapes: Sequence[Shape],
+        extra: Extra,
+        added: frozenset[str],
+        maximize: bool,
+        objectives: Sequence[Objective] = (),
     ) -> None:
-        self.shapes, self.maximize = list(shapes), maximize
+        self.maximize, self.objectives = maximize, objectives
+        self._given = list(shapes)
+        require_terms(
+            objectives, [t for each in shapes for t in (*each._terms, each._change_term())]
+        )
+        self.shapes = shapes = [self._with_objectives(shape) for shape in shapes]
         self._extra, self._added = extra, added
         self.names = tuple(shape._name for shape in shapes)
         self.terms: list[Term] = []
@@ -34,12 +46,11 @@ class Model:
         for number, shape in enumerate(shapes):
             if shape._name in self.names[:number]:
                 raise shape._fault("another shape has its name; give one of them name='...'")
-            shape._is_closed = True
-            own = [*shape._terms, shape._change_term()]
+            own = [*shape._terms, assigned(objectives, shape._change_term())]
             self.terms += own
             self.owners += [number] * len(own)
         for term in self.terms:
-            if any(shape not in self.shapes for shape in term.options.get("shapes", ())):
+            if any(shape not in self._given for shape in term.options.get("shapes", ())):
                 raise PluginError(
                     f"{term.label} is about a shape that model.problem() was not given."
                 )
@@ -52,6 +63,13 @@ class Model:
             for number, shape in enumerate(shapes)
         ]
 
+    def _with_objectives(self, shape: Shape) -> Shape:
+        """A copy, as another problem may sum the same shape's terms in other ways."""
+        shape._is_closed = True
+        own = copy.copy(shape)
+        own._terms = [assigned(self.objectives, term) for term in shape._terms]
+        return own
+
     def terms_of(self, shape: int) -> dict[int, Term]:
         """The terms that a shape prices itself, which is all but `whole` ones."""
         numbered = enumerate(zip(self.terms, self.owners, strict=True))
@@ -63,7 +81,7 @@ class Model:
 
     def shapes_of(self, whole: Term) -> list[int]:
         """The shapes whose states a `whole` term takes."""
-        return [self.shapes.index(shape) for shape in whole.options["shapes"]]
+        return [self._given.index(shape) for shape in whole.options["shapes"]]
 
     def state(self, parts: Any) -> Any:
         """The model's state from its shapes'."""

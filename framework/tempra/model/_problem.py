@@ -1,6 +1,6 @@
 """Makes an ordinary `Problem` of shapes and their terms."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,12 +14,14 @@ from tempra._contracts.components import Representation
 from tempra._contracts.penalties import Penalties
 from tempra._contracts.problem import Problem
 from tempra._contracts.schema import Instance, rows_of, tables_of
+from tempra._contracts.weighing import Weighing
 from tempra.model._auto import AUTO
 from tempra.model._checking import check, check_both
 from tempra.model._data import prepare as prepare_data
 from tempra.model._hooks import Hooks
-from tempra.model._ledger import is_least_broken
+from tempra.model._ledger import is_least_broken, weighted_cost
 from tempra.model._model import Model
+from tempra.model._objectives import declared, rounding, weigh
 from tempra.model._replanning import with_replanning
 from tempra.model._shape import Shape
 from tempra.model._terms import authors_line
@@ -52,8 +54,9 @@ def problem(
     name: str,
     schema: type[Instance] | Mapping[str, Any] | None,
     *shapes: Shape,
-    maximize: bool = False,
+    maximize: bool | Sequence[bool] = False,
     prepare: Callable[[Any], Mapping[str, Any]] | None = None,
+    objectives: Mapping[str, Any] | Sequence[Any] = (),
     **options: Any,
 ) -> Problem:
     """The `Problem` whose objective is the sum of the shapes' soft terms, under their hard ones.
@@ -61,13 +64,17 @@ def problem(
     `schema` is a `tempra.Instance` class or, for a notebook, a dict of arrays and numbers.
     Terms find its columns and settings in `data`, and also whatever `prepare(instance)` gives as a
     dict. `options` are those of `Problem` for files, checking, `bound`, `components` and `auto`.
+
+    `objectives` makes several sums, which rank in order or give a front. It maps each one's name to
+    its terms, as functions or by name; or it lists a term for each. `maximize` may then have an
+    entry for each.
     """
     if not shapes or not all(isinstance(shape, Shape) for shape in shapes):
         raise PluginError(
             f"{authors_line()}: give a name, a schema and shapes: problem('tsp', Cities, tour)."
         )
     for unknown in options.keys() - set(_OPTIONS):
-        advice = suggest(unknown, [*_OPTIONS, "maximize", "prepare"])
+        advice = suggest(unknown, [*_OPTIONS, "maximize", "prepare", "objectives"])
         raise PluginError(f"{authors_line()}: a model has no option '{unknown}'. {advice}")
     given = dict(schema) if isinstance(schema, Mapping) else {}
     base = Instance if schema is None or isinstance(schema, Mapping) else schema
@@ -76,7 +83,9 @@ def problem(
             f"{authors_line()}: the schema must be a tempra.Instance class, a dict or None."
         )
     extended, added = with_replanning(base)
-    model = Model(shapes, partial(_extra, given, prepare), added, maximize)
+    several = declared(objectives, maximize)
+    extra = partial(_extra, given, prepare)
+    model = Model(shapes, extra, added, bool(maximize) and not several, several)
     if any(shape._is_checked_early for shape in shapes):
         extended = _checked_early(extended, model)
     special = shapes[0]._auto() if len(shapes) == 1 else None
@@ -101,7 +110,8 @@ def problem(
         extended,
         _representation(model),
         hooks.objective,
-        maximize=maximize,
+        maximize=[each.is_maximised for each in several] or maximize,
+        objectives=[each.name for each in several],
         prepare=partial(prepare_data, model, hooks.every_term()),
         start=lambda instance, data, rng: data._control.start(rng),
         neighbourhoods=[move.name for move in (*moves, *own) if move.kind == "neighbourhood"],
@@ -110,6 +120,7 @@ def problem(
         components=[*moves, *hooks.operators(), AUTO, *filter(None, [special]), *own],
         check=partial(check_both, model, own_check) if own_check else partial(check, model),
         _penalties=_penalties(follow=hooks.follow),
+        _weighing=Weighing(weigh, weighted_cost, rounding) if several else None,
         _outside_data=given or None,
         **derived | options,
     )
@@ -127,6 +138,8 @@ def _checked_early(schema: type[Instance], model: Model) -> type[Instance]:
 
 def _bound(model: Model, own: Any, instance: Any, data: Any) -> Any:
     """The tighter of the author's bound and the sum of the shapes'."""
+    if model.objectives:  # the shapes' is for all terms together
+        return own(instance, data) if own else None
     sign, parts = -1 if model.maximize else 1, [each.bound() for each in data._control.layouts]
     found = [own(instance, data) if own else None, None if None in parts else sign * sum(parts)]
     return max((each for each in found if each is not None), key=lambda b: sign * b, default=None)

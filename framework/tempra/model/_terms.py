@@ -43,6 +43,14 @@ class Term:
     worst: bool = False
     costly: bool = False
     options: Mapping[str, Any] = field(default_factory=dict)
+    # In a model with several objectives: the one that a soft term is in, and if that is maximised.
+    objective: int = -1
+    is_gain: bool = False
+
+    @property
+    def is_weighed(self) -> bool:
+        """Whether its weights in the ledger may be other than 1."""
+        return self.hard or self.objective >= 0
 
     @property
     def name(self) -> str:
@@ -75,7 +83,7 @@ class Term:
 
     def sign(self, maximize: bool) -> float:
         """The factor that makes its amounts costs."""
-        return -1.0 if maximize and not (self.hard or self.is_change) else 1.0
+        return -1.0 if (maximize or self.is_gain) and not (self.hard or self.is_change) else 1.0
 
     def fault(self, found: str) -> PluginError:
         """The error for a value that no term may give."""

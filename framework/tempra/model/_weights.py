@@ -70,9 +70,9 @@ class Weights:
         ledger, memory = self._ledger, self.memory
         amounts, soft = ledger.amount[self._slots], ledger.amount[self._soft]
         ledger.soft, ledger.hard = float(soft.sum()), float(amounts.sum())
-        smoothed = self._smooth(progress)
+        cost = self._weighed(soft) + self._smooth(progress)
         if not len(amounts):
-            return ledger.soft + smoothed
+            return cost
         terms, units = memory["terms"], memory["units"]
         broken = self._unit[amounts > KEPT]
         counts = np.bincount(self._term[broken], minlength=len(terms)).astype(float)
@@ -80,12 +80,13 @@ class Weights:
             counts[term] *= max(1.0, ledger.amount[slot])
         if not memory["looks"]:
             is_soft = (ledger.role == SOFT) | (ledger.role == WORST)
-            memory["scale"] = float(np.abs(ledger.amount[is_soft]).sum()) or 1.0
+            costs = (ledger.amount * ledger.memory.weight)[is_soft]
+            memory["scale"] = float(np.abs(costs).sum()) or 1.0
             terms[:] = memory["scale"] / max(decisions, 1) if self.has_costs else 1.0
         if memory["is_strict"]:
             memory["stubborn"][:] = counts
             self.set_all(memory["scale"] * STRICT)
-            return ledger.soft + smoothed + memory["scale"] * STRICT * ledger.hard
+            return cost + memory["scale"] * STRICT * ledger.hard
         memory["looks"] += 1
         usual = _EARLY_SHARE * np.minimum(self._counts, decisions)
         allowed = _FEW / len(terms) + np.maximum(usual, _STUBBORN * memory["stubborn"]) * max(
@@ -110,7 +111,15 @@ class Weights:
         units[broken] *= _RISE**haste / _EASE
         np.clip(units, 1.0, 1000.0, out=units)
         ledger.memory.weight[self._slots] = weights = (units * terms[self._term])[self._unit]
-        return ledger.soft + smoothed + float((weights * amounts).sum())
+        return cost + float((weights * amounts).sum())
+
+    def _weighed(self, soft: Any) -> float:
+        """What the SOFT amounts cost. Several objectives' totals shed their rounding errors."""
+        ledger = self._ledger
+        if not ledger.has_objectives:
+            return ledger.soft
+        ledger.totals[:] = np.bincount(ledger.objective[self._soft], soft, len(ledger.totals))
+        return float(ledger.totals @ ledger.factors)
 
     def _thaw_if_stuck(self, broken: float, allowed: float) -> None:
         """Weights that only rise freeze a broken plan, so they then fall back, to try again."""
@@ -138,5 +147,6 @@ class Weights:
             ledger.memory.level[first:end] = top + width * np.log(
                 np.exp((amounts - top) / width).sum()
             )
-            cost += width  # the parts of a soft maximum add up to its width
+            # The parts of a soft maximum add up to its width.
+            cost += width * float(ledger.memory.weight[first])
         return cost

@@ -17,12 +17,14 @@ from tempra._engine.budget import Budget
 from tempra._engine.machine import params_of
 from tempra._engine.run import Run
 from tempra._reading.instances import InstanceSource, load_instance
-from tempra._registry.configuration import configure
+from tempra._registry.configuration import configure, for_front
 from tempra._registry.hookspecs import HOOK_OF_KIND
 from tempra._registry.registry import PluginSource, Registry
+from tempra._solving.counting import counted
 from tempra._solving.generate import generate
 from tempra.testing._files import check_readers, check_showing
 from tempra.testing._makers import check_crossover, check_fallbacks, check_operators
+from tempra.testing._objectives import each_alone
 from tempra.testing._probe import Probe
 from tempra.testing._report import FaultError, Finding, Report, calling, recording
 from tempra.testing._runs import Trial
@@ -114,6 +116,8 @@ class _Checker:
         with recording(report):
             if isinstance(part, Problem):
                 self._check_problem(report, part)
+                if part.front and report.passed:
+                    self._check_problem(report, for_front(part))
             else:
                 self._check_component(report, part)
         return report
@@ -142,6 +146,7 @@ class _Checker:
 
     def _check_problem(self, report: Report, problem: Problem) -> None:
         instances = self._instances(problem)
+        problem = counted(problem, instances[0], by_trial=True)
         is_searchable = bool(problem.representation and problem.objective)
         for instance in instances if is_searchable else ():
             self._check_hooks(report, problem, instance)
@@ -160,7 +165,7 @@ class _Checker:
             unbounded = dataclasses.replace(problem, bound=None)
             annealing = dataclasses.replace(trial, problem=unbounded, algorithm="sa")
             best = annealing.check_repeats(compile=self.compile)
-            with recording(report), self._probing(problem, instances[0]) as probe:
+            with recording(report), self._probing(each_alone(problem)[0], instances[0]) as probe:
                 check_bound(probe.run, [best.objective])
             if self.speed:
                 annealing.measure(report)
@@ -202,6 +207,11 @@ class _Checker:
             host.reset(token)
 
     def _check_hooks(self, report: Report, problem: Problem, instance: Instance) -> None:
+        for single in each_alone(problem):
+            if report.passed or single is problem:
+                self._check_one_objective(report, single, instance)
+
+    def _check_one_objective(self, report: Report, problem: Problem, instance: Instance) -> None:
         with calling("hooks", self.seed):
             moves = self._neighbourhoods(problem)
         with self._probing(problem, instance) as probe:

@@ -88,7 +88,11 @@ class Trial:
 
     def _require_equal(self, first: Result, second: Result, fault: str, fix: str) -> None:
         ours, theirs = (
-            {"objective": r.objective, "moves": r.statistics.get("neighbourhoods"), "": r.solution}
+            {
+                "objective": r.objectives or r.objective,
+                "moves": r.statistics.get("neighbourhoods"),
+                "": r.solution,
+            }
             for r in (first, second)
         )
         for key, value in ours.items():

@@ -26,6 +26,7 @@ __all__ = [
     "copy_state",
     "csv_text",
     "decode",
+    "for_front",
     "gantt",
     "instance_digest",
     "instance_name",
@@ -81,7 +82,7 @@ if _typing.TYPE_CHECKING:
     from tempra._reading.instances import load_instance, load_instances
     from tempra._reading.number_files import read_numbers
     from tempra._reading.tables import Table, parse_csv
-    from tempra._registry.configuration import Configuration, configure, slot_choices
+    from tempra._registry.configuration import Configuration, configure, for_front, slot_choices
     from tempra._registry.registry import Registry
     from tempra._results.figures import save_figure
     from tempra._results.gantt import Bar, gantt
@@ -94,7 +95,7 @@ else:
             "_compiler.native": ("compiled",),
             "_compiler.packs": ("packed",),
             "_compiler.primitives": ("borrow", "copy_state"),
-            "_registry.configuration": ("Configuration", "configure", "slot_choices"),
+            "_registry.configuration": ("Configuration", "configure", "for_front", "slot_choices"),
             "_engine.chooser": ("Chooser",),
             "_engine.engine": ("Engine",),
             "_contracts.fields": ("Also", "Matrix", "Ref"),

@@ -33,13 +33,20 @@ def shortest_first(data: Data, agent: str) -> Any:
 
 
 @tempra.kernel
-def objective(data: Data, order: Any) -> float:
+def totals(data: Data, order: Any) -> tuple[int, int]:
+    """A's and B's."""
     clock = total = total_a = 0
     for job in order:
         clock += data.times[job]
         total += clock
         total_a += clock * data.is_a[job]
-    return total_a if total - total_a <= data.bound else tempra.INFEASIBLE
+    return total_a, total - total_a
+
+
+@tempra.kernel
+def objective(data: Data, order: Any) -> float:
+    total_a, total_b = totals(data, order)
+    return total_a if total_b <= data.bound else tempra.INFEASIBLE
 
 
 @tempra.kernel

@@ -12,7 +12,7 @@ from tempra_plugins.two_agent._model import Data
 
 
 @tempra.kernel
-def _swap_changes(data: Data, i: int, j: int) -> tuple[int, int]:
+def swap_changes(data: Data, i: int, j: int) -> tuple[int, int]:
     """The changes in A's and in B's total."""
     elapsed, count_a = data.elapsed, data.count_a
     shift = (elapsed[j + 1] - elapsed[j]) - (elapsed[i + 1] - elapsed[i])
@@ -26,14 +26,14 @@ def _swap_changes(data: Data, i: int, j: int) -> tuple[int, int]:
 
 @tempra.kernel
 def swap_delta(data: Data, order: Any, move: tuple[int, int]) -> float:
-    change_a, change_b = _swap_changes(data, move[0], move[1])
+    change_a, change_b = swap_changes(data, move[0], move[1])
     return change_a if change_b <= data.slack[0] else tempra.INFEASIBLE
 
 
 @tempra.kernel
 def swap_update(data: Data, order: Any, move: tuple[int, int]) -> None:
     i, j = move
-    data.slack[0] -= _swap_changes(data, i, j)[1]
+    data.slack[0] -= swap_changes(data, i, j)[1]
     elapsed, count_a = data.elapsed, data.count_a
     shift = (elapsed[j + 1] - elapsed[j]) - (elapsed[i + 1] - elapsed[i])
     more_a = (count_a[j + 1] - count_a[j]) - (count_a[i + 1] - count_a[i])

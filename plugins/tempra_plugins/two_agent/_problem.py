@@ -9,11 +9,12 @@ from tempra_plugins.two_agent._annealing import ANNEALERS
 from tempra_plugins.two_agent._branch_and_bound import BRANCH_AND_BOUND
 from tempra_plugins.two_agent._check import check, schedule
 from tempra_plugins.two_agent._exact import EXACT
+from tempra_plugins.two_agent._front import with_front
 from tempra_plugins.two_agent._moves import TRADE
 from tempra_plugins.two_agent._picture import picture
 from tempra_plugins.two_agent._schema import TwoAgent
 
-PROBLEM = tempra.Problem(
+_OF_A_ALONE = tempra.Problem(
     "two-agent",
     TwoAgent,
     tempra.permutation("jobs"),
@@ -46,3 +47,4 @@ PROBLEM = tempra.Problem(
     table=schedule,
     picture=picture,
 )
+PROBLEM = with_front(_OF_A_ALONE)

@@ -26,15 +26,14 @@ class _Search:
         self.best_for_b = Sweep(self.costs, "A", lambda: run.halted)
         self.least_cost_a: float | None = None
 
-    def offer_b_first(self) -> None:
+    def b_first(self) -> Point:
         """A schedule to end with if the sweep is cut short."""
         costs, sequence = self.costs, self.run.data.b_first.tolist()
-        end, paid = 0, []
+        end, paid = 0, dict[str, list[float]](A=[], B=[])
         for position, job in enumerate(sequence, 1):
             end += costs.duration(job, position)
-            if costs.agents[job] == "A":
-                paid.append(costs.of[job](end))
-        self.run.offer(max(paid, default=0.0), {"sequence": self.named(sequence)})
+            paid[costs.agents[job]].append(costs.of[job](end))
+        return Point(max(paid["A"], default=0.0), max(paid["B"], default=0.0), sequence)
 
     def named(self, sequence: list[int]) -> list[str]:
         return [self.ids[job] for job in sequence]
@@ -59,17 +58,20 @@ class _Search:
         front: list[dict[str, Any]] = []
         run.metrics["front_complete"] = False
         self.algorithm_b(front=front)
+
+        def add(point: Point) -> None:
+            front.append(point._asdict() | {"sequence": self.named(point.sequence)})
+
         with contextlib.suppress(CutShort):
-            run.metrics["front_complete"] = self.walk_front(front)
+            run.metrics["front_complete"] = self.walk_front(_NO_LIMIT, add)
         if not run.metrics["front_complete"]:
             message = f"The front is cut short at {len(front)} points, from A's best."
             warnings.warn(message, stacklevel=1)
 
-    def walk_front(self, front: list[dict[str, Any]]) -> bool:
-        """Add the points from A's best to B's best; False if that was cut short."""
-        run, limit = self.run, _NO_LIMIT
+    def walk_front(self, limit: float, take: Callable[[Point], object]) -> bool:
+        """Give the points within a limit, from A's best to B's best; False if cut short."""
+        run, stored = self.run, 0
         while first := self.best_for_a.solve(limit):
-            stored = len(front) * len(self.ids)
             if stored > _MOST_IDS_IN_FRONT:
                 run.stop("size")
             if run.seconds_left < stored * _SECONDS_TO_CHECK_AN_ID:
@@ -79,7 +81,8 @@ class _Search:
             point = self.best_for_b.solve(first.cost_a)
             assert point is not None
             run.iterations += 1
-            front.append(point._asdict() | {"sequence": self.named(point.sequence)})
+            stored += len(self.ids)
+            take(point)
             if "B" not in self.costs.agents:
                 break
             # The paper steps by 1, which skips points when costs are fractions.
@@ -87,10 +90,26 @@ class _Search:
         return True
 
 
+def _offer_the_front(run: tempra.Run) -> None:
+    state = _Search(run)
+
+    def offer(point: Point) -> None:
+        run.offer((point.cost_a, point.cost_b), {"sequence": state.named(point.sequence)})
+
+    offer(state.b_first())
+    run.metrics["front_complete"] = False
+    with contextlib.suppress(CutShort):
+        run.metrics["front_complete"] = state.walk_front(state.limit, offer)
+    if not run.metrics["front_complete"]:
+        run.running()  # records why
+        warnings.warn("The front is cut short: it lacks the points nearest B's best.", stacklevel=1)
+
+
 def _algorithm(name: str, method: Callable[[_Search], Any], text: str) -> tempra.Algorithm:
     def search(run: tempra.Run) -> None:
         state = _Search(run)
-        state.offer_b_first()
+        first = state.b_first()
+        run.offer(first.cost_a, {"sequence": state.named(first.sequence)})
         with contextlib.suppress(CutShort):
             method(state)
         if run.halted:
@@ -106,4 +125,7 @@ ALGORITHMS = (
     _algorithm("algorithm-a", _Search.algorithm_a, "A's least cost with B's within the bound."),
     _algorithm("algorithm-b", _Search.algorithm_b, "That optimum with the least cost for B."),
     _algorithm("algorithm-c", _Search.algorithm_c, "That schedule and the whole Pareto front."),
+)
+FRONT_ALGORITHM = tempra.Algorithm(
+    "algorithm-c", _offer_the_front, help="The Pareto front within the bound.", seconds=60
 )

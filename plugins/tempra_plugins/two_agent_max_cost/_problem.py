@@ -6,10 +6,11 @@ import tempra
 from tempra_plugins.two_agent_max_cost import _bounds, _generator, _model, _representation, _starts
 from tempra_plugins.two_agent_max_cost._check import Solution, check, table
 from tempra_plugins.two_agent_max_cost._exact import ALGORITHMS
+from tempra_plugins.two_agent_max_cost._front import with_front
 from tempra_plugins.two_agent_max_cost._picture import picture
 from tempra_plugins.two_agent_max_cost._schema import TwoAgentMaxCost
 
-PROBLEM = tempra.Problem(
+_OF_A_ALONE = tempra.Problem(
     "two-agent-max-cost",
     TwoAgentMaxCost,
     _representation.SEQUENCES,
@@ -28,3 +29,4 @@ PROBLEM = tempra.Problem(
     table=table,
     picture=picture,
 )
+PROBLEM = with_front(_OF_A_ALONE)

@@ -43,6 +43,6 @@ def test_a_parameter_file_of_version_1():
 
 
 def test_a_newer_result_is_refused(tmp_path):
-    (tmp_path / "later.json").write_text('{"format_version": 2}')
-    with pytest.raises(tempra.InputError, match="version 2"):
+    (tmp_path / "later.json").write_text('{"format_version": 3}')
+    with pytest.raises(tempra.InputError, match="version 3"):
         tempra.Result.load(tmp_path / "later.json")

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tempra
+from framework.objectives.cases import exact_front, front_of
 from tempra import toolkit
 from tempra_plugins.two_agent import _exact
 
@@ -164,3 +165,13 @@ def test_the_generator_follows_the_papers_rule():
     total_a, total_b = totals(sorted(jobs, key=lambda job: job[0] == "A"))
     assert [agent for agent, _ in jobs].count("B") == 4
     assert instance.bound < total_b + 0.75 * total_a <= instance.bound + 1
+
+
+@pytest.mark.parametrize("bound", [70, 1000])
+def test_the_front_within_the_bound_equals_brute_force(bound):
+    jobs = [("A", 4), ("B", 7), ("A", 9), ("B", 2), ("A", 1), ("B", 11)]
+    outcomes = {tuple(totals(order)) for order in itertools.permutations(jobs)}
+    exact = exact_front({point for point in outcomes if point[1] <= bound})
+    result = tempra.solve(PROBLEM, build(jobs, bound), front=True, iterations=1500, compile=False)
+    assert front_of(result) == exact
+    assert tempra.verify(PROBLEM, build(jobs, bound), result).feasible

@@ -20,6 +20,10 @@ def points(result):
 def test_all_three_algorithms_equal_brute_force(instance):
     front = oracle.front(instance)
     assert points(tempra.solve(NAME, instance, "algorithm-c")) == front
+    middle = front[len(front) // 2][1]
+    offered = tempra.solve(NAME, instance | {"bound": middle}, front=True)
+    assert [tuple(p["objectives"]) for p in offered.front] == front[len(front) // 2 :]
+    assert offered.metrics["front_complete"]
     for cost_a, cost_b in front:
         bounded = instance | {"bound": cost_b}
         constrained = tempra.solve(NAME, bounded, "algorithm-a")

@@ -25,12 +25,12 @@ class Delta(Protocol):
 
     Without it, a copy of the state is changed and evaluated in full. It may add `params`, and
     `limit`: the worsening past which the move is lost, so that any greater one may be returned at
-    once.
+    once. For several objectives it gives a tuple of changes, and its `limit` is infinite.
     """
 
     def __call__(
         self, data: Any, state: Any, move: Any, /, *named: Any, **_: Any
-    ) -> SupportsFloat: ...
+    ) -> SupportsFloat | tuple[Any, ...]: ...
 
 
 class Update(Protocol):

@@ -8,14 +8,14 @@ if TYPE_CHECKING:  # numpy is slow to import, and `tempra --help` comes through 
 
 
 class Objective(Protocol):
-    """Gives the value of a state, as any real number, or `INFEASIBLE`.
+    """Gives the value of a state, as any real number or a tuple of them, or `INFEASIBLE`.
 
     Plain Python gets a copy of the state; a kernel gets the search's own, and must not change it.
     It neither reads nor writes the cache. Only beside a `guide` may it read it, as it is then asked
     about the current state alone.
     """
 
-    def __call__(self, data: Any, state: Any, /) -> SupportsFloat: ...
+    def __call__(self, data: Any, state: Any, /) -> SupportsFloat | tuple[Any, ...]: ...
 
 
 class Guide(Protocol):
@@ -24,7 +24,7 @@ class Guide(Protocol):
     That is a penalised or smoother cost. It neither reads nor writes the cache.
     """
 
-    def __call__(self, data: Any, state: Any, /) -> SupportsFloat: ...
+    def __call__(self, data: Any, state: Any, /) -> SupportsFloat | tuple[Any, ...]: ...
 
 
 class Prepare(Protocol):

@@ -141,7 +141,7 @@ class _TabuEngine(Engine):
         growth = 1.0 if run.params["candidates"] else _USUAL_GROWTH
         reals = cells(np.float64, chosen_cost=INFINITY, longest=2.0, growth=growth)
         self.memory = _Memory(states.clone(state), np.zeros(SLOTS, np.int64), counts, reals)
-        compare, refresh = comparer(state), run.problem.refresh or no_cache
+        compare, refresh = comparer(state), self._problem.refresh or no_cache
         attempts = [_attempt_with(moves, compare, self._copy, refresh) for moves in self._moves]
         return attempts, self.memory
 

@@ -60,6 +60,12 @@ def _solve(
     plugin: cli.PluginOption = None,
     column: cli.ColumnOption = None,
     encoding: cli.EncodingOption = None,
+    front: Annotated[
+        bool, Option("--front", help="Search for the Pareto front of several objectives.")
+    ] = False,
+    front_size: Annotated[
+        int | None, Option(metavar="N", help="Search for a front of at most N points.")
+    ] = None,
 ) -> None:
     """Solve an instance and check the solution."""
     registry = cli.load_registry(plugin)
@@ -92,6 +98,7 @@ def _solve(
         observers=dict.fromkeys(["progress", *(observe or ())]),
         compile=not no_compile,
         plugins=registry,
+        front=front if front_size is None else front_size,
     )
     try:
         result = solving()

@@ -42,6 +42,8 @@ def _verify(
     )
     if as_json:
         print(json.dumps({"feasible": verdict.feasible} | dataclasses.asdict(verdict)))
+    elif verdict.feasible and verdict.objectives:
+        print(f"valid: feasible, objectives {', '.join(map(number, verdict.objectives))}")
     elif verdict.feasible:
         print(f"valid: feasible, objective {number(verdict.objective)}")
     else:

@@ -103,6 +103,7 @@ def members(
         "flips": values.count == 2
         and not (values.optional or frame.different or book["swap_share"] or len(book["mates"])),
         "has_hard": any(term.hard for term in terms.values()),
+        "has_weights": any(term.is_weighed for term in terms.values()),
         "has_mates": len(book["mates"]) > 0,
         "from_zero": values.low == 0,
         "from_one": values.low == 1,

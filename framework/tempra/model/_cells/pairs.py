@@ -28,7 +28,7 @@ def _tabled(book: Any, part: Any, row: int, column: int, old: int, new: int) -> 
 def glance(data: Any, book: Any, part: Any, row: int, column: int, old: int, new: int) -> float:
     """The change in cost that one write would make, from the table."""
     change = _tabled(book, part, row, column, old, new)
-    return change * book.ledger.memory.weight[part.first] if book.has_hard else change
+    return change * book.ledger.memory.weight[part.first] if book.has_weights else change
 
 
 def _first_at(others: Any, begin: int, end: int, other: int, count: int) -> int:

@@ -60,7 +60,7 @@ def _joined(terms: Priced) -> _Terms:
             change = index
         elif term.kind == "each_step":
             scans[index], offers[index] = pricing.step_kernels(priced, by_list=by_list)
-            steps[index] = _of_step(priced, weighted=term.hard)
+            steps[index] = _of_step(priced, weighted=term.is_weighed)
         elif term.kind == "each_item":
             scans[index], offers[index] = pricing.item_kernels(priced, by_position=by_position)
         elif term.kind == "each_total":

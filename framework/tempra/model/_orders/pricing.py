@@ -147,7 +147,8 @@ def along_kernels(term: Routine, *, by_list: bool) -> Pair:
         pool, k = book.pool, book.side_list[side]
         begin, end = book.side_stretch[side], book.side_stretch[side + 1]
         running, amount, before, name = float(part.start[k]), 0.0, book.first[k], _named(book, k)
-        most = INFINITY if book.ledger.smooths else room / book.ledger.memory.weight[part.first + k]
+        weight = book.ledger.memory.weight[part.first + k]
+        most = INFINITY if book.ledger.smooths or weight == 0.0 else room / weight
         for n in range(begin, end):
             at, tail = book.head[n], book.tail[n]
             way = 1 if at <= tail else -1

@@ -41,7 +41,7 @@ _SURE = 1e-13
 def is_tour(terms: Iterable[Term]) -> bool:
     """Whether a sequence with these terms is priced by its steps alone."""
     own = [term for term in terms if not term.is_change]
-    return bool(own) and all(term.kind == "each_step" and not term.hard for term in own)
+    return bool(own) and all(term.kind == "each_step" and not term.is_weighed for term in own)
 
 
 def new_ring(

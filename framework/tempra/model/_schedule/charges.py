@@ -25,7 +25,7 @@ def charges(frame: Frame, term: Term, call: Routine, plan: Plan) -> Iterator[Cha
 
 
 def _makespan(frame: Frame, term: Term, call: Routine, plan: Plan) -> Amounts:
-    sign = -1 if frame.source.maximize else 1
+    sign = int(term.sign(frame.source.maximize))
     for task in np.argsort(-plan.end, kind="stable")[:1]:
         yield sign * int(plan.end[task]), frame.tasks[task]
 

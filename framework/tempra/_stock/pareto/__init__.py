@@ -1,0 +1,1 @@
+"""The `auto` for a front of several objectives."""
