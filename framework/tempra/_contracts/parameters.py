@@ -18,7 +18,8 @@ class Parameter:
 
     `low` and `high` are inclusive limits. `tune` is the range that tuning searches (`True` for a
     flag or choice), on a log scale if `log`. With `on_request`, it is tuned only when named.
-    `at_most` names another parameter, above whose value tuning never puts this one.
+    `at_most` names another parameter, above whose value tuning never puts this one. `unless`
+    names one whose value, if not None, leaves this one without effect: tuning then skips it.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Parameter:
     log: bool = False
     on_request: bool = False
     at_most: str | None = None
+    unless: str | None = None
 
     def __post_init__(self) -> None:
         if self.type is None:

@@ -21,7 +21,7 @@ from tempra._engine.machine import params_of
 from tempra._reading.instances import InstanceSource, load_instance
 from tempra._registry.configuration import Configuration, configure, for_front
 from tempra._registry.registry import Plugins, registry_for
-from tempra._results.parameter_files import read_parameters
+from tempra._results.parameter_files import read_parameters, read_tuned_settings
 from tempra._results.result import Result
 from tempra._solving.checking import search_seconds, tidy_solution
 from tempra._solving.claims import SolutionSource, claim_of, label_of
@@ -75,6 +75,7 @@ def solve(
     if target is not None and problem._front_size is not None:
         raise InputError("A target is for one solution, so it cannot be given for a front.")
     if isinstance(params, str | os.PathLike):
+        settings = read_tuned_settings(params) | dict(settings or {})
         algorithm, params = read_parameters(params, algorithm)
     algorithm, params = as_begun(checkpoint, problem, algorithm, params)
     configuration = configure(problem, algorithm, params, registry)

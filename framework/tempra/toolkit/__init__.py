@@ -41,6 +41,7 @@ __all__ = [
     "read_stored",
     "read_text",
     "read_toml",
+    "read_tuned_settings",
     "referenced_rows",
     "replace_file",
     "require_exact",
@@ -86,7 +87,11 @@ if _typing.TYPE_CHECKING:
     from tempra._registry.registry import Registry
     from tempra._results.figures import save_figure
     from tempra._results.gantt import Bar, gantt
-    from tempra._results.parameter_files import read_parameters, write_parameters
+    from tempra._results.parameter_files import (
+        read_parameters,
+        read_tuned_settings,
+        write_parameters,
+    )
     from tempra._stock.neighbourhoods.draws import random_index, random_pair
 else:
     __getattr__ = _lazy_exports(
@@ -106,7 +111,11 @@ else:
             "_base.plain": ("csv_text",),
             "_base.stored": ("read_stored",),
             "_stock.neighbourhoods.draws": ("random_index", "random_pair"),
-            "_results.parameter_files": ("read_parameters", "write_parameters"),
+            "_results.parameter_files": (
+                "read_parameters",
+                "read_tuned_settings",
+                "write_parameters",
+            ),
             "_results.gantt": ("Bar", "gantt"),
             "_results.figures": ("save_figure",),
             "_reading.clock": ("Minutes",),

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import tempra
+import tempra.toolkit
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 INSTANCE = FIXTURES / "two-agent.json"
@@ -40,6 +41,11 @@ def test_a_checkpoint_of_version_1_goes_on_where_it_stopped(tmp_path):
 def test_a_parameter_file_of_version_1():
     result = tempra.solve("two-agent", params=FIXTURES / "parameters-1.json", compile=False)
     assert (result.algorithm, result.parameters["delta"]) == ("sa1", 6000)
+
+
+def test_a_parameter_file_of_version_2_has_settings():
+    assert tempra.toolkit.read_tuned_settings(FIXTURES / "parameters-2.json") == {"h": 0.4}
+    assert tempra.toolkit.read_parameters(FIXTURES / "parameters-2.json") == ("sa", {"heat": 2.0})
 
 
 def test_a_newer_result_is_refused(tmp_path):

@@ -25,7 +25,9 @@ ENDS = (
         on_request=True,
         at_most="T0",
     ),
-    Parameter("heat", 1.0, "Multiplies a calibrated T0.", low=0, tune=(0.01, 30), log=True),
+    Parameter(
+        "heat", 1.0, "Multiplies a calibrated T0.", low=0, tune=(0.01, 30), log=True, unless="T0"
+    ),
     Parameter(
         "chill",
         1.0,
@@ -33,6 +35,7 @@ ENDS = (
         low=0,
         tune=(0.03, 100),
         log=True,
+        unless="T_end",
     ),
 )
 

@@ -69,14 +69,14 @@ def _solve(
 ) -> None:
     """Solve an instance and check the solution."""
     registry = cli.load_registry(plugin)
-    values = cli.pairs(set_)
+    values, settings = cli.pairs(set_), cli.pairs(with_)
     if params:
         algorithm, stored = toolkit.read_parameters(params, algorithm)
-        values = stored | values
+        values, settings = stored | values, toolkit.read_tuned_settings(params) | settings
     _check_outputs([*(out or ())], plot, instance)
     chosen = registry.problem(problem)
     loaded = toolkit.load_instance(
-        chosen, instance, cli.pairs(with_), columns=cli.pairs(column), encoding=encoding
+        chosen, instance, settings, columns=cli.pairs(column), encoding=encoding
     )
     gc.freeze()  # a large instance would slow every later collection
     for suffix in chosen.writers.keys() & {path.suffix.lower() for path in out or ()}:
