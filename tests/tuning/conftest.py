@@ -7,10 +7,17 @@ from tuning.helpers import TOY
 
 
 @pytest.fixture
-def no_pages(monkeypatch):
-    """Drawing is most of a small experiment's time, and has tests of its own."""
+def no_pages(monkeypatch, request):
+    """Drawing and the study are most of a small experiment's time, and have tests of their own."""
+    if "with_study" not in request.fixturenames:
+        monkeypatch.setattr("tempra_tuning._tune.study.write_study", lambda *_: None)
     for module in ("comparison_page", "tuning_page"):
         monkeypatch.setattr(f"tempra_tuning._report.{module}.render", lambda *_: "")
+
+
+@pytest.fixture
+def with_study():
+    """Makes `no_pages` leave the study alone."""
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import tempra
 import tempra_tuning
 from tuning.helpers import stored_runs, without_times
 
+pytestmark = pytest.mark.filterwarnings("ignore:Carrying on", "ignore:.*goes on as it began")
 TWO = ["a=offset:noise=1", "b=offset:noise=2"]
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -67,7 +68,7 @@ def test_a_torn_line_does_not_count_and_its_run_is_made_again(compare):
         ("runs.jsonl", '"seed":', '"seed', "runs.jsonl, row 1: damaged"),
         ("runs.jsonl", '"objective":', '"objective":"1","x":', "row 1: damaged"),
         ("plan.json", '"problems"', '"other"', "plan.json: damaged"),
-        ("plan.json", '"format_version": 1', '"format_version": 2', "newer Tempra"),
+        ("plan.json", '"format_version": 2', '"format_version": 3', "newer Tempra"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(compare, cli, name, old, new, words):
@@ -87,14 +88,22 @@ def test_a_folder_serves_one_command(compare, tune, tmp_path):
         tempra_tuning.report(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["compare-1", "tune-1"])
-def test_a_folder_of_format_1_still_opens(tmp_path, no_pages, name):
+@pytest.mark.parametrize("name", ["compare-1", "tune-1", "compare-2", "tune-2"])
+def test_a_folder_of_each_format_opens(tmp_path, no_pages, name):
     out = shutil.copytree(FIXTURES / name, tmp_path / "odd ?%# name")
     stored = json.loads((out / "summary.json").read_text())
     summary = tempra_tuning.report(out).to_dict()
     assert summary.keys() >= stored.keys()
     for key in ("runs", "winner", "parameters", "best_trial"):
         assert summary.get(key) == stored.get(key)
+
+
+@pytest.mark.filterwarnings("ignore:Changed code")
+def test_folders_of_format_2_extend(compare, tune, tmp_path):
+    tuned, compared = (shutil.copytree(FIXTURES / n, tmp_path / n) for n in ("tune-2", "compare-2"))
+    assert tune("low", algorithm="aim", count=4, seeds=2, trials=6, out=tuned).trials == 6
+    assert len(compare(algorithms=["offset:noise=1", "aim"], count=6, out=compared).rows) == 24
+    assert len(stored_runs(compared)) == 24
 
 
 def test_a_folder_keeps_its_operators_when_a_release_adds_one(tmp_path):

@@ -1,16 +1,20 @@
-from types import SimpleNamespace
+import itertools
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from tempra_tuning._compare.grid import Block, Grid
+from tempra_tuning._compare.targets import examine_targets
 from tempra_tuning._references import Reference
 from tempra_tuning._report.comparison_figures import cliques
+from tempra_tuning._runs.record import Record
 from tempra_tuning._statistics import ranks
 from tempra_tuning._statistics.exponential import sample_size, select_largest
 from tempra_tuning._statistics.regression import stepwise
 from tempra_tuning._tune.dimensions import Dimension
 from tempra_tuning._tune.influence import influence
+from tempra_tuning._tune.trials import Trial
 
 
 @pytest.mark.parametrize(
@@ -34,10 +38,46 @@ def test_with_all_ranks_tied_wilcoxon_is_the_sign_test(wins, losses):
     assert p == pytest.approx(stats.binomtest(wins, wins + losses).pvalue, rel=0.01)
 
 
+@pytest.mark.parametrize("sizes", [[1] * 9, [1, 1, 1, 2, 2, 5, 5, 5, 9]])
+def test_wilcoxon_holds_its_level_over_every_pattern_of_signs(sizes):
+    patterns = itertools.product((-1.0, 1.0), repeat=len(sizes))
+    p_values = np.array([ranks.wilcoxon(np.multiply(signs, sizes))[0] for signs in patterns])
+    for p in set(p_values):
+        assert np.mean(p_values <= p + 1e-12) == pytest.approx(p)
+
+
+def test_friedman_agrees_with_every_order_of_a_small_table_with_ties():
+    scores = np.array([[0, 0, 1], [0, 1, 1], [0, 0, 1], [0, 1, 2]], float)
+    tables = np.array(list(itertools.product(*map(itertools.permutations, scores))))
+    spreads = (stats.rankdata(tables, axis=2).sum(axis=1) ** 2).sum(axis=1)
+    assert ranks.friedman(scores) == pytest.approx(np.mean(spreads >= spreads[0]), abs=0.005)
+
+
+@pytest.mark.parametrize("sizes", [(1, 1), (5, 5), (1, 30), (1, 2, 3), (20,) * 4])
+def test_subset_selection_holds_its_level_with_few_hits(sizes):
+    critical = select_largest([1] * len(sizes), sizes).critical
+    means = np.random.default_rng(1).gamma(sizes, size=(40_000, len(sizes))) / sizes
+    assert np.mean(means.max(axis=1) / stats.gmean(means, axis=1) >= critical) < 0.053
+
+
+def test_times_with_a_long_tail_make_no_algorithm_slow():
+    rng, reference = np.random.default_rng(0), Reference(1, "best found", 1, 1.0)
+
+    def has_alarm():
+        times = rng.lognormal(0, 2.5, (2, 20))
+        runs = {
+            label: [Record("feasible", 1, seconds=t) for t in own]
+            for label, own in zip("ab", times, strict=True)
+        }
+        grid = Grid("p", {}, ["a", "b"], {}, {}, [Block("i", reference, runs, {})], 0)
+        return bool(examine_targets(grid, 1).slowest)
+
+    assert sum(has_alarm() for _ in range(40)) <= 5  # the exponential rule alone has about 20
+
+
 def test_repeated_trials_are_no_evidence():
     def trial(colour):
-        attributes = {"parameters": {"colour": colour}, "score": float(colour == "red")}
-        return SimpleNamespace(params={"colour": colour}, user_attrs=attributes)
+        return Trial(0, {"colour": colour}, {"colour": colour}, {}, 0, first_look=len(colour))
 
     space = {"colour": Dimension("colour", ("red", "blue"))}
     (factor,) = influence(space, [trial("red"), trial("blue")] * 8)["factors"]

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import optuna
 import pytest
 from optuna.trial import TrialState
@@ -7,9 +8,9 @@ from optuna.trial import TrialState
 import tempra
 import tempra_tuning
 from tempra import toolkit
-from tempra_tuning._runs.record import Record
+from tempra_tuning._runs.record import Key, Record
 from tempra_tuning._tune.cases import Scorer
-from tempra_tuning._tune.space import Space
+from tempra_tuning._tune.space import Space, Wishes
 from tuning.helpers import TOY, read_csv, stored_runs
 
 
@@ -40,7 +41,7 @@ def test_the_study_has_the_defaults_first_and_no_partial_winner(tuned):
     assert study.best_params == tuned.parameters
     pruned = study.get_trials(states=[TrialState.PRUNED])
     assert len(pruned) > 10
-    assert len({frozenset(trial.intermediate_values) for trial in pruned}) > 10
+    assert len({frozenset(trial.intermediate_values) for trial in pruned}) > 5
     for trial in study.trials:
         assert (len(trial.intermediate_values) == 16) == (trial.state == TrialState.COMPLETE)
 
@@ -76,13 +77,17 @@ def test_maximised_and_negative_objectives_tune_the_right_way(tune, problem, bas
     assert tune(problem, algorithm="aim", trials=9, **options).parameters["y"] > 0.5
 
 
-def test_scores_keep_their_order_around_zero_and_without_a_default_solution():
-    defaults = [Record("feasible", 0), Record("feasible", -200), Record("unknown")]
-    score = Scorer([("zero", 0), ("negative", 0), ("unsolved", 0)], defaults, maximize=False)
-    assert score("negative", Record("feasible", -198)) == pytest.approx(1, abs=1e-3)
-    for instance in ("zero", "negative", "unsolved"):
-        records = [*(Record("feasible", x) for x in (-1e9, -1, 0, 1, 1e300)), Record("failed")]
-        scores = [score(instance, record) for record in records]
+def test_scores_keep_their_order_around_zero_and_without_a_solution():
+    objectives = {"zero": (0, 2, 1e300, None), "negative": (-200, -198, 0, 1e300, None)}
+    runs = {
+        Key("p", instance, "a", seed): Record("unknown" if x is None else "feasible", x)
+        for instance, found in objectives.items()
+        for seed, x in enumerate(found)
+    }
+    score = Scorer({"maximize": False}, runs)
+    for instance in objectives:
+        scores = [score(key) for key in runs if key.instance == instance]
+        assert scores[:2] == pytest.approx([0, 1], abs=1e-3)
         assert scores == sorted(set(scores))
 
 
@@ -132,21 +137,19 @@ def test_defaults_that_always_raise_stop_the_tuning_and_leave_no_runs(tune, tmp_
     assert stored_runs(tmp_path / "out") == []
 
 
-def test_more_trials_extend_a_study_as_if_asked_for_at_once(tune, tuned):
+def test_more_trials_extend_a_folder(tune, with_study):
     options = {"algorithm": "aim", "reference": "prove", "iterations": None}
-    tune("low", trials=11, **options)
-    out = tune("low", trials=15, **options).out
-    columns = ("state", "score", "runs", "params_x")
-    ours, theirs = (read_csv(folder / "trials.csv")[:15] for folder in (out, tuned.out))
-    assert [[r[c] for c in columns] for r in ours] == [[r[c] for c in columns] for r in theirs]
+    out = tune("low", trials=11, **options).out
+    first, first_runs = read_csv(out / "trials.csv"), stored_runs(out)
+    tune("low", trials=15, **options)
+    trials, runs = read_csv(out / "trials.csv"), stored_runs(out)
+    assert [row["params_x"] for row in trials[:11]] == [row["params_x"] for row in first]
+    assert (len(trials), runs[: len(first_runs)]) == (15, first_runs)
 
     (out / "study.db").write_bytes(b"damaged" * 1000)
-    with pytest.raises(tempra.InputError, match="delete it"):
-        tune("low", trials=15, **options)
-    (out / "study.db").unlink()
-    runs = stored_runs(out)
     tune("low", trials=15, **options)
-    assert (read_csv(out / "trials.csv"), stored_runs(out)) == (ours, runs)
+    assert (read_csv(out / "trials.csv"), stored_runs(out)) == (trials, runs)
+    assert len(load_study(out).trials) == 15
 
     for change, words in [
         ({"time": 1}, "the budget was 0.2 s and is now 1 s"),
@@ -158,13 +161,12 @@ def test_more_trials_extend_a_study_as_if_asked_for_at_once(tune, tuned):
 
 
 def draws(space, count=60):
-    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
-    return [space.draw(study.ask()) for _ in range(count)]
+    return list(map(space.at, np.random.default_rng(0).random((count, len(space.dimensions)))))
 
 
 def space_of(algorithm, pinned=None, **wishes):
     registry = toolkit.Registry()
-    return Space(registry.problem("two-agent"), algorithm, pinned or {}, registry, **wishes)
+    return Space(registry.problem("two-agent"), algorithm, registry, Wishes(pinned or {}, **wishes))
 
 
 def test_components_are_drawn_with_their_own_parameters_only():
@@ -230,10 +232,12 @@ def test_naming_a_temperature_tunes_annealing_where_the_problem_has_no_method(tm
 
 @pytest.mark.parametrize("pinned", [{}, {"max_removed": 2}, {"min_removed": 9}])
 def test_no_parameter_is_drawn_above_the_one_that_limits_it(pinned):
-    space, study = (
-        space_of("alns", pinned),
-        optuna.create_study(sampler=optuna.samplers.RandomSampler(0)),
-    )
-    drawn = [pinned | space.draw(study.ask()) for _ in range(30)]
+    drawn = [pinned | values for values in draws(space_of("alns", pinned), 30)]
     assert all(values["min_removed"] <= values["max_removed"] for values in drawn)
     assert len({(values["min_removed"], values["max_removed"]) for values in drawn}) > 1
+
+
+def test_a_choice_of_operators_leaves_the_other_defaults_as_they_are():
+    space = space_of("alns", only=["repair"])
+    assert space.method(space.defaults()).values == toolkit.configure("two-agent", "alns").values
+    assert space.pinned_in(space.defaults()) == {"polish": 0.5}

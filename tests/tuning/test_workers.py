@@ -112,11 +112,11 @@ def test_ctrl_c_while_the_workers_start_prints_no_traceback(tmp_path):
 
 
 def test_a_killed_tuning_ends_as_an_unbroken_one_at_other_jobs(cli, tmp_path, no_pages):
-    held = Held(tmp_path, runs=45)
+    held = Held(tmp_path, runs=25)
     command = ["tune", "low", held.instance, "-a", "slow", "--trials", 13, "--seeds", 8]
     command += ["--iterations", 1, "--plugin", TOY, "--json", "--out"]
     with started("-m", "tempra", *command, tmp_path / "broken") as process:
-        wait_until(lambda: len(held.starts()) == 46)
+        wait_until(lambda: len(held.starts()) == 26)
         process.kill()
     assert "Unfinished" in cli("report", tmp_path / "broken").out
     held.release()
@@ -124,7 +124,7 @@ def test_a_killed_tuning_ends_as_an_unbroken_one_at_other_jobs(cli, tmp_path, no
     assert len(held.starts()) == len(stored_runs(tmp_path / "broken")) + 1
     unbroken = cli(*command, tmp_path / "unbroken", "--jobs", 2).json
     for summary in (resumed, unbroken):
-        del summary["test"]["default_seconds"], summary["test"]["tuned_seconds"]
+        del summary["command"], summary["test"]["default_seconds"], summary["test"]["tuned_seconds"]
     assert resumed == unbroken
 
 

@@ -88,6 +88,11 @@ def is_reference_run(key: Key) -> bool:
     return key.algorithm.startswith((_QUICK_PROOF, _REFERENCE))
 
 
+def is_quick_proof(key: Key) -> bool:
+    """Whether it is a reference run that nobody has asked for."""
+    return key.algorithm == _QUICK_PROOF
+
+
 def references(
     runs: Iterable[tuple[Key, Record]], instances: Mapping[str, Any], maximize: bool
 ) -> dict[str, Reference]:
@@ -95,7 +100,7 @@ def references(
     solved: dict[str, list[Record]] = {}
     for key, record in runs:
         # How far an unfinished quick proof came depends on the clock.
-        counts = key.algorithm != _QUICK_PROOF or record.status == "optimal"
+        counts = not is_quick_proof(key) or record.status == "optimal"
         if counts and record.objective is not None and key.instance in instances:
             solved.setdefault(key.instance, []).append(record)
     sign = -1 if maximize else 1

@@ -1,5 +1,6 @@
 """Values as people read them."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -39,15 +40,32 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], last_word: str = "and") -> str:
     """'a', 'a and b', 'a, b and c'."""
     *first, last = list(names) or [""]
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {last_word} {last}" if first else last
 
 
 def assignments(values: Mapping[str, Any]) -> str:
     """'a=1, b=2'."""
     return ", ".join(f"{name}={number(value)}" for name, value in values.items())
+
+
+def duration(seconds: float) -> str:
+    """'0.2 s', '95 s', '20 min', '2.5 h'."""
+    size, unit = _unit_of(seconds)
+    amount = seconds / size
+    return f"{amount:.2g} {unit}" if amount < 10 else f"{amount:,.0f} {unit}"
+
+
+def duration_flag(seconds: float) -> str:
+    """Rounded up, as --total-time takes it."""
+    size, unit = _unit_of(seconds)
+    return f"{math.ceil(seconds / size)}{unit[0]}"
+
+
+def _unit_of(seconds: float) -> tuple[int, str]:
+    return (1, "s") if seconds < 300 else (60, "min") if seconds < 7200 else (3600, "h")
 
 
 def budget_words(budget: Mapping[str, Any]) -> str:

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,18 +29,31 @@ ReferenceOption = Annotated[
         "problem's `exact` gets 2 s.",
     ),
 ]
+TotalTimeOption = Annotated[
+    str | None,
+    Option(metavar="TIME", help="Plan the whole job to take this long: 90, 20m or 2h."),
+]
+RetryFailedOption = Annotated[
+    bool, Option("--retry-failed", help="Make the runs again that ended in an error.")
+]
 TargetGapOption = Annotated[
     float | None, Option(metavar="PERCENT", help="The gap that counts as the target; by default 1.")
 ]
 
 
-def carry_out(work: Callable[[], Any], as_json: bool, plugins: Iterable[str] = ()) -> None:
-    """Do the work, show its outcome and exit. Commands that it suggests load the `plugins`."""
+def carry_out(work: Callable[[], Any], as_json: bool) -> None:
+    """Do the work, show its outcome and exit."""
+    began = time.monotonic()
+    from tempra_tuning._runs.timing import BEGAN
+
+    token = BEGAN.set(began)
     try:
         outcome = work()
     except KeyboardInterrupt:
         print("Stopped. Finished runs are kept; the same command carries on.", file=sys.stderr)
         raise typer.Exit(130) from None
+    finally:
+        BEGAN.reset(token)
     summary = outcome.to_dict()
     if as_json:
         print(json.dumps(summary))
@@ -47,7 +61,7 @@ def carry_out(work: Callable[[], Any], as_json: bool, plugins: Iterable[str] = (
         from tempra_tuning._report import terminal
 
         if "trials" in summary:
-            terminal.show_tuning(summary, outcome.out, plugins)
+            terminal.show_tuning(summary, outcome.out)
         else:
             terminal.show_comparison(summary, outcome.out)
     raise typer.Exit(int(0 < summary["runs"] == summary["failed"]))

@@ -1,6 +1,6 @@
 """`tempra tune`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -18,10 +18,12 @@ def _tune(
         Argument(metavar="[INSTANCE]...", help="Files, folders or globs; by default generated."),
     ] = None,
     algorithm: cli.AlgorithmOption = "auto",
-    trials: Annotated[int, Option(metavar="N", help="Configurations to try in all.")] = 40,
+    trials: Annotated[
+        int | None, Option(metavar="N", help="Configurations to try in all; by default 40.")
+    ] = None,
     only: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="Tune just this parameter, or this slot (such as cooling)."),
+        Option(metavar="NAME", help="Tune just this parameter, setting or slot (as cooling)."),
     ] = None,
     ranges: Annotated[
         list[str] | None,
@@ -40,16 +42,18 @@ def _tune(
         Option(metavar="SHARE", help="The instances kept for the test; by default a third."),
     ] = None,
     seeds: Annotated[
-        int | None, Option(metavar="N", help="Runs an instance; by default enough for 40 a trial.")
+        int | None, Option(metavar="N", help="Seeds an instance; by default enough for 40 cases.")
     ] = None,
-    race: Annotated[bool, Option(help="Drop a trial once it is significantly worse.")] = True,
+    race: Annotated[bool, Option(help="Give more runs only to trials that may win.")] = True,
     time: cli.TimeOption = None,
     iterations: cli.IterationsOption = None,
+    total_time: shared.TotalTimeOption = None,
     seed: cli.SeedOption = 0,
     best_known: shared.BestKnownOption = None,
     reference: shared.ReferenceOption = None,
     jobs: cli.JobsOption = 1,
     cluster: shared.ClusterOption = None,
+    retry_failed: shared.RetryFailedOption = False,
     as_json: cli.JsonOption = False,
     no_compile: shared.NoCompileOption = False,
     plugin: cli.PluginOption = None,
@@ -57,13 +61,13 @@ def _tune(
     encoding: cli.EncodingOption = None,
 ) -> None:
     """Tune an algorithm's parameters, then test them against the defaults on held-out instances."""
+    counted: dict[str, Any] = {} if trials is None else {"trials": trials}
     shared.carry_out(
         lambda: tempra_tuning.tune(
             problem,
             instances,
             algorithm,
             out=out,
-            trials=trials,
             only=only,
             ranges=cli.pairs(ranges),
             components=components,
@@ -77,6 +81,8 @@ def _tune(
             race=race,
             time=time,
             iterations=iterations,
+            total_time=total_time,
+            retry_failed=retry_failed,
             seed=seed,
             best_known=best_known,
             reference=reference,
@@ -84,9 +90,9 @@ def _tune(
             cluster=cluster,
             compile=not no_compile,
             plugins=cli.load_registry(plugin),
+            **counted,
         ),
         as_json,
-        plugin or (),
     )
 
 

@@ -1,6 +1,9 @@
 """`compare`."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import functools
+import itertools
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,22 +12,23 @@ import tempra
 from tempra import toolkit
 from tempra_tuning._best_known import best_known as look_up_best_known
 from tempra_tuning._compare import experiment as spec
+from tempra_tuning._compare.course import MOST_RUNS, Course, Methods, instances_for
 from tempra_tuning._compare.lineup import Entry, line_up
-from tempra_tuning._compare.outcome import Comparison, conclude
-from tempra_tuning._compare.plan import extended, run_seeds
+from tempra_tuning._compare.outcome import Comparison, code_notes, conclude
+from tempra_tuning._compare.plan import extended
 from tempra_tuning._instances import Member, distinct, gather
 from tempra_tuning._options import SEED, SEEDS, TARGET_GAP, PathLike, as_list
 from tempra_tuning._references import reference_tasks
+from tempra_tuning._runs.code import stamp
 from tempra_tuning._runs.folder import open_folder, stored_plan
-from tempra_tuning._runs.progress import progress_bar
-from tempra_tuning._runs.record import Key
 from tempra_tuning._runs.runner import Runner
 from tempra_tuning._runs.task import Method, Task
+from tempra_tuning._runs.timing import job_began, parse_total_time
+from tempra_tuning._statistics.ranks import fewest_instances
 
 _USUAL_BUDGET = {"time": 1.0}
 _USUAL_SEEDS = 5
 _USUAL_COUNT = 10
-_MOST_RUNS = 2_000_000
 
 
 @dataclass
@@ -35,6 +39,11 @@ class _Field:
     members: list[Member] = field(default_factory=list)
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
     reference_tasks: list[Task] = field(default_factory=list)
+
+    @functools.cached_property
+    def distinct(self) -> dict[str, Member]:
+        """The members by key, once all have been added."""
+        return distinct(self.members)
 
 
 def compare(
@@ -60,14 +69,18 @@ def compare(
     plugins: Any = (),
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    total_time: float | str | None = None,
+    retry_failed: bool = False,
 ) -> Comparison:
     """Run problems x instances x algorithms x seeds under equal budgets, and report on them.
 
     `problems` and `algorithms` hold names as on the command line, objects, or dicts with the keys
     of an experiment file's entries; they replace the file's. `params` goes to every algorithm that
-    has the parameter. The same call carries on an unfinished `out`. Raises `InputError`,
-    `PluginError`, and `KeyboardInterrupt` after Ctrl-C.
+    has the parameter. `total_time`, in seconds or as "20m", is for the whole job. The same call
+    carries on an unfinished `out`. Raises `InputError`, `PluginError`, and `KeyboardInterrupt`
+    after Ctrl-C.
     """
+    began, total, stored = job_began(), parse_total_time(total_time), stored_plan(out, "compare")
     registry = plugins if isinstance(plugins, toolkit.Registry) else toolkit.Registry(plugins)
     stated = {} if experiment is None else spec.read_experiment(experiment)
     given: dict[str, Any] = {"time": time, "iterations": iterations, "settings": settings}
@@ -77,45 +90,92 @@ def compare(
     flags = {name: value for name, value in given.items() if value is not None}
     options = stated | flags
 
-    fields: dict[str, _Field] = {}
-    for entry, base, place in _entries("problems", problems, stated, experiment):
-        with spec.blaming(place):
-            _add(fields, spec.instance_set(entry, stated, flags, base), registry, compile)
-    if not fields:
-        with spec.blaming(str(experiment or "")):
-            raise tempra.InputError("Name a problem, with -p or in an experiment file.")
     contenders = []
     for entry, base, place in _entries("algorithms", algorithms, stated, experiment):
         with spec.blaming(place):
             contenders.append(spec.contender(entry, base))
     contenders = contenders or [spec.Contender("auto", "auto")]
+    most_seeds = SEEDS.parse(options.get("seeds"))
+
+    def fields_of(planned_count: int | None) -> dict[str, _Field]:
+        fields: dict[str, _Field] = {}
+        for entry, base, place in _entries("problems", problems, stated, experiment):
+            with spec.blaming(place):
+                instances = spec.instance_set(entry, stated, flags, base)
+                _add(fields, instances, planned_count, registry, compile)
+        return fields
+
+    planned_count = stored.get("count")
+    if total and not stored:
+        planned_count = fewest_instances(len(contenders))
+    if not (fields := fields_of(planned_count)):
+        with spec.blaming(str(experiment or "")):
+            raise tempra.InputError("Name a problem, with -p or in an experiment file.")
     with spec.blaming("" if as_list(algorithms) else str(experiment or "")):
         entered = [f.problem for f in fields.values()]
-        lineup = line_up(entered, contenders, params or {}, registry, stored_plan(out))
+        lineup = line_up(entered, contenders, params or {}, registry, stored)
+    methods = _methods(lineup, contenders)
 
-    members = {name: distinct(one.members) for name, one in fields.items()}
-    plan = {
-        "command": "compare",
-        "seed": SEED.parse(options.get("seed", 0)),
-        "seeds": SEEDS.parse(options.get("seeds")) or _USUAL_SEEDS,
-        "compile": bool(compile),
-        "target_gap": TARGET_GAP.parse(options.get("target_gap", TARGET_GAP.default)),
-        "algorithms": [contender.label for contender in contenders],
-        "problems": {n: _describe(one, members[n], lineup[n]) for n, one in fields.items()},
-    }
-    if (size := sum(map(len, members.values())) * len(contenders) * plan["seeds"]) > _MOST_RUNS:
-        raise tempra.InputError(f"That makes {size:,} runs; a folder holds {_MOST_RUNS:,}.")
+    def plan_of(fields: Mapping[str, _Field], planned_count: int | None) -> dict[str, Any]:
+        return {
+            "command": "compare",
+            "seed": SEED.parse(options.get("seed", 0)),
+            "seeds": most_seeds or (1 if total or stored.get("total_time") else _USUAL_SEEDS),
+            "total_time": total,
+            "spent": 0,
+            "count": planned_count,
+            "compile": bool(compile),
+            "target_gap": TARGET_GAP.parse(options.get("target_gap", TARGET_GAP.default)),
+            "algorithms": [contender.label for contender in contenders],
+            "problems": {n: _describe(one, lineup[n], methods[n]) for n, one in fields.items()},
+        }
+
+    plan = plan_of(fields, planned_count)
+    size = sum(len(one.distinct) for one in fields.values()) * len(contenders) * plan["seeds"]
+    if size > MOST_RUNS and not total:
+        raise tempra.InputError(f"That makes {size:,} runs; a folder holds {MOST_RUNS:,}.")
+    named = {name for given in (params or {}, *(c.params for c in contenders)) for name in given}
     with open_folder(out) as folder:
-        plan = extended(folder, plan)
-        with Runner(folder, jobs, cluster) as runner:
+        plan = extended(folder, plan, named)
+        with Runner(folder, jobs, cluster, retry_failed) as runner:
             folder.write_plan(plan)
-            references = [task for one in fields.values() for task in one.reference_tasks]
-            tasks = runner.missing([*references, *_tasks(plan, members, lineup)])
-            if any("time" in task.limits for task in tasks[-1:]):
-                runner.warn_if_crowded()
-            with progress_bar("runs", len(tasks), progress) as advance:
-                runner.run(tasks, advance)
+            for note in code_notes(folder):
+                warnings.warn(note, stacklevel=2)
+            course = _course(runner, fields, methods, progress)
+            if not total:
+                course.run_all()
+            else:
+                with runner.against(total, began) as clock:
+                    turns = course.turns_in(clock)
+                    if not stored and (more := instances_for(turns, most_seeds, len(contenders))):
+                        fields = fields_of(more)
+                        folder.write_plan(plan_of(fields, more) | {"spent": clock.spent})
+                    _course(runner, fields, methods, progress).fill(clock, turns, most_seeds)
         return conclude(folder)
+
+
+def _course(
+    runner: Runner, fields: Mapping[str, _Field], methods: Methods, progress: bool
+) -> Course:
+    members = {name: one.distinct for name, one in fields.items()}
+    references = [task for one in fields.values() for task in one.reference_tasks]
+    return Course(runner, members, methods, references, progress)
+
+
+def _methods(
+    lineup: Mapping[str, Mapping[str, Entry]], contenders: list[spec.Contender]
+) -> Methods:
+    settings = {contender.label: dict(contender.settings) for contender in contenders}
+    methods: dict[str, dict[str, Method]] = {problem: {} for problem in lineup}
+    for problem, entries in lineup.items():
+        for label, entry in entries.items():
+            if not isinstance(entry, str):
+                parts = [entry.algorithm, *itertools.chain(*entry.components.values())]
+                code = stamp(entry.problem, parts)
+                methods[problem][label] = Method.of(entry)._replace(
+                    code=code, settings=settings[label]
+                )
+    return methods
 
 
 def _entries(
@@ -129,11 +189,15 @@ def _entries(
 
 
 def _add(
-    fields: dict[str, _Field], entry: spec.InstanceSet, registry: toolkit.Registry, compile: bool
+    fields: dict[str, _Field],
+    entry: spec.InstanceSet,
+    planned_count: int | None,
+    registry: toolkit.Registry,
+    compile: bool,
 ) -> None:
     problem = registry.problem(entry.problem)
     shaping = {p.name for p in problem.generator_parameters} - problem.schema.model_fields.keys()
-    count = entry.count
+    count = planned_count if entry.count is None and problem.generate else entry.count
     if count is None and shaping & entry.settings.keys():
         count = _USUAL_COUNT
     members = gather(
@@ -158,36 +222,20 @@ def _add(
 
 
 def _describe(
-    one: _Field, members: Mapping[str, Member], entries: Mapping[str, Entry]
+    one: _Field, entries: Mapping[str, Entry], methods: Mapping[str, Method]
 ) -> dict[str, Any]:
     return {
         "maximize": one.problem.maximize,
-        "instances": {key: {"name": m.name, **one.details[key]} for key, m in members.items()},
+        "instances": {key: {"name": m.name, **one.details[key]} for key, m in one.distinct.items()},
         "algorithms": {
             label: {"misfit": entry}
             if isinstance(entry, str)
-            else {"name": entry.algorithm.name, "parameters": dict(entry.values)}
+            else {
+                "name": entry.algorithm.name,
+                "parameters": dict(entry.values),
+                "settings": methods[label].settings,
+                "code": methods[label].code,
+            }
             for label, entry in entries.items()
         },
     }
-
-
-def _tasks(
-    plan: Mapping[str, Any],
-    members: Mapping[str, Mapping[str, Member]],
-    lineup: Mapping[str, Mapping[str, Entry]],
-) -> Iterator[Task]:
-    """Seed by seed, algorithms taking turns: a change in load hits all alike, and an interrupted
-    comparison is a whole one with fewer seeds."""
-    rounds: list[tuple[str, Member, range, Iterable[tuple[str, Method]], Any]] = []
-    for problem, entries in lineup.items():
-        methods = [(name, Method.of(e)) for name, e in entries.items() if not isinstance(e, str)]
-        for key, member in members[problem].items():
-            budget = plan["problems"][problem]["instances"][key]["budget"]
-            limits = budget | {"compile": plan["compile"]}
-            rounds.append((problem, member, run_seeds(plan, key), methods, limits))
-    for repeat in range(plan["seeds"]):
-        for problem, member, seeds, turns, limits in rounds:
-            for label, method in turns:
-                key_ = Key(problem, member.key, label, seeds[repeat])
-                yield Task(key_, method, member.parcel, limits)

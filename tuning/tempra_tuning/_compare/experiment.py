@@ -64,6 +64,7 @@ class Contender:
     label: str
     algorithm: str | tempra.Algorithm
     params: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)  # tuned ones, of the instance
 
 
 @contextmanager
@@ -159,15 +160,17 @@ def contender(entry: Any, base: Path) -> Contender:
         entry = {"name": entry}
     _check(entry, _ALGORITHM_KEYS)
     algorithm, params = entry.get("name", "auto"), entry.get("params", {})
+    settings = {}
     if isinstance(params, Mapping):
         if "name" not in entry:
             raise tempra.InputError("it needs a 'name', or a parameter file as 'params'.")
         details = "".join(f":{name}={getattr(v, 'name', v)}" for name, v in params.items())
     else:
         details = f" ({Path(params).as_posix()})"
+        settings = toolkit.read_tuned_settings(base / params)
         algorithm, params = toolkit.read_parameters(base / params, algorithm)
     label = entry.get("label") or getattr(algorithm, "name", algorithm) + details
-    return Contender(label, algorithm, params)
+    return Contender(label, algorithm, params, settings)
 
 
 def _parse_contender(text: str) -> dict[str, Any]:

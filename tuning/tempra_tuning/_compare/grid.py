@@ -58,6 +58,8 @@ def lay_out(plan: Mapping[str, Any], runs: Mapping[Key, Record]) -> list[Grid]:
                 reference = found.get(instance)
                 gaps = {label: _gaps(column, reference) for label, column in columns.items()}
                 blocks.append(Block(details["name"], reference, columns, gaps))
+        # Under a total time, the runs that it did not allow are not missed.
+        missing *= not plan.get("is_time_up")
         grids.append(Grid(name, problem, labels, misfits, found, blocks, missing))
     return grids
 

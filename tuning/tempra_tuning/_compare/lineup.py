@@ -1,5 +1,7 @@
 """Which algorithm applies to which problem."""
 
+import contextlib
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,6 +9,8 @@ from typing import Any
 import tempra
 from tempra import toolkit
 from tempra_tuning._compare.experiment import Contender, blaming
+from tempra_tuning._released import unrecorded_defaults
+from tempra_tuning._words import assignments
 
 # A configuration, or the reason why there is none.
 Entry = toolkit.Configuration | str
@@ -17,11 +21,11 @@ def line_up(
     contenders: Sequence[Contender],
     shared: Mapping[str, Any],
     registry: toolkit.Registry,
-    stored: Mapping[str, Any] | None = None,
+    stored: Mapping[str, Any],
 ) -> dict[str, dict[str, Entry]]:
     """By problem and label. Each `shared` parameter goes to the algorithms that have it.
 
-    `stored` is the plan of the folder that is carried on.
+    `stored` is the plan of the folder that is carried on, or empty.
     """
     for label, uses in Counter(contender.label for contender in contenders).items():
         if uses > 1:
@@ -31,11 +35,8 @@ def line_up(
         with blaming(contender.label if contender.params else ""):
             entries = _entries(problems, contender, registry)
         for problem, entry in zip(problems, entries, strict=True):
-            if not isinstance(entry, str) and contender.algorithm == "auto":
-                entry = _auto(entry, contender, shared, registry, stored)
             if not isinstance(entry, str):
-                usual = _stored_operators(entry, contender, stored)
-                entry = _with_shared(entry, contender, {**usual, **shared}, registry)
+                entry = _as_begun(entry, contender, shared, registry, stored)
             lineup[problem.name][contender.label] = entry
     ready = [e for entries in lineup.values() for e in entries.values() if not isinstance(e, str)]
     if not ready:
@@ -48,24 +49,35 @@ def line_up(
     return lineup
 
 
-def _earlier(
-    entry: toolkit.Configuration, contender: Contender, stored: Mapping[str, Any] | None
-) -> Any:
-    """What the folder's plan says of this contender on this problem."""
-    problem = (stored or {}).get("problems", {}).get(entry.problem.name, {})
-    return problem.get("algorithms", {}).get(contender.label, {})
-
-
-def _stored_operators(
-    entry: toolkit.Configuration, contender: Contender, stored: Mapping[str, Any] | None
-) -> dict[str, str]:
-    """A slot that takes every operator of its role keeps those that the folder began with."""
-    earlier = _earlier(entry, contender, stored).get("parameters", {})
-    return {
-        slot: earlier[slot]
-        for slot, filled in entry.components.items()
-        if filled[0].kind == "operator" and entry.algorithm.slots[slot] is None and slot in earlier
-    }
+def _as_begun(
+    entry: toolkit.Configuration,
+    contender: Contender,
+    shared: Mapping[str, Any],
+    registry: toolkit.Registry,
+    stored: Mapping[str, Any],
+) -> toolkit.Configuration:
+    """What the user leaves open stays as the folder began, although the defaults have changed."""
+    problem = stored.get("problems", {}).get(entry.problem.name, {})
+    earlier = problem.get("algorithms", {}).get(contender.label, {})
+    if contender.algorithm == "auto":
+        entry = _auto(entry, contender, shared, registry, earlier.get("name"))
+    today = entry = _with_shared(entry, contender, shared, registry)
+    values = {}
+    if earlier.get("name") == entry.algorithm.name:
+        values = unrecorded_defaults(entry.algorithm.name, entry.values) | earlier["parameters"]
+    held: dict[str, Any] = {}
+    # Components first, as they bring parameters of their own.
+    for name in sorted(values, key=lambda name: name not in today.components):
+        with contextlib.suppress(tempra.InputError):  # then the folder refuses it by name
+            if name not in shared and entry.values.get(name, values[name]) != values[name]:
+                entry = _with_shared(
+                    today, contender, {**held, name: values[name], **shared}, registry
+                )
+                held[name] = values[name]
+    if kept := {name: value for name, value in held.items() if name not in contender.params}:
+        words = assignments({name: "auto" if v is None else v for name, v in kept.items()})
+        warnings.warn(f"'{contender.label}' goes on as it began, with {words}.", stacklevel=1)
+    return entry
 
 
 def _auto(
@@ -73,16 +85,17 @@ def _auto(
     contender: Contender,
     shared: Mapping[str, Any],
     registry: toolkit.Registry,
-    stored: Mapping[str, Any] | None,
+    earlier: str | None,
 ) -> toolkit.Configuration:
-    """`auto` is the first release's in a folder that it began, and for that one's parameters."""
+    """`auto` is what it was in the folder, and the first release's for that one's parameters."""
+    if earlier and earlier != entry.algorithm.name:
+        with contextlib.suppress(tempra.InputError):
+            entry = toolkit.configure(entry.problem, earlier, contender.params, registry)
+            warnings.warn(f"'{contender.label}' goes on as it began, as {earlier}.", stacklevel=1)
     if entry.algorithm.name != "adaptive" or entry.problem.auto:
         return entry
     first = toolkit.configure(entry.problem, "great-deluge", contender.params, registry)
-    was_first = _earlier(entry, contender, stored).get("name") == first.algorithm.name
-    return (
-        first if was_first or shared.keys() & first.values.keys() - entry.values.keys() else entry
-    )
+    return first if shared.keys() & first.values.keys() - entry.values.keys() else entry
 
 
 def _entries(

@@ -11,8 +11,11 @@ from typing import Any
 from tempra import toolkit
 from tempra_tuning._compare.grid import Grid, lay_out, run_rows
 from tempra_tuning._references import FOUND, KNOWN, is_reference_run, reference_words
-from tempra_tuning._runs.folder import FORMAT_VERSION, Folder
-from tempra_tuning._words import budget_words, counted, listed, printable
+from tempra_tuning._runs.code import change_note
+from tempra_tuning._runs.folder import SUMMARY_VERSION, Folder
+from tempra_tuning._words import budget_words, counted, duration, listed, printable
+
+_MOST_CODE_NOTES = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,7 +75,7 @@ def conclude(folder: Folder, target_gap: float | None = None) -> Comparison:
         for grid in grids
     }
     summary = {
-        "format_version": FORMAT_VERSION,
+        "format_version": SUMMARY_VERSION,
         **dataclasses.asdict(overall),
         "ranked_problems": [grid.name for grid in ranked],
         "algorithms": plan["algorithms"],
@@ -112,6 +115,26 @@ def _common_ground(grids: list[Grid]) -> tuple[list[str], list[Grid]]:
     return labels, covered(labels)
 
 
+def code_notes(folder: Folder) -> list[str]:
+    """What to say of each algorithm whose code, or whose problem's, has changed."""
+    stamps: dict[tuple[str, str], list[str]] = {}
+    for key, record in folder.runs.items():
+        if record.status != "failed":
+            stamps.setdefault((key.problem, key.algorithm), []).append(record.code)
+    notes = (
+        change_note(f"'{label}' on {name}", stamps.get((name, label), ()), setup.get("code"))
+        for name, problem in (folder.plan or {}).get("problems", {}).items()
+        for label, setup in problem["algorithms"].items()
+    )
+    return _first_few([note for note in notes if note])
+
+
+def _first_few(notes: list[str]) -> list[str]:
+    if len(notes) <= _MOST_CODE_NOTES:
+        return notes
+    return [*notes[:2], f"The like holds for {len(notes) - 2} more algorithms and problems."]
+
+
 def _notes(
     folder: Folder,
     grids: list[Grid],
@@ -120,6 +143,15 @@ def _notes(
     ranked: list[Grid],
 ) -> list[str]:
     notes = [reference_words(r for grid in grids for r in grid.references.values())]
+    notes += code_notes(folder)
+    if folder.plan and folder.plan.get("is_time_up"):
+        reached = sum(len(grid.blocks) for grid in grids)
+        listed_instances = sum(len(grid.plan["instances"]) for grid in grids)
+        notes.append(
+            f"The total time of {duration(folder.plan['total_time'])} allowed {reached:,} of "
+            f"{counted(listed_instances, 'instance')}, with up to "
+            f"{counted(folder.plan['seeds'], 'seed')}."
+        )
     if missing := sum(grid.missing for grid in grids):
         notes.append(
             f"Unfinished: {counted(missing, 'run')} missing. The statistics use only the seeds "
@@ -133,6 +165,7 @@ def _notes(
         )
     if errors := [row for row in failed if row["status"] == "failed"]:
         notes.append(f"The first error, on {errors[0]['instance']}: {errors[0]['message']}")
+        notes.append("--retry-failed makes the runs that ended in an error again.")
     for key, record in folder.runs.items():
         if record.status == "failed" and is_reference_run(key):
             notes.append(f"A reference run failed: {record.message}")

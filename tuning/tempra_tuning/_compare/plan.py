@@ -1,6 +1,6 @@
 """The plan of a comparison, and how a later command extends it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from tempra_tuning._instances import require_kept
@@ -15,8 +15,11 @@ def run_seeds(plan: Mapping[str, Any], instance: str) -> range:
     return range(first, first + plan["seeds"])
 
 
-def extended(folder: Folder, plan: dict[str, Any]) -> dict[str, Any]:
-    """The folder's plan with this one added to it. A difference between them is refused."""
+def extended(folder: Folder, plan: dict[str, Any], named: Collection[str]) -> dict[str, Any]:
+    """The folder's plan with this one added to it. A difference between them is refused.
+
+    But an algorithm may have lost parameters since, or gained some that are not `named`.
+    """
     stored = folder.earlier_plan("compare")
     if stored is None:
         return plan
@@ -25,16 +28,20 @@ def extended(folder: Folder, plan: dict[str, Any]) -> dict[str, Any]:
     problems = dict(stored["problems"])
     for name, given in plan["problems"].items():
         problems[name] = (
-            _problem(folder, name, problems[name], given) if name in problems else given
+            _problem(folder, name, problems[name], given, named) if name in problems else given
         )
     return plan | {
         "seeds": max(stored["seeds"], plan["seeds"]),
         "algorithms": list(dict.fromkeys([*stored["algorithms"], *plan["algorithms"]])),
         "problems": problems,
+        "spent": stored.get("spent", 0),
+        "count": stored.get("count") or plan["count"],
     }
 
 
-def _problem(folder: Folder, name: str, stored: Any, given: Any) -> dict[str, Any]:
+def _problem(
+    folder: Folder, name: str, stored: Any, given: Any, named: Collection[str]
+) -> dict[str, Any]:
     folder.require_same(f"maximize of {name}", stored["maximize"], given["maximize"])
     names = ({k: one["name"] for k, one in side["instances"].items()} for side in (stored, given))
     require_kept(folder, *names)
@@ -45,7 +52,10 @@ def _problem(folder: Folder, name: str, stored: Any, given: Any) -> dict[str, An
         old, new = stored["algorithms"][label], given["algorithms"][label]
         if "misfit" not in old:
             folder.require_same(f"'{label}' on {name}", old["name"], new.get("name", "unusable"))
-            for parameter in old["parameters"] | new["parameters"]:
+            folder.require_same(
+                f"the settings of '{label}'", old.get("settings", {}), new["settings"]
+            )
+            for parameter in (p for p in new["parameters"] if p in old["parameters"] or p in named):
                 values = (side["parameters"].get(parameter, "absent") for side in (old, new))
                 folder.require_same(f"{parameter} of '{label}'", *values)
     return {**given, "algorithms": stored["algorithms"] | given["algorithms"]}

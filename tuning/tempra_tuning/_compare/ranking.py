@@ -10,7 +10,7 @@ from scipy import stats
 
 from tempra_tuning._compare.grid import Block
 from tempra_tuning._statistics import ranks
-from tempra_tuning._statistics.ranks import ALPHA, FEWEST_PAIRS
+from tempra_tuning._statistics.ranks import ALPHA
 from tempra_tuning._words import counted, fixed, listed
 
 
@@ -26,6 +26,7 @@ class Standing:
     runs: int
     failed: int
     mean_seconds: float
+    iterations_a_second: float | None
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,7 @@ def rank(blocks: Sequence[Block], labels: Sequence[str]) -> Ranking:
     """With the instance as the unit: an algorithm's seeds are averaged before any test."""
     if not blocks or not labels:
         return Ranking("There are no runs to compare.", None, 0, None, [], [])
-    # Padding counts as a failure for every algorithm alike, so it changes no difference.
-    depth = max(len(block.gaps[labels[0]]) for block in blocks)
-    gaps = np.full((len(blocks), len(labels), depth), np.nan)
-    for row, block in enumerate(blocks):
-        gaps[row, :, : len(block.gaps[labels[0]])] = [block.gaps[label] for label in labels]
+    gaps = ranks.padded([np.array([block.gaps[label] for label in labels]) for block in blocks])
     scores = ranks.with_failures_last(gaps)
     places = stats.rankdata(scores, axis=1)
     standings = [_standing(blocks, label, places[:, i]) for i, label in enumerate(labels)]
@@ -79,6 +76,7 @@ def _standing(blocks: Sequence[Block], label: str, places: Any) -> Standing:
     gaps = [block.gaps[label] for block in blocks]
     means = [np.nanmean(row) for row in gaps if not np.isnan(row).all()]
     runs = [record for block in blocks for record in block.runs[label]]
+    timed = [record for record in runs if record.iterations and record.seconds]
     return Standing(
         label,
         float(places.mean()),
@@ -88,6 +86,7 @@ def _standing(blocks: Sequence[Block], label: str, places: Any) -> Standing:
         len(runs),
         sum(record.objective is None for record in runs),
         float(np.mean([record.seconds for record in runs])),
+        sum(r.iterations for r in timed) / sum(r.seconds for r in timed) if timed else None,
     )
 
 
@@ -117,9 +116,7 @@ def _judge(standings: list[Standing], pairs: list[Pair], size: int) -> tuple[str
     lead = f"{name} has the best mean rank ({gap})"
     if len(level) > 1:
         lead = f"{listed(level)} share the best mean rank"
-    # The least p-value of n pairs is 2 / 2**n, and Holm multiplies the least by their number.
-    needed = max(FEWEST_PAIRS, int(np.log2(2 * len(pairs) / ALPHA)) + 1)
-    if size < needed:
+    if size < (needed := ranks.fewest_instances(len(standings))):
         return (
             f"No winner can be shown: {lead}, but a test of {len(standings)} algorithms needs at "
             f"least {needed} instances, not {size}. Add instances; more seeds cannot replace them."

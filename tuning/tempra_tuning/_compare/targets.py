@@ -8,7 +8,8 @@ import numpy as np
 from tempra_tuning._compare.grid import Block, Grid
 from tempra_tuning._references import Reference
 from tempra_tuning._runs.record import Record
-from tempra_tuning._statistics.exponential import sample_size, select_largest
+from tempra_tuning._statistics.exponential import sample_size, select_largest, shuffled_critical
+from tempra_tuning._statistics.ranks import Floats
 from tempra_tuning._words import counted, listed
 
 SHORTEST_TIME = 1e-6
@@ -51,24 +52,23 @@ def time_to_target(record: Record, reference: Reference | None, target_gap: floa
     return max(float(reached[0] if len(reached) else last), SHORTEST_TIME)
 
 
-def _exposure(block: Block, label: str, target_gap: float) -> tuple[float, int]:
-    """The time spent before the target or the end, and the hits: censored exponential data."""
-    records = block.runs[label]
-    times = [time_to_target(record, block.reference, target_gap) for record in records]
-    spent = sum(r.seconds if math.isinf(t) else t for t, r in zip(times, records, strict=True))
-    return spent, sum(map(math.isfinite, times))
+def _exposure(block: Block, labels: list[str], target_gap: float) -> Floats:
+    """Censored data by seed and algorithm: the time spent, whether the target was hit, and the
+    time in units of the instance's mean (0 if it has no hit)."""
+    runs = [block.runs[label] for label in labels]
+    times = np.array([[time_to_target(r, block.reference, target_gap) for r in c] for c in runs]).T
+    hits = np.isfinite(times)
+    spent = np.where(hits, times, np.array([[r.seconds for r in column] for column in runs]).T)
+    return np.array([spent, hits, spent * hits.sum() / (spent.sum() or 1.0)])
 
 
 def examine_targets(grid: Grid, target_gap: float) -> TargetTest:
     """Each instance's times are divided by their mean, so that instances can be pooled."""
-    shape = (len(grid.blocks), len(grid.labels), 2)
-    cells = [[_exposure(b, label, target_gap) for label in grid.labels] for b in grid.blocks]
-    spent, hits = np.array(cells, float).reshape(shape).transpose(2, 0, 1)
-    reached = hits.sum(axis=1) > 0
-    scaled = spent[reached] * (hits[reached].sum(axis=1) / spent[reached].sum(axis=1))[:, None]
+    cells = [_exposure(block, grid.labels, target_gap) for block in grid.blocks]
+    spent, hits, scaled = np.concatenate([np.empty((3, 0, len(grid.labels))), *cells], axis=1)
     totals = hits.sum(axis=0).astype(int)
     tested = np.flatnonzero(totals).tolist()
-    runs = sum(len(next(iter(block.runs.values()))) for block in grid.blocks)
+    runs = len(spent)
 
     ratios: dict[int, float] = {}
     critical, slowest, advised = None, [], None
@@ -76,8 +76,10 @@ def examine_targets(grid: Grid, target_gap: float) -> TargetTest:
     if len(tested) > 1:
         means = (scaled.sum(axis=0)[tested] / totals[tested]).tolist()
         selection = select_largest(means, totals[tested].tolist())
-        ratios, critical = dict(zip(tested, selection.ratios, strict=True)), selection.critical
-        slowest = [grid.labels[tested[index]] for index in selection.largest]
+        ratios = dict(zip(tested, selection.ratios, strict=True))
+        # Search times often have a longer tail than exponential ones.
+        critical = max(selection.critical, shuffled_critical(scaled[:, tested], hits[:, tested]))
+        slowest = [grid.labels[index] for index in tested if ratios[index] >= critical]
         hits_a_seed = totals[tested].min() * len(grid.blocks) / runs
         advised = math.ceil(sample_size(len(tested), _RATIO, _POWER) / hits_a_seed)
         sentences = [

@@ -38,12 +38,17 @@ def standings(ranking: Mapping[str, Any]) -> Table:
             interval(line["gap_interval"]),
             f"{line['failed']:,}/{line['runs']:,}",
             number(line["mean_seconds"], 3),
+            _rate(line["iterations_a_second"]),
         ]
         for line in ranking["standings"]
     ]
-    rows += [[label, NOT_APPLICABLE, *[""] * 5] for label in ranking.get("not_applicable", ())]
+    rows += [[label, NOT_APPLICABLE, *[""] * 6] for label in ranking.get("not_applicable", ())]
     header = ["algorithm", "rank", "95 % interval", "gap %", "95 % interval", "failed", "seconds"]
-    return Table(header, rows, frozenset([(0, 0)] if ranking["winner"] else []))
+    return Table([*header, "iterations/s"], rows, frozenset([(0, 0)] if ranking["winner"] else []))
+
+
+def _rate(rate: float | None) -> str:
+    return f"{float(f'{rate:.3g}'):,.0f}" if rate and rate >= 100 else number(rate, 3)
 
 
 def pairs(ranking: Mapping[str, Any]) -> Table:
@@ -102,7 +107,7 @@ def parameters(summary: Mapping[str, Any]) -> Table:
     """Tuned values beside the defaults."""
     rows = [
         [name, _value(summary["defaults"].get(name, "-")), _value(value)]
-        for name, value in summary["parameters"].items()
+        for name, value in (summary["parameters"] | summary["settings"]).items()
     ]
     return Table(["parameter", "default", "tuned"], rows)
 

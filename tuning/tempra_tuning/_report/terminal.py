@@ -1,7 +1,6 @@
 """Outcomes as tables in the terminal."""
 
-import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -62,12 +61,12 @@ def show_comparison(summary: Mapping[str, Any], out: Path) -> None:
         title += f", {counted(ranking['instances'], 'instance')}"
         if ranking["friedman_p"] is not None:
             title += f", Friedman p = {p_value(ranking['friedman_p'])}"
-        _show(console, title, tables.standings(ranking), drop=(2, 6))
+        _show(console, title, tables.standings(ranking), drop=(2, 6, 7))
     misfits = [why for p in summary["problems"].values() for why in p["not_applicable"].values()]
     _close(console, summary, [*misfits, *summary["notes"]], out)
 
 
-def show_tuning(summary: Mapping[str, Any], out: Path, plugins: Iterable[str]) -> None:
+def show_tuning(summary: Mapping[str, Any], out: Path) -> None:
     """The tuned values, their influence and the verdict."""
     console = _console()
     _show(console, f"{summary['algorithm']} on {summary['problem']}", tables.parameters(summary))
@@ -76,9 +75,7 @@ def show_tuning(summary: Mapping[str, Any], out: Path, plugins: Iterable[str]) -
     if len(factors.rows) > _MOST_FACTORS:
         title += f" (the first {_MOST_FACTORS} of {len(factors.rows)})"
     _show(console, title, factors._replace(rows=factors.rows[:_MOST_FACTORS]), drop=(2, 4, 5))
-    command = ["tempra", "solve", summary["problem"], "--params", out / "parameters.json"]
-    command += [word for plugin in plugins for word in ("--plugin", plugin)]
-    use = f"Use them with: {shlex.join(map(str, command))}"
+    use = f"Use them with: {summary['command']}"
     _close(console, summary, [*summary["notes"], use], out)
 
 

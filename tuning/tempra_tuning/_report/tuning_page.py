@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from optuna.trial import FrozenTrial, TrialState
 
 from tempra_tuning._report.page import COLOURS, drawing, embed, fill, panels, plain_ticks, short
 from tempra_tuning._report.tables import Table, mean_gap
+from tempra_tuning._statistics.ranks import padded
 from tempra_tuning._tune.dimensions import Dimension
 from tempra_tuning._tune.held_out import HeldOut
+from tempra_tuning._tune.trials import Trial
 from tempra_tuning._words import fixed, number
 
 _MOST_ROWS = 250
 _LOOKS: dict[str, dict[str, Any]] = {
-    "dropped early (estimate)": {"facecolors": "none", "edgecolors": "#8a939e", "s": 20},
-    "ran in full": {"color": COLOURS[0], "s": 22},
+    "dropped early": {"facecolors": "none", "edgecolors": "#8a939e", "s": 20},
+    "ran to the end": {"color": COLOURS[0], "s": 22},
     "defaults": {"color": "black", "marker": "s", "s": 40},
     "best": {"color": COLOURS[1], "marker": "*", "s": 150},
 }
@@ -26,7 +27,7 @@ def render(
     summary: Mapping[str, Any],
     plan: Mapping[str, Any],
     space: Mapping[str, Dimension],
-    trials: Sequence[FrozenTrial],
+    trials: Sequence[Trial],
     tested: HeldOut | None,
 ) -> str:
     """The page."""
@@ -36,7 +37,7 @@ def render(
             "parameters": embed(_against_parameters(space, trials, best)),
             "history": embed(_history(trials, best)),
         }
-        if tested and best:
+        if tested and summary["tested_trial"]:
             images["test"] = embed(_test(tested))
     return fill(
         "tuning.html",
@@ -48,11 +49,11 @@ def render(
     )
 
 
-def _scatter(axes: Any, xs: Mapping[int, float], trials: Sequence[FrozenTrial], best: int) -> None:
+def _scatter(axes: Any, xs: Mapping[int, float], trials: Sequence[Trial], best: int) -> None:
     """`xs` maps the number of each trial to be shown to its place."""
-    dropped = {trial.number for trial in trials if trial.state == TrialState.PRUNED}
+    dropped = {trial.number for trial in trials if trial.is_dropped}
     groups = (dropped, xs.keys() - dropped, {0}, {best})
-    scores = [trial.user_attrs["score"] for trial in trials]
+    scores = [trial.score or 0.0 for trial in trials]
     # Linear where most trials are, and logarithmic for the dreadful ones.
     usual = 10 ** np.ceil(np.log10(max(np.median(np.abs(scores)), 0.01)))
     if max(map(abs, scores)) > 10 * usual:
@@ -71,7 +72,7 @@ def _legend(figure: Figure) -> Figure:
 
 
 def _against_parameters(
-    space: Mapping[str, Dimension], trials: Sequence[FrozenTrial], best: int
+    space: Mapping[str, Dimension], trials: Sequence[Trial], best: int
 ) -> Figure:
     drawn = {k: d for k, d in space.items() if any(k in t.params for t in trials)} or space
     figure, all_axes = panels(len(drawn))
@@ -92,10 +93,10 @@ def _against_parameters(
     return _legend(figure)
 
 
-def _history(trials: Sequence[FrozenTrial], best: int) -> Figure:
+def _history(trials: Sequence[Trial], best: int) -> Figure:
     figure, (axes,) = panels(1)
     _scatter(axes, {trial.number: trial.number for trial in trials}, trials, best)
-    scores = [trial.user_attrs["score"] for trial in trials]
+    scores = [trial.score or 0.0 for trial in trials]
     so_far = np.minimum.accumulate(scores)
     axes.step(range(len(scores)), so_far, where="post", color=COLOURS[1], label="best so far")
     axes.xaxis.get_major_locator().set_params(integer=True)
@@ -105,7 +106,9 @@ def _history(trials: Sequence[FrozenTrial], best: int) -> Figure:
 
 def _test(tested: HeldOut) -> Figure:
     figure, (axes,) = panels(1)
-    default, tuned = np.ma.masked_invalid(tested.gaps).mean(axis=2).filled(np.nan).T
+    default, tuned = (
+        np.ma.masked_invalid(padded(list(tested.gaps.values()))).mean(axis=2).filled(np.nan).T
+    )
     order, places = np.argsort(default), np.arange(1, len(default) + 1)
     axes.vlines(places, default[order], tuned[order], color="#b8bfc7")
     axes.plot(places, default[order], "s", color="black", markersize=5, label="defaults")
@@ -114,25 +117,25 @@ def _test(tested: HeldOut) -> Figure:
     return _legend(figure)
 
 
-def _trials(trials: Sequence[FrozenTrial]) -> Table:
+def _trials(trials: Sequence[Trial]) -> Table:
     rows = [
         [
             str(trial.number),
-            "dropped" if trial.state == TrialState.PRUNED else "in full",
-            fixed(trial.user_attrs["score"]),
-            str(len(trial.intermediate_values)),
+            "dropped" if trial.is_dropped else "to the end",
+            fixed(trial.score or 0.0),
+            str(len(trial.steps)),
             ", ".join(f"{name}={number(value, 4)}" for name, value in trial.params.items()),
         ]
-        for trial in sorted(trials, key=lambda trial: trial.user_attrs["score"])[:_MOST_ROWS]
+        for trial in sorted(trials, key=lambda trial: trial.score or 0.0)[:_MOST_ROWS]
     ]
     return Table(["trial", "ran", "score", "runs", "parameters"], rows, words=(1, 4))
 
 
 def _instances(plan: Mapping[str, Any], tested: HeldOut) -> Table:
     rows = []
-    for (key, instance), gaps in zip(plan["test"].items(), tested.gaps, strict=True):
+    for key, gaps in tested.gaps.items():
         reference = tested.references.get(key)
         against = [number(reference.value), reference.kind] if reference else ["-", "none"]
-        rows.append([instance["name"], *against, *map(mean_gap, gaps)])
+        rows.append([plan["test"][key]["name"], *against, *map(mean_gap, gaps)])
     header = ["instance", "reference", "kind", "default gap %", "tuned gap %"]
     return Table(header, sorted(rows)[:_MOST_ROWS], words=(0, 2))

@@ -5,7 +5,7 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,12 @@ from tempra import toolkit
 from tempra_tuning._options import PathLike
 from tempra_tuning._runs.record import Key, Record, parse_line
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+SUMMARY_VERSION = 1
 PLAN = "plan.json"
 RUNS = "runs.jsonl"
 _SYNC_SECONDS = 1.0
+Refuser = Callable[[str], tempra.InputError]
 
 
 class Folder:
@@ -75,16 +77,18 @@ class Folder:
 
     def refusal(self, difference: str) -> tempra.InputError:
         """The error for a command that does not carry this folder on."""
-        return tempra.InputError(
-            f"{self.path} holds another experiment: {difference}. Undo that, or give a new --out."
-        )
+        return refuser(self.path)(difference)
 
     def write_plan(self, plan: Mapping[str, Any]) -> None:
         """Store what is asked for."""
-        self.plan = json.loads(json.dumps({"format_version": FORMAT_VERSION, **plan}))
+        self.plan = json.loads(json.dumps({**plan, "format_version": FORMAT_VERSION}))
         assert self.plan is not None
         stored = self.plan | {"checksum": _checksum(self.plan)}
         toolkit.replace_file(self.path / PLAN, json.dumps(stored, indent=1) + "\n")
+
+    def amend(self, **entries: Any) -> None:
+        """Store how far the work has come."""
+        self.write_plan({**(self.plan or {}), **entries})
 
     def add(self, line: bytes) -> None:
         """Store a run. It survives a kill at once, and a power cut from the next sync on."""
@@ -107,16 +111,24 @@ class Folder:
         self.runs.clear()
 
 
+def refuser(out: PathLike) -> Refuser:
+    """Words the error for a command that does not carry that folder on."""
+    return lambda difference: tempra.InputError(
+        f"{Path(out)} holds another experiment: {difference}. Undo that, or give a new --out."
+    )
+
+
 def _checksum(plan: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(plan, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def stored_plan(out: PathLike) -> dict[str, Any] | None:
-    """A look at a folder's plan, if it has a sound one. `open_folder` says what is wrong."""
-    with contextlib.suppress(tempra.InputError):
+def stored_plan(out: PathLike, command: str) -> dict[str, Any]:
+    """A look at the plan that the command would carry on. `open_folder` says what is wrong."""
+    with contextlib.suppress(tempra.InputError, OSError):
         plan = toolkit.read_stored(Path(out) / PLAN, "plan", FORMAT_VERSION)
-        return plan if plan.pop("checksum", None) == _checksum(plan) else None
-    return None
+        if plan.pop("checksum", None) == _checksum(plan) and plan["command"] == command:
+            return plan if (Path(out) / RUNS).stat().st_size else {}
+    return {}
 
 
 @contextlib.contextmanager

@@ -11,7 +11,7 @@ import joblib
 
 import tempra
 from tempra import toolkit
-from tempra_tuning._runs.task import Task, perform
+from tempra_tuning._runs.task import GivenUp, Task, perform
 
 _CONNECT_SECONDS = 10
 _LEAST_IN_FLIGHT_ON_A_CLUSTER = 32
@@ -27,7 +27,7 @@ class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
     supports_retrieve_callback = True
     size: int
     in_flight: int
-    work: Callable[[Task], bytes]
+    work: Callable[[Task], bytes | GivenUp]
     lost_one = False
 
     def effective_n_jobs(self, n_jobs: int) -> int:
@@ -44,7 +44,7 @@ class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
         future.add_done_callback(lambda done: callback((task, done)))
         return future
 
-    def retrieve_result_callback(self, out: Any) -> list[tuple[Task, bytes | None]]:
+    def retrieve_result_callback(self, out: Any) -> list[tuple[Task, bytes | GivenUp | None]]:
         task, future = out
         try:
             return [(task, future.result()[0])]
@@ -94,7 +94,7 @@ class Processes(Pool):
         self._executor.shutdown()
 
 
-def _perform_on_dask(task: Task) -> bytes:
+def _perform_on_dask(task: Task) -> bytes | GivenUp:
     """Dask cannot stop a running task, so the run asks whether anybody still waits for it."""
     import distributed
 

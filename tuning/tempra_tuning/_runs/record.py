@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -20,7 +21,10 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Record:
-    """A finished run. `status` is a result's, or failed; `trace` has (seconds, objective) rows."""
+    """A finished run. `status` is a result's, or failed; `trace` has (seconds, objective) rows.
+
+    `elapsed` adds the set-up and the check to `seconds`. `code` is the stamp of what made the run.
+    """
 
     status: str
     objective: float | None = None
@@ -31,6 +35,8 @@ class Record:
     message: str = ""
     metrics: dict[str, Any] = field(default_factory=dict)
     trace: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+    elapsed: float = 0.0
+    code: str = ""
 
 
 def parse_line(line: bytes) -> tuple[Key, Record]:
@@ -50,6 +56,8 @@ def parse_line(line: bytes) -> tuple[Key, Record]:
         str(row.get("message", "")),
         dict(row.get("metrics", {})),
         np.array(row.get("trace", ()), dtype=float).reshape(-1, 2),
+        float(row.get("elapsed", 0.0)),
+        sys.intern(str(row.get("code", ""))),
     )
 
 

@@ -2,7 +2,9 @@
 
 import functools
 import json
+import math
 import threading
+import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -11,6 +13,10 @@ import cloudpickle
 import tempra
 from tempra import toolkit
 from tempra_tuning._runs.record import Key
+from tempra_tuning._words import assignments, number
+
+CHANGES_OBJECTIVE = "A setting that changes the objective or the rules cannot be tuned."
+_USUAL_PAUSE = 0.05
 
 
 class Parcel:
@@ -53,10 +59,15 @@ def _unpack(packed: bytes) -> Any:
 
 
 class Method(NamedTuple):
-    """The problem, the algorithm and its components in a parcel, and the parameter values."""
+    """The problem, the algorithm and its components in a parcel, and the parameter values.
+
+    `code` is their stamp. `settings` are the instance's, where the search runs with others.
+    """
 
     parts: Parcel
     values: Mapping[str, Any]
+    code: str = ""
+    settings: Mapping[str, Any] | None = None
 
     @classmethod
     def of(cls, configuration: toolkit.Configuration) -> "Method":
@@ -66,50 +77,110 @@ class Method(NamedTuple):
 
 
 class Task(NamedTuple):
-    """A run to make. `limits` holds `tempra.solve`'s time, iterations and compile."""
+    """A run to make. `limits` holds `tempra.solve`'s time, iterations and compile.
+
+    It is given up at the `deadline`, a `time.time()`, or once it has searched for `longest`.
+    """
 
     key: Key
     method: Method
     instance: Parcel
     limits: Mapping[str, Any]
+    deadline: float = math.inf
+    longest: float = math.inf
 
 
-def perform(task: Task, abandoned: Callable[[], bool] | None = None) -> bytes:
-    """The run's line for the run file. A run that was cut short raises `KeyboardInterrupt`."""
+class GivenUp(NamedTuple):
+    """In place of a run's line. `seconds` is a guess at the whole run's length."""
+
+    seconds: float
+
+
+class _Watch:
+    """Stops a run that is no longer wanted, and times what the run's own clock leaves out."""
+
+    def __init__(self, task: Task, abandoned: Callable[[], bool] | None) -> None:
+        self._task, self._abandoned = task, abandoned
+        self.stop = threading.Event()
+        self.given_up: GivenUp | None = None
+        self._began = self._started = time.perf_counter()
+        self._paused = 0.0
+
+    def __call__(self, event: toolkit.Event) -> None:
+        if event.kind == "start":
+            self._started = time.perf_counter()
+        elif event.kind == "finish":
+            self._paused = time.perf_counter() - self._started - event.seconds
+        elif self._abandoned and self._abandoned():
+            self.stop.set()
+        elif event.seconds > self._task.longest or time.time() > self._task.deadline:
+            self.given_up = self.given_up or GivenUp(event.seconds / (event.progress or 1.0))
+            self.stop.set()
+
+    @property
+    def elapsed(self) -> float:
+        """Without compiling, which later runs are spared."""
+        compiling = self._paused if self._paused > _USUAL_PAUSE else 0.0
+        return round(time.perf_counter() - self._began - compiling, 6)
+
+
+def perform(task: Task, abandoned: Callable[[], bool] | None = None) -> bytes | GivenUp:
+    """The run's line for the run file. A run that Ctrl-C cut short raises `KeyboardInterrupt`."""
+    if time.time() > task.deadline:
+        return GivenUp(0.0)
     problem, algorithm, components = task.method.parts.open()
     instance = task.instance.open()
-    stop = threading.Event()
-
-    def watch(_event: toolkit.Event) -> None:
-        if abandoned and abandoned():
-            stop.set()
-
+    watch = _Watch(task, abandoned)
     try:
         result = tempra.solve(
             problem,
             instance,
             algorithm,
             params={**task.method.values, **components},
+            settings=task.method.settings,
             seed=task.key.seed,
-            stop=stop,
-            observers=[watch] if abandoned else [],
+            stop=watch.stop,
+            observers=[watch],
             **task.limits,
         )
+        outcome = _outcome(result)
+        if task.method.settings:
+            outcome = _on_own_terms(outcome, problem, instance, task.method.settings)
     except (Exception, SystemExit) as error:
         is_worded = isinstance(error, tempra.InputError | tempra.PluginError)
-        line = failure(task.key, str(error) if is_worded else repr(error))
+        outcome = {"status": "failed", "message": str(error) if is_worded else repr(error)}
     else:
         if result.stop_reason == "interrupted":
-            stop.set()
-        line = _line(task.key, _outcome(result))
-    if stop.is_set():
+            watch.stop.set()
+    if watch.given_up:
+        return watch.given_up
+    if watch.stop.is_set():
         raise KeyboardInterrupt
-    return line
+    return _line(task, outcome | {"elapsed": watch.elapsed})
 
 
-def failure(key: Key, message: str) -> bytes:
+def _on_own_terms(
+    outcome: dict[str, Any], problem: tempra.Problem, instance: Any, settings: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A run under other settings, judged under the instance's own. Its proofs do not carry over."""
+    if outcome["objective"] is None:
+        return outcome | {"status": "unknown", "bound": None}
+    verdict = tempra.verify(problem, instance, {"solution": outcome["solution"]})
+    if not verdict.feasible or verdict.objective is None:
+        difference = f"breaks a rule of the instance as it is ({verdict.violations[0]})"
+    elif toolkit.same_cost(verdict.objective, outcome["objective"]):
+        return outcome | {"status": "feasible", "bound": None}
+    else:
+        difference = f"has the objective {number(outcome['objective'])}, but with the "
+        difference += f"instance's own settings {number(verdict.objective)}"
+    raise tempra.InputError(
+        f"{CHANGES_OBJECTIVE} With {assignments(settings)}, a solution {difference}."
+    )
+
+
+def failure(task: Task, message: str) -> bytes:
     """The line of a run that ended in an error."""
-    return _line(key, {"status": "failed", "message": message})
+    return _line(task, {"status": "failed", "message": message})
 
 
 def _outcome(result: tempra.Result) -> dict[str, Any]:
@@ -121,5 +192,6 @@ def _outcome(result: tempra.Result) -> dict[str, Any]:
     }
 
 
-def _line(key: Key, outcome: Mapping[str, Any]) -> bytes:
-    return json.dumps({**key._asdict(), **outcome}, separators=(",", ":")).encode() + b"\n"
+def _line(task: Task, outcome: Mapping[str, Any]) -> bytes:
+    row = {**task.key._asdict(), "code": task.method.code, **outcome}
+    return json.dumps(row, separators=(",", ":")).encode() + b"\n"

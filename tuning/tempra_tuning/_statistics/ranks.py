@@ -13,6 +13,7 @@ FEWEST_PAIRS = 6
 Floats = NDArray[np.float64]
 _RESAMPLES = 2000
 _MOST_EXACT = 300
+_SHUFFLES, _MOST_SHUFFLED, _BEYOND_DOUBT = 9999, 300, 1e-3
 
 
 def to_digits(values: Any, digits: int) -> Floats:
@@ -28,7 +29,14 @@ def friedman(scores: Floats) -> float | None:
         return None
     if (scores == scores[:, :1]).all():
         return 1.0
-    return float(stats.friedmanchisquare(*scores.T).pvalue)
+    p = float(stats.friedmanchisquare(*scores.T).pvalue)
+    if p < _BEYOND_DOUBT or scores.size > _MOST_SHUFFLED:
+        return p
+    # With few rows or many ties, the chi-squared approximation can be too hopeful.
+    places = stats.rankdata(scores, axis=1)
+    shuffled = np.random.default_rng(0).permuted(np.tile(places, (_SHUFFLES, 1, 1)), axis=2)
+    spreads = (shuffled.sum(axis=1) ** 2).sum(axis=1)
+    return float((1 + np.sum(spreads >= np.sum(places.sum(axis=0) ** 2))) / (1 + _SHUFFLES))
 
 
 def wilcoxon(differences: Floats) -> tuple[float, float]:
@@ -88,6 +96,23 @@ def mean_interval(values: Any) -> list[float] | None:
         rng=np.random.default_rng(0),
     )
     return [float(end) for end in result.confidence_interval]
+
+
+def fewest_instances(algorithms: int) -> int:
+    """With fewer, no pair of that many algorithms can differ significantly."""
+    # The least p-value of n instances is 2 / 2**n, and Holm multiplies it by the count of pairs.
+    return max(FEWEST_PAIRS, int(np.log2(max(algorithms * (algorithms - 1), 1) / ALPHA)) + 1)
+
+
+def padded(gaps: Sequence[Floats]) -> Floats:
+    """Each instance's gaps by algorithm and seed, as one array although their seeds may differ.
+
+    Padding counts as a failure for every algorithm alike, so it changes no difference.
+    """
+    whole = np.full((len(gaps), len(gaps[0]), max(each.shape[1] for each in gaps)), np.nan)
+    for row, each in zip(whole, gaps, strict=True):
+        row[:, : each.shape[1]] = each
+    return whole
 
 
 def with_failures_last(gaps: Floats) -> Floats:

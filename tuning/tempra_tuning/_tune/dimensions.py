@@ -1,14 +1,15 @@
 """One dimension of a search space, from a declaration or from `--range`."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import optuna
-from optuna import distributions
-
 import tempra
 from tempra_tuning._words import number
+
+_DIGITS = 4
+_MOST_POINTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -22,30 +23,54 @@ class Dimension:
     log: bool = False
     whole: bool = False
 
-    def distribution(self) -> distributions.BaseDistribution:
-        """As optuna knows it."""
+    def at(self, share: float) -> Any:
+        """The value that far through the range, from 0 to 1, to digits that people can read."""
         if self.choices:
-            return distributions.CategoricalDistribution(self.choices)
-        kind = distributions.IntDistribution if self.whole else distributions.FloatDistribution
-        return kind(self.low, self.high, log=self.log)
+            return self.choices[min(int(share * len(self.choices)), len(self.choices) - 1)]
+        low, high = self._ends()
+        value = (math.exp if self.log else float)(low + share * (high - low))
+        narrowness = max(abs(self.low), abs(self.high)) / (self.high - self.low)
+        digits = _DIGITS + max(0, round(math.log10(narrowness)))
+        value = round(value) if self.whole else float(f"{value:.{digits}g}")
+        return min(max(value, self.low), self.high)
 
-    def draw(self, trial: optuna.Trial, key: str) -> Any:
-        """The sampler's next value."""
+    def share(self, value: Any) -> float:
+        """How far through the range a value is."""
         if self.choices:
-            return trial.suggest_categorical(key, self.choices)
-        suggest = trial.suggest_int if self.whole else trial.suggest_float
-        return suggest(key, self.low, self.high, log=self.log)
+            return (self.choices.index(value) + 0.5) / len(self.choices)
+        low, high = self._ends()
+        return ((math.log(value) if self.log else float(value)) - low) / (high - low)
+
+    def _ends(self) -> tuple[float, float]:
+        """On the scale of the search. The first and last whole number get as much as any."""
+        low, high = self.low - self.whole / 2, self.high + self.whole / 2
+        return (math.log(low), math.log(high)) if self.log else (low, high)
+
+    def points(self) -> Sequence[Any]:
+        """Every value; but of real numbers, or of very many, just the ends."""
+        if self.choices:
+            return self.choices
+        is_countable = self.whole and self.high - self.low < _MOST_POINTS
+        return range(self.low, self.high + 1) if is_countable else (self.low, self.high)
 
     def holds(self, value: Any) -> bool:
         """Whether the value could be drawn."""
         if self.choices:
             return value in self.choices
-        return value is not None and self.low <= value <= self.high
+        return isinstance(value, int | float) and self.low <= value <= self.high
 
     def __str__(self) -> str:
         if self.choices:
             return " | ".join(map(str, self.choices))
         return f"{number(self.low)} to {number(self.high)}{' (log)' if self.log else ''}"
+
+
+def dimensions_of(plan: Mapping[str, Any]) -> dict[str, Dimension]:
+    """The space that a plan describes."""
+    return {
+        key: Dimension(**each | {"choices": tuple(each["choices"])})
+        for key, each in plan["space"].items()
+    }
 
 
 def choices_of(name: str, given: Any) -> list[Any]:

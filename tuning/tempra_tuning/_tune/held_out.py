@@ -17,10 +17,10 @@ from tempra_tuning._words import counted, fixed, p_value
 
 @dataclass(frozen=True)
 class HeldOut:
-    """`gaps` is by instance, side (default, tuned) and seed; `test` is the JSON object."""
+    """`gaps` has each instance's by side (default, tuned) and seed; `test` is the JSON object."""
 
     references: Mapping[str, Reference]
-    gaps: Floats
+    gaps: Mapping[str, Floats]
     test: dict[str, Any]
 
 
@@ -28,38 +28,41 @@ def held_out(
     plan: Mapping[str, Any], runs: Mapping[Key, Record], tuned: Mapping[str, Any]
 ) -> HeldOut | None:
     """None while a run of the test is missing."""
-    sides = (plan["defaults"], tuned)
-    keys = [run_key(plan, values, case) for case in held_out_cases(plan) for values in sides]
+    cases, sides = held_out_cases(plan, plan["tested"]["cases"]), (plan["defaults"], tuned)
+    pairs = [[run_key(plan, values, case) for values in sides] for case in cases]
+    keys = [key for pair in pairs for key in pair]
     if not all(key in runs for key in keys):
         return None
+    instances = {instance: plan["test"][instance] for instance, _ in cases}
     counted_keys = [*keys, *filter(is_reference_run, runs)]
-    found = references(((k, runs[k]) for k in counted_keys), plan["test"], plan["maximize"])
+    found = references(((key, runs[key]) for key in counted_keys), instances, plan["maximize"])
 
-    def by_side(values: list[float]) -> Floats:
-        return np.array(values).reshape(len(plan["test"]), -1, 2).transpose(0, 2, 1)
+    def gap(key: Key) -> float:
+        objective = runs[key].objective
+        return math.nan if objective is None else float(found[key.instance].gap(objective))
 
-    objectives = ((key.instance, runs[key].objective) for key in keys)
-    gaps = by_side([math.nan if x is None else found[key].gap(x) for key, x in objectives])
-    seconds = by_side([runs[key].seconds for key in keys])
+    by_case = np.array([list(map(gap, pair)) for pair in pairs])
+    gaps = {key: by_case[first :: len(instances)].T for first, key in enumerate(instances)}
     # Too few instances for any test leave the runs, which speak for these instances alone.
     unit = "instance" if len(gaps) >= FEWEST_PAIRS else "run"
-    units = gaps if unit == "instance" else gaps.transpose(0, 2, 1).reshape(-1, 2, 1)
-    scores = ranks.with_failures_last(units)
-    p, effect = ranks.wilcoxon(scores[:, 0] - scores[:, 1])
+    scores = ranks.with_failures_last(
+        ranks.padded(list(gaps.values())) if unit == "instance" else by_case[..., None]
+    )
     gains = scores[:, 0] - scores[:, 1]
+    p, effect = ranks.wilcoxon(gains)
     test: dict[str, Any] = {}
     for side, name in enumerate(("default", "tuned")):
-        means = [np.nanmean(row) for row in gaps[:, side] if not np.isnan(row).all()]
+        means = [np.nanmean(each[side]) for each in gaps.values() if not np.isnan(each[side]).all()]
         test[f"{name}_gap"] = float(np.mean(means)) if means else None
-        test[f"{name}_failed"] = int(np.isnan(gaps[:, side]).sum())
-        test[f"{name}_seconds"] = float(seconds[:, side].mean())
+        test[f"{name}_failed"] = int(np.isnan(by_case[:, side]).sum())
+        test[f"{name}_seconds"] = float(np.mean([runs[pair[side]].seconds for pair in pairs]))
     test |= {
         "p_value": p,
         "effect": effect,
-        "gain_interval": None if np.isnan(gaps).any() else ranks.mean_interval(gains),
+        "gain_interval": None if np.isnan(by_case).any() else ranks.mean_interval(gains),
         "helped": bool(p < ALPHA and effect > 0 and gains.mean() > 0),
         "instances": len(gaps),
-        "seeds": plan["test_seeds"],
+        "seeds": math.ceil(len(cases) / len(instances)),
         "held_out": not plan["test"].keys() & plan["train"].keys(),
         "unit": unit,
     }

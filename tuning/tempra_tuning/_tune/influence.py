@@ -4,24 +4,32 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from optuna.trial import FrozenTrial
 from scipy import stats
 
-from tempra_tuning._statistics.ranks import Floats
+from tempra_tuning._statistics.ranks import ALPHA, Floats
 from tempra_tuning._statistics.regression import Term, correlation, stepwise
 from tempra_tuning._tune.dimensions import Dimension
+from tempra_tuning._tune.trials import Trial
 
 _SQUARED = " squared"
 _FEWEST_TRIALS = 6
+# The chance that any inert term enters. The verdict has the other half of 5 %.
+_FALSE_ALARMS = ALPHA / 2
 
 
-def influence(space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]) -> dict[str, Any]:
-    """The factors, the strongest first. The response is the rank of a trial's score, which a few
-    dreadful trials cannot sway."""
-    # Trials of equal values share their runs, so a repeat is no further evidence.
-    firsts = {repr(trial.user_attrs["parameters"]): trial for trial in reversed(trials)}
+def influence(space: Mapping[str, Dimension], trials: Sequence[Trial]) -> dict[str, Any]:
+    """The factors, the strongest first.
+
+    Trials are compared within their round, by the rank of their first look. Those runs were made on
+    the same cases, after the values had been chosen, and owe nothing to the search's model.
+    """
+    # Format 1 has trials of equal values, which share their runs.
+    firsts = {repr(trial.values): trial for trial in reversed(trials)}
     trials = list(reversed(firsts.values()))
-    response = stats.rankdata([trial.user_attrs["score"] for trial in trials])
+    rounds = np.array([trial.round for trial in trials])
+    looks = np.array([trial.first_look for trial in trials], dtype=float)
+    middles = {each: np.median(looks[rounds == each]) for each in set(rounds)}
+    response = _within(stats.rankdata((looks - [middles[r] for r in rounds]).round(9)), rounds)
     numbers, choices = _factors(space, trials)
     columns = {
         name: _centred(x)
@@ -32,18 +40,25 @@ def influence(space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]) -> 
     for name, x in numbers.items():
         if name in columns and len(np.unique(x[~np.isnan(x)])) > 2:
             columns[name + _SQUARED] = _centred(np.where(np.isnan(x), np.nan, columns[name] ** 2))
-    model, explained = stepwise(columns, response)
+    terms = {name: _within(column, rounds) for name, column in columns.items()}
+    model, explained = stepwise(terms, response, _FALSE_ALARMS / max(len(terms), 1), len(middles))
 
     factors = []
     for name, x in (numbers | choices).items():
         active = ~np.isnan(x)
-        rho, p = correlation(x[active], response[active]) or (None, None)
+        sides = (
+            _within(side, rounds[active]) for side in (stats.rankdata(x[active]), response[active])
+        )
+        alone = correlation(next(sides), next(sides), len(set(rounds[active])))
+        rho, p = (alone.beta, alone.p_value) if alone else (None, None)
         slope, bend = model.get(name), model.get(name + _SQUARED)
         direction = "no clear effect" if name in columns else "too few trials"
         if name in choices and slope:
             direction = "worse" if slope.beta > 0 else "better"
         elif slope or bend:
-            direction = _direction(columns[name], columns.get(name + _SQUARED), slope, bend)
+            direction = _direction(
+                columns[name], terms[name], terms.get(name + _SQUARED), slope, bend
+            )
         factors.append(
             {
                 "factor": name,
@@ -66,7 +81,7 @@ def _strength(factor: Mapping[str, Any]) -> tuple[float, float]:
 
 
 def _factors(
-    space: Mapping[str, Dimension], trials: Sequence[FrozenTrial]
+    space: Mapping[str, Dimension], trials: Sequence[Trial]
 ) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Numbers on the scale of their search, and an indicator for each choice; NaN where absent."""
     numbers, choices = {}, {}
@@ -88,8 +103,15 @@ def _centred(x: Floats) -> Floats:
     return np.where(active, x - x[active].mean(), 0.0)
 
 
-def _direction(x: Floats, square: Floats | None, slope: Term | None, bend: Term | None) -> str:
-    rise = slope.beta / x.std() if slope else 0.0
+def _within(x: Floats, rounds: Any) -> Floats:
+    """Less the mean of each round."""
+    return np.asarray(x - (np.bincount(rounds, x) / np.maximum(np.bincount(rounds), 1))[rounds])
+
+
+def _direction(
+    x: Floats, line: Floats, square: Floats | None, slope: Term | None, bend: Term | None
+) -> str:
+    rise = slope.beta / line.std() if slope else 0.0
     if bend and square is not None:
         turn = -rise / (2 * bend.beta / square.std())
         margin = 0.15 * np.ptp(x)

@@ -5,14 +5,20 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tempra
 from tempra import toolkit
-from tempra_tuning._references import reference_words
-from tempra_tuning._runs.folder import FORMAT_VERSION, Folder
-from tempra_tuning._tune.cases import FAILED, training_cases
-from tempra_tuning._words import budget_words, counted, printable
+from tempra_tuning._references import is_reference_run, reference_words
+from tempra_tuning._runs.code import change_note
+from tempra_tuning._runs.folder import SUMMARY_VERSION, Folder
+from tempra_tuning._tune.cases import FAILED, Scorer, run_key, training_cases
+from tempra_tuning._tune.command import PARAMETERS_FILE, solve_command
+from tempra_tuning._tune.dimensions import dimensions_of
+from tempra_tuning._words import budget_words, counted, duration, fixed, p_value, printable
+
+if TYPE_CHECKING:
+    from tempra_tuning._tune.trials import Trial
 
 _EDGE = 0.03
 _MUCH_SLOWER = 3
@@ -35,6 +41,11 @@ class Tuning:
     _summary: Mapping[str, Any]
     _rows: Sequence[Mapping[str, Any]] = ()
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The tuned settings of the instance, for `tempra.solve(settings=...)`."""
+        return dict(self._summary["settings"])
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `--json` prints."""
         return dict(self._summary)
@@ -52,85 +63,135 @@ class Tuning:
 def conclude(folder: Folder) -> Tuning:
     """Analyse the folder and write its parameter file, tables and report."""
     from tempra_tuning._report import tuning_page
-    from tempra_tuning._tune.dimensions import Dimension
     from tempra_tuning._tune.held_out import held_out, judge
     from tempra_tuning._tune.influence import influence
-    from tempra_tuning._tune.race import best_trial
-    from tempra_tuning._tune.study import open_study
+    from tempra_tuning._tune.plan import upgraded
+    from tempra_tuning._tune.trials import History
 
-    plan = folder.plan
-    assert plan is not None
-    with open_study(folder.path) as study:
-        trials = study.get_trials(deepcopy=False)
-    if not trials:
+    plan = upgraded(folder)
+    history = History.read(plan["search"]).judged()
+    if not (trials := history.trials):
         raise tempra.InputError(f"{folder.path}: no trial has ended yet. Carry on with `tune`.")
-    best = best_trial(trials)
-    parameters = best.user_attrs["pinned"] | best.user_attrs["parameters"]
-    path = folder.path / "parameters.json"
-    toolkit.write_parameters(path, plan["problem"], plan["algorithm"], parameters)
-
-    space = {key: Dimension(**dimension) for key, dimension in plan["space"].items()}
-    tested = held_out(plan, folder.runs, best.user_attrs["parameters"])
+    best = rival = trials[plan["tested"]["trial"] if plan["tested"] else history.best]
+    tested = held_out(plan, folder.runs, rival.values) if plan["tested"] else None
     test = tested.test if tested else None
-    scores = [score for trial in trials for score in trial.intermediate_values.values()]
+    if not (test and test["helped"]):
+        best = trials[history.best]
+    parameters, settings = _apart(plan, best)
+    path = folder.path / PARAMETERS_FILE
+    toolkit.write_parameters(path, plan["problem"], plan["algorithm"], parameters, settings)
+
+    space, scores = dimensions_of(plan), _scores(plan, folder, trials)
     summary = {
-        "format_version": FORMAT_VERSION,
+        "format_version": SUMMARY_VERSION,
         "problem": plan["problem"],
         "algorithm": plan["algorithm"],
         "verdict": judge(test, best.number, len(trials)),
         "parameters": parameters,
-        "defaults": trials[0].user_attrs["pinned"] | plan["defaults"],
+        "settings": settings,
+        "defaults": trials[0].pinned | plan["defaults"],
+        "command": solve_command(plan, folder.path),
         "trials": len(trials),
-        "dropped": sum(trial.state.name == "PRUNED" for trial in trials),
+        "dropped": sum(trial.is_dropped for trial in trials),
         "best_trial": best.number,
-        "runs": len(scores),
-        "failed": scores.count(FAILED),
+        "tested_trial": rival.number if test else None,
+        "runs": sum(map(len, scores)),
+        "failed": sum(score == FAILED for own in scores for score in own.values()),
         "test": test,
         "influence": influence(space, trials),
     }
     summary["notes"] = [
         *([reference_words(tested.references.values())] if tested else []),
-        *_notes(folder, summary),
+        *_search_notes(plan, summary, scores),
+        *_notes(folder, plan, summary),
         *(_edge_notes(space, best.params) if best.number else []),
     ]
     toolkit.replace_file(folder.path / "summary.json", json.dumps(summary, indent=1) + "\n")
-    rows = _trial_rows(trials)
+    rows = _trial_rows(trials, scores)
     toolkit.replace_file(folder.path / "trials.csv", toolkit.csv_text(rows))
+    if plan["format_version"] > 1:
+        from tempra_tuning._tune.study import write_study
+
+        write_study(folder.path, space, trials, scores)
     page = tuning_page.render(summary, plan, space, trials, tested)
     toolkit.replace_file(folder.path / "report.html", page)
     return Tuning(folder.path, summary["verdict"], parameters, len(trials), test, summary, rows)
 
 
-def _trial_rows(trials: Sequence[Any]) -> list[dict[str, Any]]:
+def _apart(plan: Mapping[str, Any], trial: "Trial") -> tuple[dict[str, Any], dict[str, Any]]:
+    """The algorithm's values, and the instance's settings."""
+    values = trial.pinned | trial.values
+    settings = {name: values.pop(name, None) for name in plan["settings"]}
+    return values, {name: value for name, value in settings.items() if value is not None}
+
+
+def _scores(
+    plan: Mapping[str, Any], folder: Folder, trials: Sequence["Trial"]
+) -> list[dict[int, float]]:
+    """Each trial's, by the steps that have been run."""
+    cases, runs = training_cases(plan), folder.runs
+    keys = [{step: run_key(plan, t.values, cases[step]) for step in t.steps} for t in trials]
+    score = Scorer(plan, {key: runs[key] for own in keys for key in own.values() if key in runs})
+    return [{step: score(key) for step, key in own.items() if key in runs} for own in keys]
+
+
+def _trial_rows(
+    trials: Sequence["Trial"], scores: Sequence[Mapping[int, float]]
+) -> list[dict[str, Any]]:
     return [
         {
             "trial": trial.number,
-            "state": trial.state.name.lower(),
-            "score": trial.user_attrs["score"],
-            "runs": len(trial.intermediate_values),
+            "state": "pruned" if trial.is_dropped else "complete",
+            "score": trial.score,
+            "runs": len(own),
         }
-        | {f"params_{name}": value for name, value in trial.user_attrs["parameters"].items()}
-        for trial in trials
+        | {f"params_{name}": value for name, value in trial.values.items()}
+        for trial, own in zip(trials, scores, strict=True)
     ]
 
 
-def _notes(folder: Folder, summary: Mapping[str, Any]) -> list[str]:
-    plan, test = folder.plan, summary["test"]
-    assert plan is not None
+def code_note(folder: Folder) -> str | None:
+    """What to say if the code has changed under the folder."""
+    plan, runs = folder.plan or {}, folder.runs.items()
+    stamps = (r.code for key, r in runs if r.status != "failed" and not is_reference_run(key))
+    return change_note("this tuning", stamps, plan.get("code"))
+
+
+def _search_notes(
+    plan: Mapping[str, Any], summary: Mapping[str, Any], scores: Sequence[Mapping[int, float]]
+) -> list[str]:
+    steps = {step for own in scores for step in own}
+    instances = len({step % len(plan["train"]) for step in steps})
     notes = [
-        f"{counted(summary['trials'], 'trial')} on {counted(len(plan['train']), 'instance')} with "
-        f"{counted(plan['seeds'], 'seed')} each. Budget of a run: {budget_words(plan['budget'])}."
+        f"{counted(summary['trials'], 'trial')} in {counted(summary['runs'], 'run')} on "
+        f"{counted(instances, 'instance')}; the best had {len(scores[summary['best_trial']]):,}. "
+        f"Budget of a run: {budget_words(plan['budget'])}."
     ]
-    if summary["dropped"]:
-        whole = summary["trials"] * len(training_cases(plan))
+    if plan["total_time"]:
+        notes.append(f"The total time was {duration(plan['total_time'])}.")
+    if plan["search"].get("is_used_up"):
+        notes.append("The search space is used up: every configuration in it has been tried.")
+    if plan.get("idle"):
+        notes.append(f"Not tuned: {'; '.join(plan['idle'].values())}.")
+    outcomes = {(step, score) for own in scores for step, score in own.items()}
+    if len(outcomes) == len(steps) < summary["runs"]:
+        notes.append("All trials tied on every case: these parameters change nothing here.")
+    return notes
+
+
+def _notes(folder: Folder, plan: Mapping[str, Any], summary: Mapping[str, Any]) -> list[str]:
+    notes, test = list(filter(None, [code_note(folder)])), summary["test"]
+    if test and summary["tested_trial"] != summary["best_trial"]:
         notes.append(
-            f"Racing dropped {counted(summary['dropped'], 'trial')} early, and needed "
-            f"{summary['runs']:,} of {whole:,} runs."
+            f"The defaults led the search, so the test was of the closest rival, trial "
+            f"{summary['tested_trial']}: a mean gap of {fixed(test['tuned_gap'])} % against their "
+            f"{fixed(test['default_gap'])} % (p = {p_value(test['p_value'])})."
         )
     if summary["failed"]:
         notes.append(f"Scored last for want of a solution: {counted(summary['failed'], 'run')}.")
     if errors := [record for record in folder.runs.values() if record.status == "failed"]:
-        notes.append(f"An error in a run: {min(record.message for record in errors)}")
+        message = min(record.message for record in errors)
+        notes.append(f"An error in a run, which --retry-failed makes again: {message}")
     if test and not plan["budget"].get("time") and _is_much_slower(test):
         notes.append(
             f"A tuned run takes {test['tuned_seconds']:.2g} s and a default one "

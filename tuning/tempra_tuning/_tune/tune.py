@@ -1,7 +1,9 @@
 """`tune`."""
 
+import contextlib
+import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +13,29 @@ from tempra_tuning._best_known import best_known as look_up_best_known
 from tempra_tuning._instances import Member, distinct, gather
 from tempra_tuning._options import SEED, SEEDS, PathLike, as_list, budget_of
 from tempra_tuning._references import reference_tasks
-from tempra_tuning._runs.folder import open_folder
-from tempra_tuning._runs.progress import progress_bar
+from tempra_tuning._runs.code import stamp
+from tempra_tuning._runs.folder import open_folder, refuser, stored_plan
+from tempra_tuning._runs.pacing import time_first_runs
+from tempra_tuning._runs.progress import say
 from tempra_tuning._runs.runner import Runner
-from tempra_tuning._runs.task import Task
-from tempra_tuning._tune.cases import Case, held_out_cases, run_key, training_cases
-from tempra_tuning._tune.outcome import Tuning, conclude
-from tempra_tuning._tune.plan import extended, seed_counts, split, usual_budget
-from tempra_tuning._tune.race import Race, best_trial
-from tempra_tuning._tune.space import Space
-from tempra_tuning._tune.study import STUDY_FILE, open_study
+from tempra_tuning._runs.timing import TotalTime, job_began, parse_total_time
+from tempra_tuning._tune.command import solve_words
+from tempra_tuning._tune.course import Course
+from tempra_tuning._tune.outcome import Tuning, code_note, conclude
+from tempra_tuning._tune.plan import FEWEST_RUNS, Shares, extended, split, usual_budget, usual_sizes
+from tempra_tuning._tune.request import space_for
+from tempra_tuning._tune.space import Space, Wishes
+from tempra_tuning._tune.trials import History
+from tempra_tuning._words import budget_words, counted, duration
 
-_TRIALS = tempra.Parameter("trials", 40, low=1, high=10_000)
+
+class _Unsaid(int):
+    """A default that can be told from the same number, given."""
+
+
+_USUAL_TRIALS, _MOST_TRIALS = _Unsaid(40), 10_000
+_TRIALS = tempra.Parameter("trials", 40, low=1, high=_MOST_TRIALS)
 _USUAL_COUNT = 60
-_GENERAL = "sa"
 
 
 def tune(
@@ -33,7 +44,7 @@ def tune(
     algorithm: str | tempra.Algorithm = "auto",
     *,
     out: PathLike,
-    trials: int = 40,
+    trials: int = _USUAL_TRIALS,
     only: str | Sequence[str] | None = None,
     ranges: Mapping[str, Any] | None = None,
     components: bool = False,
@@ -55,136 +66,133 @@ def tune(
     plugins: Any = (),
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    total_time: float | str | None = None,
+    retry_failed: bool = False,
 ) -> Tuning:
     """Tune an algorithm on some instances, then test it against its defaults on the others.
 
     `instances` are paths, globs or objects; by default `count` are generated. `only` names what to
     tune, `ranges` maps a name to (low, high) or to choices, `components` adds the choice of
-    acceptance, cooling and neighbourhood, and `params` pins values. The same call carries on an
-    unfinished `out`. Raises `InputError`, `PluginError`, and `KeyboardInterrupt` after Ctrl-C.
+    acceptance, cooling and neighbourhood, and `params` pins values. `total_time`, in seconds or as
+    "20m", is for the whole job. The same call carries on an unfinished `out`. Raises `InputError`,
+    `PluginError`, and `KeyboardInterrupt` after Ctrl-C.
     """
+    began, total = job_began(), parse_total_time(total_time)
     registry = plugins if isinstance(plugins, toolkit.Registry) else toolkit.Registry(plugins)
     problem = registry.problem(problem)
-    seed = SEED.parse(seed)
-    names = [name.strip() for names in as_list(only) for name in names.split(",")]
-    wishes = {"only": names, "ranges": ranges, "components": components}
-    space = _space(problem, algorithm, params or {}, registry, wishes)
+    seed, seeds, sources = SEED.parse(seed), SEEDS.parse(seeds), as_list(instances)
+    trials = _MOST_TRIALS if total and trials is _USUAL_TRIALS else _TRIALS.parse(trials)
+    stored = stored_plan(out, "tune")
+    reading: dict[str, Any] = {"columns": columns, "encoding": encoding}
 
-    if count is None and problem.generate:
-        count = _USUAL_COUNT
-    found = gather(
-        problem,
-        as_list(instances),
-        settings or {},
-        count=count,
-        seed=seed,
-        columns=columns,
-        encoding=encoding,
-    )
-    members = distinct(found)
+    def members_of(count: int | None) -> dict[str, Member]:
+        return distinct(gather(problem, sources, settings or {}, count=count, seed=seed, **reading))
+
+    is_count_free = count is None and bool(problem.generate) and not sources
+    members = members_of(stored.get("count") or _USUAL_COUNT if is_count_free else count)
+    names = [name.strip() for names in as_list(only) for name in names.split(",")]
+    wishes = Wishes(params or {}, names, ranges or {}, components)
+    loaded = [member.parcel.open() for member in members.values()]
+    space = space_for(problem, algorithm, registry, wishes, loaded, stored, refuser(out))
     train, test = split(members, holdout, seed)
+    if stored and holdout is not None and len(train) != len(stored["train"]):
+        difference = f"was {len(stored['train'])} and is now {len(train)}"
+        raise refuser(out)(f"the number of training instances {difference}")
     known = look_up_best_known(problem, test, None if best_known is None else Path(best_known))
-    proofs = reference_tasks(problem, test, known, reference or "auto", registry, compile)
     plan = {
         "command": "tune",
         "problem": problem.name,
         "maximize": problem.maximize,
         "algorithm": space.algorithm.name,
-        "trials": _TRIALS.parse(trials),
+        "code": stamp(problem, space.parts()),
+        "trials": trials,
+        "total_time": total,
+        "spent": 0,
         "seed": seed,
-        **seed_counts(len(train), len(test), SEEDS.parse(seeds)),
+        **usual_sizes(len(train), len(test), seeds),
         "race": bool(race),
         "compile": bool(compile),
         "budget": budget_of(time, iterations) or usual_budget(space.default),
         "space": space.describe(),
+        "idle": space.idle,
         "pinned": space.pinned,
         "defaults": space.defaults(),
+        "values": dict(space.default.values),
+        "settings": space.settings,
+        "count": None,
         "train": {member.key: {"name": member.name} for member in train},
         "test": {m.key: {"name": m.name, "best_known": known.get(m.key)} for m in test},
+        "search": History().written(),
+        "tested": None,
     }
     with open_folder(out) as folder:
-        plan = extended(folder, plan)
-        with Runner(folder, jobs, cluster) as runner:
-            if not folder.runs:
-                (folder.path / STUDY_FILE).unlink(missing_ok=True)
+        plan = extended(folder, plan, seeds)
+        with Runner(folder, jobs, cluster, retry_failed) as runner, contextlib.ExitStack() as stack:
+            example = members[next(iter(plan["test"]))]
+            plan["solve"] = solve_words(folder.path, example, registry, reading, plan["budget"])
             folder.write_plan(plan)
+            if note := code_note(folder):
+                warnings.warn(note, stacklevel=2)
             if "time" in plan["budget"]:
                 runner.warn_if_crowded()
-            _carry_on(plan, space, members, proofs, runner, progress)
+            clock = None
+            if total:
+                clock = stack.enter_context(runner.against(total, began))
+                more = members_of if is_count_free and holdout is None else None
+                if not plan["search"]["is_over"]:
+                    say(_divide_time(runner, clock, space, members, more, seeds), progress)
+            held_out = [members[key] for key in (folder.plan or plan)["test"]]
+            proofs = reference_tasks(
+                problem, held_out, known, reference or "auto", registry, compile
+            )
+            Course(runner, space, members, clock).carry_on(proofs, progress)
         return conclude(folder)
 
 
-def _space(
-    problem: tempra.Problem,
-    algorithm: str | tempra.Algorithm,
-    pinned: Mapping[str, Any],
-    registry: toolkit.Registry,
-    wishes: Mapping[str, Any],
-) -> Space:
-    if algorithm == "auto":
-        algorithm = problem.auto or "great-deluge"  # `adaptive` leaves nothing to tune
-        best = toolkit.configure(problem, algorithm, None, registry)
-        is_bare = not (best.components or any(p.tune for p in best.declared.values()))
-        named = {*wishes["only"], *(wishes["ranges"] or ())}
-        is_meant = best.values.keys() & named
-        wants_more = wishes["components"] or (named | pinned.keys()) - best.values.keys()
-        if problem.auto is None and (wants_more or "acceptance" in named):
-            algorithm = _GENERAL  # it has the temperatures and the slots that the other lacks
-        elif (
-            is_bare
-            and not is_meant
-            and registry.find("algorithm", _GENERAL).misfit(problem) is None
-        ):
-            warnings.warn(
-                f"'{best.algorithm.name}' has nothing to tune, so this tunes '{_GENERAL}'.",
-                stacklevel=3,
-            )
-            algorithm = _GENERAL
-    space = Space(problem, algorithm, pinned, registry, **wishes)
-    if not space.dimensions:
-        free = toolkit.suggest("", space.default.values.keys() - pinned.keys())
-        raise tempra.InputError(
-            f"'{space.algorithm.name}' has nothing to tune. Pick another algorithm with -a, or "
-            f"name a parameter with --only or --range. {free}"
-        )
-    return space
-
-
-def _carry_on(
-    plan: Mapping[str, Any],
-    space: Space,
-    members: Mapping[str, Member],
-    proofs: list[Task],
+def _divide_time(
     runner: Runner,
-    progress: bool,
-) -> None:
-    """The defaults, the race and the test, as far as the folder lacks them."""
-    limits = plan["budget"] | {"compile": plan["compile"]}
+    clock: TotalTime,
+    space: Space,
+    members: dict[str, Member],
+    generate: Callable[[int], Mapping[str, Member]] | None,
+    seeds: int | None,
+) -> str:
+    """Time the defaults, and store and word what the time allows.
 
-    def tasks(values: Mapping[str, Any], cases: Sequence[Case]) -> list[Task]:
-        method = space.method(values)
-        return [Task(run_key(plan, values, c), method, members[c[0]].parcel, limits) for c in cases]
-
-    cases, held_out = training_cases(plan), held_out_cases(plan)
-    defaults = tasks(plan["defaults"], cases)
-    with open_study(runner.folder.path) as study:
-        to_race = plan["trials"] - max(1, len(study.get_trials(deepcopy=False)))
-        total = len(runner.missing(defaults)) + to_race * len(cases)
-        with progress_bar("tuning", total, progress) as advance:
-            runner.run(defaults, advance)
-            _require_working(runner, defaults)
-            Race(plan, space, tasks, runner, advance).fill(study)
-        tuned = best_trial(study.get_trials(deepcopy=False)).user_attrs["parameters"]
-    # In turns, so that a change in load hits both alike.
-    turns = zip(tasks(plan["defaults"], held_out), tasks(tuned, held_out), strict=True)
-    test = runner.missing([*proofs, *(task for pair in turns for task in pair)])
-    with progress_bar("testing", len(test), progress) as advance:
-        runner.run(test, advance)
-
-
-def _require_working(runner: Runner, defaults: list[Task]) -> None:
-    records = [runner.folder.runs[task.key] for task in defaults]
-    if all(record.status == "failed" for record in records):
-        # Once the plugin is mended, the same command must start afresh.
-        runner.folder.forget_runs()
-        raise tempra.PluginError(f"Every run with the defaults failed. {records[0].message}")
+    A search that has not begun gets more seeds and, if it may `generate` them, more `members`.
+    """
+    folder, course = runner.folder, Course(runner, space, members, clock)
+    plan = folder.plan
+    assert plan is not None
+    has_begun = bool(plan["search"]["trials"])
+    tasks = course.default_tasks(3 * runner.size)
+    batches = [tasks[first : first + runner.size] for first in range(0, len(tasks), runner.size)]
+    # Without racing, three trials must meet every case.
+    unraced = 0 if plan["race"] else 3 * len(plan["train"]) * plan["seeds"]
+    fewest = 0 if has_begun else FEWEST_RUNS + unraced
+    seconds = time_first_runs(runner, clock, batches, fewest, "a search with its test")
+    course.require_working(batches[0])
+    made = sum(len(trial.steps) for trial in History.read(plan["search"]).trials)
+    shares = Shares.of(clock.runs_left(seconds) + (made or runner.size))
+    sizes: dict[str, Any] = {}
+    if not has_begun:
+        train, test = dict(plan["train"]), dict(plan["test"])
+        lacking = [
+            max(0, n - len(side)) for n, side in zip(shares.instances, (train, test), strict=True)
+        ]
+        if generate and any(lacking):
+            sizes["count"] = len(members) + sum(lacking)
+            new = [m for key, m in generate(sizes["count"]).items() if key not in members]
+            members |= {member.key: member for member in new}
+            train |= {member.key: {"name": member.name} for member in new[: lacking[0]]}
+            test |= {m.key: {"name": m.name, "best_known": None} for m in new[lacking[0] :]}
+        cases = shares.training_cases if plan["race"] else 1
+        sizes |= {"train": train, "test": test, "depth": shares.depth}
+        sizes["seeds"] = seeds or max(plan["seeds"], math.ceil(cases / len(train)))
+    shares = shares.tested_on(len(sizes.get("test", plan["test"])))
+    folder.amend(**sizes, test_cases=shares.test_cases)
+    return (
+        f"Plan for {duration(clock.total)}: a run takes {duration(seconds)} (its budget: "
+        f"{budget_words(plan['budget'])}). That leaves about {counted(shares.search, 'run')} for "
+        f"the search, and {shares.test_cases:,} of each side for the test."
+    )
