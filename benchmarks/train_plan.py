@@ -1,10 +1,12 @@
-"""The train-plan figures: the methods on the example, the effect of alpha, tuning, and a metro.
+"""The train-plan figures: the methods on the example, the effect of alpha, tuning, and two metros.
 
-python benchmarks/train_plan.py [methods] [alpha] [tuning] [metro]
+python benchmarks/train_plan.py [methods] [alpha] [tuning] [metro] [even] [lines] [cold]
 """
 
 import argparse
 import json
+import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -15,6 +17,7 @@ from typing import Any
 from common import data_folder, peak_megabytes, print_table
 
 import tempra
+from tempra import toolkit
 
 METRO = {
     "closes": "24:00",
@@ -38,6 +41,9 @@ SHORT_TUNING = (
     "--with n=7 --with km=48 --with passengers=20000 --iterations 3000 "
     "--trials 20 --count 200 --holdout 0.5"
 )
+BENGALURU = {"closes": "25:30", "balanced": True}
+PERIODS = (7, 8, 10.5, 16, 17.5, 20, 22)
+RUNNING = ("trains", "fleet", "unserved", "average_wait", "longest_wait", "longest_gap")
 HEADER = ("objective", "below greedy", "trains", "unserved", "wait", "seconds", "priced moves/s")
 
 
@@ -94,11 +100,58 @@ def metro(options: argparse.Namespace) -> None:
     print(f"In all {time.perf_counter() - began:.0f} s and {peak_megabytes():.0f} MB.")
 
 
+def _running(name: str, objective: float, metrics: Any) -> list[str]:
+    return [name, f"{objective:,.0f}", *(f"{round(metrics[key], 1):,g}" for key in RUNNING)]
+
+
+def even(options: argparse.Namespace) -> None:
+    from train_plan_even import EvenHeadways
+
+    problem, folder = toolkit.Registry().problem("train-plan"), data_folder("rail-bengaluru")
+    instance = toolkit.load_instance(problem, folder, settings=BENGALURU)
+
+    def rows() -> Iterator[list[Any]]:
+        choice = None
+        for name, periods in (("all day", ()), ("by period", PERIODS)):
+            peer = EvenHeadways(instance, periods)
+            choice = peer.search(choice)
+            headways = [value for key, value in choice.items() if key[0] == "headway"]
+            yield [*_running(name, *peer.checked(choice)), peer.evaluations, headways]
+
+    print_table(("even headways", "objective", *RUNNING, "tried", "seconds apart"), rows())
+
+
+def lines(options: argparse.Namespace) -> None:
+    folder = data_folder("rail-bengaluru")
+    settings = BENGALURU | dict(pair.split("=") for pair in options.settings)
+
+    def rows() -> Iterator[list[str]]:
+        for seed in range(options.seeds):
+            result = tempra.solve("train-plan", folder, settings=settings, time=60, seed=seed)
+            yield _running(str(seed), result.objective, result.metrics)
+
+    print_table(("seed", "objective", *RUNNING), rows())
+    print(f"At most {peak_megabytes():.0f} MB.")
+
+
+def cold(options: argparse.Namespace) -> None:
+    """The processor time of a first run, beside that of a second."""
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "tempra", "solve", "train-plan", "--iterations", "10"]
+        for name in ("cold", "warm"):
+            before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+            environment = os.environ | {"TEMPRA_CACHE_DIR": cache}
+            subprocess.run(command, check=True, capture_output=True, env=environment)
+            print(f"{name}: {resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before:.1f} s")
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (methods, alpha, tuning, metro)}
+    parts = {part.__name__: part for part in (methods, alpha, tuning, metro, even, lines, cold)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
     parser.add_argument("--metro-seconds", type=float, default=100)
+    parser.add_argument("--seeds", type=int, default=3, help="for lines")
+    parser.add_argument("--with", dest="settings", action="append", default=[], help="for lines")
     parser.add_argument("--tune", default=SHORT_TUNING, help="tune's options")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):

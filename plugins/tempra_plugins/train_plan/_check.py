@@ -10,6 +10,7 @@ import tempra
 from tempra_plugins.train_plan._choices import Call, next_stations
 from tempra_plugins.train_plan._clock import clock_text
 from tempra_plugins.train_plan._passengers import Day, simulate_day
+from tempra_plugins.train_plan._running import line_faults, lines_of, running
 from tempra_plugins.train_plan._schema import TrainPlan
 
 _SLACK = 1e-6
@@ -107,7 +108,7 @@ def _headway_faults(instance: TrainPlan, trains: list[list[Call]]) -> Iterator[s
 
 
 def timetable_faults(instance: TrainPlan, solution: Any, trains: list[list[Call]]) -> list[str]:
-    """The broken constraints that do not depend on the passengers."""
+    """The broken constraints without which passengers cannot be simulated."""
     km = section_lengths(instance)
     faults = [
         f"train {number} {fault}"
@@ -116,7 +117,7 @@ def timetable_faults(instance: TrainPlan, solution: Any, trains: list[list[Call]
     ]
     if len(trains) > instance.max_trains:
         faults.append(f"there are {len(trains)} trains, and max_trains is {instance.max_trains}")
-    return [*faults, *_headway_faults(instance, trains)]
+    return [*faults, *line_faults(instance, solution, trains), *_headway_faults(instance, trains)]
 
 
 def _dwell_faults(instance: TrainPlan, trains: list[list[Call]], day: Day) -> Iterator[str]:
@@ -170,14 +171,17 @@ def check(instance: TrainPlan, solution: Any) -> tempra.Verdict:
     operating, travel = organisation + line + vehicle, instance.time_value * minutes / 60
     unserved = day.unserved if day.unserved > _SLACK else 0.0
     boarded = sum(count for _, _, count in day.waits)
+    needs, faults = running(instance, solution, trains)
     metrics = {
         "trains": len(trains),
+        **needs,
         "operating_cost": operating,
         "passenger_cost": travel,
         "carried": round(day.carried, 6),
         "unserved": unserved,
         "unserved_cost": instance.penalty() * unserved,
         "average_wait": _ratio(waiting, boarded),
+        "longest_wait": max((most for _, most, count in day.waits if count > _SLACK), default=0.0),
         "average_transfer_time": _ratio(changing, day.transferred),
         "average_transfer_penalty": instance.transfer_penalty * _ratio(changing, day.transferred),
         "transfer_percent": 100 * _ratio(day.transferred, boarded),
@@ -187,19 +191,21 @@ def check(instance: TrainPlan, solution: Any) -> tempra.Verdict:
         "vehicle_cost": vehicle,
     }
     total = instance.alpha * operating + (1 - instance.alpha) * travel + metrics["unserved_cost"]
-    return tempra.Verdict(total, metrics, list(_dwell_faults(instance, trains, day)))
+    return tempra.Verdict(total, metrics, [*_dwell_faults(instance, trains, day), *faults])
 
 
 def timetable(instance: TrainPlan, solution: Any) -> list[dict[str, Any]]:
     """A row for each stop of each train."""
+    lines = lines_of(instance, solution, calls_of(instance, solution))
     return [
         {
             "train": number,
+            **({"line": line} if line else {}),
             "vehicles": train["vehicles"],
             "station": stop["station"],
             "arrive": clock_text(stop["arrive"]),
             "depart": clock_text(stop["depart"]),
         }
-        for number, train in enumerate(solution["trains"], 1)
+        for number, (train, line) in enumerate(zip(solution["trains"], lines, strict=True), 1)
         for stop in train["stops"]
     ]

@@ -1,23 +1,19 @@
-"""From a list of trains to a plan that keeps every constraint and leaves nobody behind."""
+"""From a list of trains to a plan that leaves nobody behind, and is mended toward the rules."""
 
-import math
 from collections.abc import Callable
 from operator import itemgetter
 from typing import Any
 
-import numpy as np
-
 import tempra
-from tempra import toolkit
-from tempra_plugins.train_plan._model import Data, empty_plan
+from tempra_plugins.train_plan._closing import with_closing_trains
+from tempra_plugins.train_plan._laying import longest_routes, spare_rows, timetabled
+from tempra_plugins.train_plan._mending import mended
+from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Network, Route
 from tempra_plugins.train_plan._plans import Plan
-from tempra_plugins.train_plan._timetable import lay_out
+from tempra_plugins.train_plan._rules import has_limits
 
-_FRESH_ROUNDS = 3
-_MOST_ROUNDS = 60
 _MOST_LAST_TRAINS = 40
-_MOST_LINES = 100
 
 
 def halting(run: tempra.Run) -> Callable[[], bool]:
@@ -25,40 +21,30 @@ def halting(run: tempra.Run) -> Callable[[], bool]:
     return (lambda: run.seconds_left == 0) if run.halted else lambda: run.halted
 
 
-def timetabled(data: Data, edits: Any, plan: Plan | None = None) -> tuple[float, Plan]:
-    """The objective and the plan after these edits, each of which is for a train of its own."""
-    plan = empty_plan(data) if plan is None else Plan(plan.trains.copy(), plan.times.copy())
-    edits = np.array(sorted(edits, key=lambda edit: edit[4]), np.int64).reshape(-1, 6)
-    one_round = toolkit.compiled(lay_out, data, plan, edits, False)
-    for _ in range(_FRESH_ROUNDS):
-        cost = one_round(data, plan, edits, False)
-    # From here dwells only grow, so they come to rest.
-    rounds = 0
-    while cost == math.inf:
-        rounds += 1
-        short = np.flatnonzero(data.sums["short"])
-        others = np.zeros((len(short), 6), np.int64)
-        others[:, 0] = short
-        if rounds > _MOST_ROUNDS:
-            cost = one_round(data, plan, others, False)  # no vehicles: these trains are cancelled
-        else:
-            edits = np.concatenate([edits, others[~np.isin(short, edits[:, 0])]])
-            cost = one_round(data, plan, edits, True)
-    return cost, plan
-
-
 def completed(
-    data: Data, edits: Any, paying: dict[Route, int], halted: Callable[[], bool]
+    network: Network, data: Data, edits: Any, paying: dict[Route, int], halted: Callable[[], bool]
 ) -> tuple[float, Plan]:
-    """These trains and, while some are left over, a last one on the line that helps most."""
-    rules, (cost, plan) = data.rules, timetabled(data, edits)
-    lines = [route for route in paying.values() if _is_longest(data, route)][-_MOST_LINES:]
+    """The objective and the plan. It is balanced if it must be, but may still break a limit."""
+    cost, plan = timetabled(data, edits)
+    # The paper's own model keeps its plans, which tuned parameters and checkpoints rest on.
+    if network.lines or data.rules.balanced or has_limits(data):
+        cost, plan = with_closing_trains(network, data, plan, paying, halted)
+    cost, plan = _with_last_trains(data, cost, plan, paying, halted)
+    return mended(data, cost, plan, paying)
+
+
+def _with_last_trains(
+    data: Data, cost: float, plan: Plan, paying: dict[Route, int], halted: Callable[[], bool]
+) -> tuple[float, Plan]:
+    """While some are left over, a last train on the line that helps most."""
+    rules = data.rules
+    lines = longest_routes(data, paying).values()
     for _ in range(_MOST_LAST_TRAINS):
         timetabled(data, [], plan)
-        spare = np.flatnonzero(plan.trains["vehicles"] == 0)
+        spare = spare_rows(plan)
         left = rules.passengers - data.sums["delivered"].sum()
         # More than these trains could hold is a want of capacity, which they would not mend.
-        if not (len(spare) and 1e-6 < left < _MOST_LAST_TRAINS * rules.most_vehicles * rules.seats):
+        if not (spare and 1e-6 < left < _MOST_LAST_TRAINS * rules.most_vehicles * rules.seats):
             break
         before = plan
         for line in lines:
@@ -69,16 +55,3 @@ def completed(
         if plan is before:
             break
     return cost, plan
-
-
-def paying_routes(network: Network, data: Data) -> dict[Route, int]:
-    """The routes that pay, shortest first, with their numbers."""
-    numbers = np.flatnonzero(data.routes[:-1]["least_vehicles"] <= data.rules.most_vehicles)
-    by_length = numbers[np.argsort(data.prices[numbers]["km"], kind="stable")]
-    return {network.routes[number]: number for number in by_length.tolist()}
-
-
-def _is_longest(data: Data, route: int) -> bool:
-    """Whether a route cannot be extended."""
-    kin = data.kin[data.routes[route]["first_kin"] : data.routes[route + 1]["first_kin"]]
-    return not (data.routes[kin]["legs"] > data.routes[route]["legs"]).any()

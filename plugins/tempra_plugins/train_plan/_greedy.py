@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 import tempra
-from tempra_plugins.train_plan._completion import completed, halting, paying_routes
+from tempra_plugins.train_plan._completion import completed, halting
 from tempra_plugins.train_plan._dispatch import Dispatcher
+from tempra_plugins.train_plan._laying import paying_routes
 from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Route
 from tempra_plugins.train_plan._plans import Plan, State, as_state
+from tempra_plugins.train_plan._rules import has_limits
 from tempra_plugins.train_plan._schema import TrainPlan
 
 PARAMETERS = (
@@ -59,7 +61,7 @@ def build(
         route = paying[train.route] if train.route in paying else next(longer, None)
         if route is not None:
             edits.append((len(edits), route, train.vehicles, train.route[0], train.starts, -1))
-    return completed(data, edits, paying, halted)
+    return completed(network, data, edits, paying, halted)
 
 
 def balanced_wait(instance: TrainPlan) -> float:
@@ -73,6 +75,12 @@ def balanced_wait(instance: TrainPlan) -> float:
 
 
 def _built(run: tempra.Run) -> tuple[float, State]:
+    if has_limits(run.data):
+        advice = "" if run.algorithm.search else ", or give it a --start that keeps them"
+        raise tempra.InputError(
+            f"{run.algorithm.name} builds its plan by the paper's rule, which cannot keep "
+            f"max_fleet or max_gap. Use the algorithm anneal{advice}."
+        )
     values = {parameter.name: run.params[parameter.name] for parameter in PARAMETERS}
     cost, plan = build(run.instance, run.data, **values, halted=halting(run))
     return cost, as_state(plan)

@@ -4,20 +4,24 @@ Passengers with F direct trains a second wait 1 / 2F. Each line's frequency is s
 waiting that one more train saves equals its cost, or until all have seats. Weak lines fade.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from tempra_plugins.train_plan._model import Data
+from tempra_plugins.train_plan._laying import departures
+from tempra_plugins.train_plan._model import NEVER, Data
 from tempra_plugins.train_plan._network import Network, Route
+from tempra_plugins.train_plan._rides import Rider
 
 _MOST_LINES = 300
 _ROUNDS = 60
 _BLOCK = 1800
 _FULL = 0.8
 _MOST_OF_ROOM = 0.9
+_SHARE_OF_GAP = 0.9
 _CROWDING, _MOST_WORTH = 1.1, 50
 # Every lane needs some trains, also for those who have no direct one.
 _INDIRECT_SHARE = 0.1
@@ -52,6 +56,27 @@ def _lane_flows(network: Network, rates: Any) -> Any:
     return flows[tuple(np.transpose(network.lanes))]
 
 
+def _by_ride(network: Network, data: Data, lines: dict[Route, int], rates: Any) -> Any:
+    """Those who must change lines wait for each ride, and for the later ones at a penalty."""
+    rider, waiting = Rider(data, lines), np.zeros_like(rates)
+    for origin, goal in np.argwhere(rates.any(axis=2)).tolist():
+        for turn, ride in enumerate(rider.rides(network.way(origin, goal))):
+            weight = 1 + data.rules.rho if turn else 1
+            waiting[ride.boards, ride.alights] += weight * rates[origin, goal]
+    return waiting
+
+
+def _reverses(lines: dict[Route, int]) -> list[int]:
+    """Each line's way back, by row; or itself, if it has none."""
+    rows = {route: row for row, route in enumerate(lines)}
+    return [rows.get(route[::-1], row) for route, row in rows.items()]
+
+
+def _evened(trains: Any, totals: Any, reverses: list[int]) -> Any:
+    """Scaled so that each line has as many out as back."""
+    return trains * ((totals + totals[reverses]) / (2 * totals + _TINY**2))[:, None]
+
+
 def _frequencies(
     network: Network, data: Data, lines: dict[Route, int], rates: Any, halted: Callable[[], bool]
 ) -> Any:
@@ -62,12 +87,17 @@ def _frequencies(
         direct[row][np.ix_(route, route)] = np.triu(np.ones((len(route),) * 2), 1)
         uses[row, data.paths[numbers[row], : len(route) - 1]["onward"]] = 1
     flows = _lane_flows(network, rates)
+    if network.lines:
+        rates = _by_ride(network, data, lines, rates)
     direct, rates = direct.reshape(len(lines), -1), rates.reshape(count * count, -1)
     alpha = min(max(rules.alpha, 0.02), 0.98)
     value = (1 - alpha) / alpha * rules.second_value / 2
     prices = data.prices[numbers]
     cost = (prices["per_train"] + prices["per_vehicle"] + _TINY)[:, None]
     needed = flows / (_FULL * rules.most_vehicles * rules.seats)
+    if rules.most_gap < NEVER:
+        least = flows.any(axis=1, keepdims=True) / (_SHARE_OF_GAP * rules.most_gap)
+        needed = np.maximum(needed, least)
     most = 1 / max(rules.departure_gap, rules.arrival_gap)
     often = np.full((len(lines), rates.shape[1]), most / len(lines))
     worth = np.ones(rates.shape[1])
@@ -82,6 +112,8 @@ def _frequencies(
         saving = direct @ (rates / offered**2).astype(np.float32)
         saving = saving + _INDIRECT_SHARE * uses @ (flows / on_lane**2) / uses.sum(axis=1).max()
         often *= np.clip(worth * value * saving / cost, 0.25, 4) ** 0.5
+        if rules.balanced:
+            often = _evened(often, often.sum(axis=1), _reverses(lines))
         on_lane = uses.T @ often + _TINY
         crowding = np.clip(needed / on_lane, 1, 4)
         often *= np.max(uses[:, :, None] * crowding, axis=1)
@@ -104,21 +136,30 @@ def _spaced(data: Data, lines: dict[Route, int], due: Any, edges: Any) -> list[t
     return edits
 
 
-def line_trains(
-    network: Network,
-    data: Data,
-    paying: dict[Route, int],
-    scales: Sequence[float],
-    halted: Callable[[], bool],
-) -> Iterator[list[tuple[int, ...]]]:
-    """For each multiple of the model's frequencies, the edits that make its trains."""
-    if data.rules.passengers == 0:
-        yield []
-        return
-    lines, ends = dict(list(paying.items())[-_MOST_LINES:]), int(data.periods.max())
-    edges = np.append(np.arange(data.rules.opens, ends, _BLOCK), ends)
-    often = _frequencies(network, data, lines, _arrivals(data, edges), halted)
-    due = np.cumsum(np.pad(often * np.diff(edges), ((0, 0), (1, 0))), axis=1)
-    most = _MOST_OF_ROOM * len(data.sums) / (due[:, -1].sum() + _TINY)
-    for scale in scales:
-        yield _spaced(data, lines, min(scale, most) * due, edges)
+class Frequencies:
+    """`often` holds trains a second for each of the `lines`, and each block between the `edges`."""
+
+    def __init__(
+        self, network: Network, data: Data, routes: dict[Route, int], halted: Callable[[], bool]
+    ) -> None:
+        self.data, self.lines = data, dict(list(routes.items())[-_MOST_LINES:])
+        opens = data.rules.opens
+        ends = max(int(data.periods.max()), opens + 1)
+        self.edges = np.append(np.arange(opens, ends, _BLOCK), ends)
+        self.often = np.zeros((len(self.lines), len(self.edges) - 1))
+        if data.rules.passengers:
+            rates = _arrivals(data, self.edges)
+            self.often = _frequencies(network, data, self.lines, rates, halted)
+
+    def trains(self, scale: float, sets: float = math.inf) -> list[tuple[int, ...]]:
+        """The edits for a multiple of the frequencies, thinned where more `sets` would be busy."""
+        data, often = self.data, self.often
+        if sets < math.inf:
+            busy = [departures(data, route)[-1] + data.rules.turn for route in self.lines.values()]
+            often = often * np.minimum(1, sets / (scale * (busy @ often) + _TINY))
+        due = np.cumsum(np.pad(often * np.diff(self.edges), ((0, 0), (1, 0))), axis=1)
+        most = _MOST_OF_ROOM * len(data.sums) / (due[:, -1].sum() + _TINY)
+        due = min(scale, most) * due
+        if data.rules.balanced:
+            due = _evened(due, due[:, -1], _reverses(self.lines))
+        return _spaced(data, self.lines, due, self.edges)

@@ -1,6 +1,7 @@
 """The instance, and the memory of its simulation, as arrays with the fields of `_records`.
 
-A leg is one train's run over one lane, numbered train x width + position.
+A leg is one train's run over one lane, numbered train x width + position. A depot is a technical
+station, as one pool of lines uses it.
 """
 
 import math
@@ -15,7 +16,7 @@ from tempra_plugins.train_plan import _records
 from tempra_plugins.train_plan._clock import seconds
 from tempra_plugins.train_plan._network import Network
 from tempra_plugins.train_plan._plans import Plan
-from tempra_plugins.train_plan._schema import TrainPlan
+from tempra_plugins.train_plan._schema import Demand, TrainPlan
 
 MOST_CELLS = 25_000_000
 NEVER = 2**40
@@ -44,6 +45,13 @@ class Rules(NamedTuple):
     penalty: float
     passengers: float
     idle_seconds: float  # what everyone would wait if no train ran
+    has_lines: bool
+    balanced: bool
+    turn: int
+    most_fleet: int  # NEVER without a limit
+    most_gap: int  # likewise
+    first_demand: int
+    last_demand: int
 
 
 class Data(NamedTuple):
@@ -53,6 +61,7 @@ class Data(NamedTuple):
     paths: Any  # WAYPOINT by route and position
     kin: Any  # for each route, those a stretch longer or shorter
     between: Any  # the shortest route from one station to another, or -1
+    links: Any  # the shortest paying route from one depot to another, or -1
     stations: Any  # STATION by station
     lanes: Any  # LANE by lane
     targets: Any  # WAYPOINT: for each lane, the destinations beyond it and the next lane to each
@@ -66,6 +75,7 @@ class Data(NamedTuple):
     sums: Any  # SUM by train
     todo: Any  # for each direction, a count and then the marked legs
     scratch: Any  # SCRATCH by station
+    stock: Any  # scratch: train sets by depot
     trial: Plan
 
 
@@ -76,7 +86,8 @@ def empty_plan(data: Data) -> Plan:
 def prepare(instance: TrainPlan) -> Data:
     network = instance.network()
     count, width = len(instance.stations), max(map(len, network.routes))
-    rules = _rules(instance, width)
+    journeys = instance.journeys()
+    rules = _rules(instance, journeys, width)
     per_lane = (rules.closes - rules.opens) // rules.departure_gap + 1
     room = min(instance.max_trains, per_lane * sum(network.technical[a] for a, _ in network.lanes))
     if room * width * count > MOST_CELLS:
@@ -84,24 +95,32 @@ def prepare(instance: TrainPlan) -> Data:
             f"Routes of {width} stations in a network of {count} leave memory for "
             f"{MOST_CELLS // (width * count)} trains. Set max_trains to that or less."
         )
-    first_periods, periods, demand = _demand(instance)
+    first_periods, periods, demand = _demand(instance, journeys)
     first_lanes = np.searchsorted([here for here, _ in network.lanes], range(count + 1))
     wanted = demand[first_periods[1:] - 1]["so_far"] > 0
+    routes, prices, paths, kin, between = _routes(instance, network, width)
+    links = _link_depots(network, routes, prices, rules)
     data = Data(
         rules,
-        *_routes(instance, network, width),
+        routes,
+        prices,
+        paths,
+        kin,
+        between,
+        links,
         np.array(list(zip(first_lanes, first_periods, strict=True)), _records.STATION),
         *_lanes(instance, network, wanted),
         periods,
         demand,
         *_blank_simulation(room, width, count, len(network.lanes)),
+        np.zeros(len(links), np.int64),
         Plan(np.zeros(room, _records.TRAIN), np.zeros((room, width), _records.CALL)),
     )
     return toolkit.packed(data)
 
 
-def _rules(instance: TrainPlan, width: int) -> Rules:
-    waits = (f.passengers * (instance.closes - (f.start + f.end) / 2) for f in instance.demand)
+def _rules(instance: TrainPlan, journeys: list[Demand], width: int) -> Rules:
+    waits = (f.passengers * (instance.closes - (f.start + f.end) / 2) for f in journeys)
     return Rules(
         opens=seconds(instance.opens),
         closes=seconds(instance.closes),
@@ -120,8 +139,15 @@ def _rules(instance: TrainPlan, width: int) -> Rules:
         alpha=float(instance.alpha),
         second_value=instance.time_value / 3600,
         penalty=float(instance.penalty()),
-        passengers=math.fsum(flow.passengers for flow in instance.demand),
+        passengers=math.fsum(flow.passengers for flow in journeys),
         idle_seconds=60 * math.fsum(waits),
+        has_lines=bool(instance.lines()),
+        balanced=instance.balanced,
+        turn=seconds(instance.turn_time),
+        most_fleet=instance.max_fleet or NEVER,
+        most_gap=seconds(instance.max_gap) if instance.max_gap else NEVER,
+        first_demand=seconds(min((f.start for f in journeys if f.passengers), default=0)),
+        last_demand=seconds(max((f.end for f in journeys if f.passengers), default=0)),
     )
 
 
@@ -150,6 +176,19 @@ def _routes(instance: TrainPlan, network: Network, width: int) -> tuple[Any, Any
     return routes, prices, paths, np.array([r for rs in kin for r in rs], np.int64), between
 
 
+def _link_depots(network: Network, routes: Any, prices: Any, rules: Rules) -> Any:
+    """Number the depots in `routes`, and give the routes between them."""
+    depots: dict[tuple[int, int], int] = {}
+    for field, end in (("starts", 0), ("ends", -1)):
+        places = ((network.pools[route[0], route[1]], route[end]) for route in network.routes)
+        routes[field][:-1] = [depots.setdefault(place, len(depots)) for place in places]
+    links = np.full((len(depots),) * 2, -1)
+    for number in np.argsort(prices["km"], kind="stable")[::-1]:
+        if routes[number]["least_vehicles"] <= rules.most_vehicles:
+            links[routes[number]["starts"], routes[number]["ends"]] = number
+    return links
+
+
 def _lanes(instance: TrainPlan, network: Network, wanted: Any) -> tuple[Any, Any]:
     lane_of = {lane: number for number, lane in enumerate(network.lanes)}
     beyond: dict[tuple[int, int], set[int]] = {lane: set() for lane in lane_of}
@@ -167,11 +206,11 @@ def _lanes(instance: TrainPlan, network: Network, wanted: Any) -> tuple[Any, Any
     return np.array(lanes, _records.LANE), np.array(targets, _records.WAYPOINT)
 
 
-def _demand(instance: TrainPlan) -> tuple[Any, Any, Any]:
+def _demand(instance: TrainPlan, journeys: list[Demand]) -> tuple[Any, Any, Any]:
     """For each origin, a step function of arrivals a second, and its integral."""
     number = instance.numbers()
     leaving: list[list[tuple[int, int, int, float]]] = [[] for _ in number]
-    for flow in instance.demand:
+    for flow in journeys:
         row = number[flow.destination], seconds(flow.start), seconds(flow.end), flow.passengers
         leaving[number[flow.origin]].append(row)
     periods, tables = [], []

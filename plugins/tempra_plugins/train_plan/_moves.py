@@ -8,6 +8,7 @@ from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._picks import (
     any_kin,
     any_train,
+    main_feeder,
     neighbour,
     nudged,
     on_route,
@@ -59,12 +60,18 @@ def _retime(data: Data, state: State, rng: Any) -> Move | None:
     if leg < 0:
         return None
     shift, ahead, behind = _shift(rng), -1, -1
-    if rng.random() < 0.25:
+    theirs = shift // 2
+    if data.rules.has_lines and rng.random() < 0.1:
+        # Trains that connect can only move together: alone, either would break the connection.
+        ahead, theirs = main_feeder(data, plan, leg), shift
+        behind = main_feeder(data, plan, ahead)
+        behind = -1 if behind // data.rules.width == leg // data.rules.width else behind
+    elif rng.random() < 0.25:
         ahead, behind = neighbour(data, leg, -1), neighbour(data, leg, 1)
     return (
         nudged(data, plan, leg, shift, 0)
-        + nudged(data, plan, ahead, shift // 2, 0)
-        + nudged(data, plan, behind, shift // 2, 0)
+        + nudged(data, plan, ahead, theirs, 0)
+        + nudged(data, plan, behind, theirs, 0)
     )
 
 

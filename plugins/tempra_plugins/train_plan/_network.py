@@ -1,7 +1,7 @@
 """The network: the way that passengers take, and the routes that trains may run.
 
 Stations are numbered in the order of their table. A lane is one direction of a section. A stretch
-leads from a technical station to the next, and a route is a chain of stretches.
+leads from a technical station to the next, and a route is a chain of stretches, all on one line.
 """
 
 import functools
@@ -12,14 +12,15 @@ from itertools import pairwise
 import numpy as np
 
 Route = tuple[int, ...]
+Sections = tuple[tuple[int, int, float], ...]
 _MOST_DETOURS = 2000
 
 
 class Network:
     def __init__(
-        self, technical: tuple[bool, ...], sections: tuple[tuple[int, int, float], ...]
+        self, technical: tuple[bool, ...], sections: Sections, lines: tuple[Sections, ...] = ()
     ) -> None:
-        self.technical = technical
+        self.technical, self.lines = technical, lines
         self.km = {(a, b): km for a, b, km in sections} | {(b, a): km for a, b, km in sections}
         self.lanes = sorted(self.km)
         self.neighbours: list[list[int]] = [[] for _ in technical]
@@ -59,9 +60,25 @@ class Network:
 
     @functools.cached_property
     def routes(self) -> list[Route]:
+        """Those of each line; without lines, the whole network is one."""
+        parts = [Network(self.technical, line) for line in dict.fromkeys(self.lines)] or [self]
+        detours = _MOST_DETOURS // len(parts)
+        return list(dict.fromkeys(route for part in parts for route in part._routes(detours)))
+
+    @functools.cached_property
+    def pools(self) -> dict[tuple[int, int], int]:
+        """A number for each lane. Lines that share a section have the same, and share trains."""
+        pool = dict.fromkeys(self.lanes, 0)
+        for number, line in enumerate(self.lines, 1):
+            own = {lane for a, b, _ in line for lane in ((a, b), (b, a))}
+            met = {pool[lane] for lane in own} - {0}
+            pool |= {lane: number for lane in pool if lane in own or pool[lane] in met}
+        return pool
+
+    def _routes(self, detours: int) -> list[Route]:
         """The shortest way between each two technical stations, then the simplest detours."""
         ends = [station for station, technical in enumerate(self.technical) if technical]
-        found = dict.fromkeys(self.way(a, b) for a in ends for b in ends if a != b)
+        found = dict.fromkeys(self.way(a, b) for a in ends for b in ends if self.toward[a][b] >= 0)
         stretches = dict.fromkeys(part for route in found for part in self.stretches_of(route))
         covered = {lane for stretch in stretches for lane in pairwise(stretch)}
         for lane in self.lanes:
@@ -70,7 +87,7 @@ class Network:
                 covered |= {*pairwise(stretch), *pairwise(stretch[::-1])}
         found |= stretches
         leaving = {end: [stretch for stretch in stretches if stretch[0] == end] for end in ends}
-        most, waiting = len(found) + _MOST_DETOURS, deque(sorted(found, key=len))
+        most, waiting = len(found) + detours, deque(sorted(found, key=len))
         while waiting and len(found) < most:
             route = waiting.popleft()
             for stretch in leaving[route[-1]]:
@@ -103,7 +120,7 @@ class Network:
 
 @functools.lru_cache(maxsize=8)
 def network_of(
-    technical: tuple[bool, ...], sections: tuple[tuple[int, int, float], ...]
+    technical: tuple[bool, ...], sections: Sections, lines: tuple[Sections, ...]
 ) -> Network:
     """Validation and every run of an instance share one network."""
-    return Network(technical, sections)
+    return Network(technical, sections, lines)

@@ -88,7 +88,7 @@ class _Simulation:
         self.goals, self.ways = list(toward), list(toward.values())
         self.platforms: dict[tuple[str, str], _Platform] = defaultdict(_Platform)
         number = {goal: place for place, goal in enumerate(toward)}
-        for flow in instance.demand:
+        for flow in instance.journeys():
             party = Party(number[flow.destination], flow.start, flow.end, flow.passengers)
             self._send(party, flow.origin)
         # Each train's passengers by destination: those on their first train, and the others.

@@ -5,9 +5,8 @@ from typing import Any
 import tempra
 from tempra import toolkit
 from tempra_plugins.train_plan._model import Data
-from tempra_plugins.train_plan._plans import Plan
-from tempra_plugins.train_plan._timetable import Edit
-from tempra_plugins.train_plan._traffic import rank_leaving
+from tempra_plugins.train_plan._plans import Edit, Plan
+from tempra_plugins.train_plan._traffic import leg_count, rank_leaving, rank_reaching
 
 
 @tempra.kernel(inline=False)
@@ -65,6 +64,23 @@ def neighbour(data: Data, leg: int, step: int) -> int:
     lane = data.legs[leg]["lane"]
     rank = rank_leaving(data.traffic, lane, data.legs[leg]["leaves"]) + step
     return data.traffic[lane, rank]["leg"] if 0 < rank <= data.traffic[lane, 0]["size"] else -1
+
+
+@tempra.kernel(inline=False)
+def main_feeder(data: Data, plan: Plan, leg: int) -> int:
+    """The leg that seems to bring most of those who change onto this leg's train, or -1."""
+    width, traffic, best, most = data.rules.width, data.traffic, -1, 0.0
+    train = leg // width
+    for position in range(leg_count(data.routes, plan.trains, train) if leg >= 0 else 0):
+        own, here = train * width + position, station_at(data, plan, train, position)
+        too_late = data.legs[own]["leaves"] - data.rules.walk + 1
+        for out in range(data.stations[here]["first_lane"], data.stations[here + 1]["first_lane"]):
+            into = data.lanes[out]["reverse"]
+            other = traffic[into, rank_reaching(traffic, into, too_late) - 1]["leg"]
+            brought = min(data.tallies[own]["joined"], data.tallies[other]["changers"])
+            if brought > most and other // width != train:
+                best, most = other, brought
+    return best
 
 
 @tempra.kernel(inline=False)

@@ -7,6 +7,9 @@ import numpy as np
 import tempra
 from tempra_plugins.train_plan._records import CALL, TRAIN
 
+# (train, route, vehicles, station, time, toggled): see `_timetable`.
+Edit = tuple[int, int, int, int, int, int]
+
 
 class Plan(NamedTuple):
     """A record for each train that there is room for. One without vehicles does not run."""

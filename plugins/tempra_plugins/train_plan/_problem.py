@@ -10,13 +10,14 @@ from tempra_plugins.train_plan._model import prepare
 from tempra_plugins.train_plan._operators import OPERATORS
 from tempra_plugins.train_plan._picture import picture
 from tempra_plugins.train_plan._representation import PLAN
-from tempra_plugins.train_plan._schema import Solution, TrainPlan
 from tempra_plugins.train_plan._simulation import state_objective
+from tempra_plugins.train_plan._solution import Solution
+from tempra_plugins.train_plan._soundness import SoundTrainPlan
 from tempra_plugins.train_plan._starts import quick_start
 
 PROBLEM = tempra.Problem(
     "train-plan",
-    TrainPlan,
+    SoundTrainPlan,
     PLAN,
     state_objective,
     help="Routes, stops, lengths and times of trains: least operating and passenger cost.",

@@ -18,7 +18,7 @@ TRAIN = _record("route vehicles")
 CALL = _record("arrive depart stops")
 
 # The instance.
-ROUTE = _record("legs least_vehicles first_kin")
+ROUTE = _record("legs least_vehicles first_kin starts ends")  # it starts and ends at depots
 PRICE = _record(real="per_train per_vehicle km")
 WAYPOINT = _record("station onward")  # onward is a lane, or -1
 STATION = _record("first_lane first_period")

@@ -1,23 +1,21 @@
-"""The instance (a network, its demand, and the paper's Table 1 as settings) and the solution."""
+"""The instance: a network, its demand, and as settings the paper's Table 1 and our own rules."""
 
 import datetime
 import math
-from itertools import pairwise
+import re
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, field_validator
 
 import tempra
 from tempra import toolkit
-from tempra_plugins.train_plan._clock import LATEST_MINUTE, Minutes, clock_text
-from tempra_plugins.train_plan._network import Network, network_of
+from tempra_plugins.train_plan._clock import Minutes
+from tempra_plugins.train_plan._network import Network, Sections, network_of
 
 MOST_STATIONS = 150
 MOST_SECTIONS = 300
 MOST_DEMAND_ROWS = 200_000
 MOST_TRAINS = 5000
-# Pairs of an origin and a time at which its demand changes: each takes a row of rates.
-MOST_DEMAND_CHANGES = 50_000
 
 
 class Station(tempra.Row):
@@ -36,6 +34,16 @@ class Section(tempra.Row):
     )
     to: Annotated[str, toolkit.Ref("stations"), toolkit.Also("to_station", "destination")]
     km: Annotated[float, toolkit.Also("distance_km", "length_km")] = Field(ge=0.001, le=10_000)
+    line: Annotated[str | None, toolkit.Also("lines", "line_name", "line_id")] = None
+
+    @field_validator("line", mode="before")
+    @classmethod
+    def _as_one_cell(cls, given: Any) -> Any:
+        return ";".join(map(str, given)) if isinstance(given, list | tuple) else given
+
+    def lines(self) -> list[str]:
+        names = (" ".join(name.split()) for name in re.split(r"[;|,]", self.line or ""))
+        return list(dict.fromkeys(filter(None, names)))
 
 
 class Demand(tempra.Row):
@@ -44,6 +52,16 @@ class Demand(tempra.Row):
     start: Annotated[Minutes, toolkit.Also("start_time")]
     end: Annotated[Minutes, toolkit.Also("end_time")]
     passengers: Annotated[float, toolkit.Also("pax", "riders")] = Field(ge=0, le=1e7)
+
+    def within(self, opens: float, closes: float) -> Self | None:
+        """Those who come in these hours, and go to another station."""
+        if self.origin == self.destination or self.end <= opens or self.start >= closes:
+            return None
+        if opens <= self.start and self.end <= closes:
+            return self
+        start, end = max(self.start, opens), min(self.end, closes)
+        passengers = self.passengers * (end - start) / (self.end - self.start)
+        return self.model_copy(update={"start": start, "end": end, "passengers": passengers})
 
 
 def _money(default: float | None, description: str) -> Any:
@@ -95,21 +113,51 @@ class TrainPlan(tempra.Instance):
     start_date: datetime.date | None = Field(None, description="For GTFS: the first day.")
     end_date: datetime.date | None = Field(None, description="For GTFS: the last day.")
 
+    balanced: bool = Field(False, description="As many trains end at each station as start there.")
+    turn_time: Minutes = Field(5, description="Least minutes from a train's end to its next start.")
+    max_fleet: int | None = Field(
+        None, ge=1, le=MOST_TRAINS, description="The most train sets that the plan may need."
+    )
+    max_gap: Minutes | None = Field(
+        None, description="The most minutes between trains at a station, in one direction."
+    )
+
     def numbers(self) -> dict[str, int]:
         """Each station's place in its table."""
         return {station.id: number for number, station in enumerate(self.stations)}
 
     def network(self) -> Network:
         number = self.numbers()
-        sections = tuple((number[s.from_], number[s.to], s.km) for s in self.sections)
-        return network_of(tuple(station.technical for station in self.stations), sections)
+
+        def numbered(sections: list[Section]) -> Sections:
+            return tuple((number[s.from_], number[s.to], s.km) for s in sections)
+
+        technical = tuple(station.technical for station in self.stations)
+        lines = tuple(map(numbered, self.lines().values()))
+        return network_of(technical, numbered(self.sections), lines)
+
+    def lines(self) -> dict[str, list[Section]]:
+        """Each line's sections; empty without the column."""
+        found: dict[str, list[Section]] = {}
+        for section in self.sections:
+            for name in section.lines():
+                found.setdefault(name, []).append(section)
+        return found
+
+    def journeys(self) -> list[Demand]:
+        """The demand that is planned for."""
+        return [part for flow in self.demand if (part := flow.within(self.opens, self.closes))]
 
     def penalty(self) -> float:
         """By default a passenger is worth a train of full length over every section."""
         if self.unserved_penalty is not None:
             return self.unserved_penalty
-        fixed, per_vehicle = self.costs(sum(section.km for section in self.sections))
+        fixed, per_vehicle = self.costs(sum(self._lengths()))
         return max(1.0, fixed + self.max_vehicles * per_vehicle)
+
+    def _lengths(self) -> list[float]:
+        """Each section's, once, though it may have a row for each of its lines."""
+        return list({frozenset((s.from_, s.to)): s.km for s in self.sections}.values())
 
     def costs(self, km: float) -> tuple[float, float]:
         """What a train over this distance costs by itself, and for each vehicle."""
@@ -123,124 +171,3 @@ class TrainPlan(tempra.Instance):
         if margin <= 0:
             return self.max_vehicles + 1
         return max(1, math.ceil(min(fixed / margin - 1e-10, self.max_vehicles + 1)))
-
-    @model_validator(mode="after")
-    def _is_sound(self) -> Self:
-        if self.closes <= self.opens:
-            raise tempra.InputError(
-                f"closes ({clock_text(self.closes)}) must be after opens "
-                f"({clock_text(self.opens)}). Write an hour after midnight as 25:00."
-            )
-        _check_sections(self)
-        _check_connected(self)
-        _check_demand(self)
-        _check_routes(self)
-        return self
-
-
-def _check_ends(ends: tuple[str, str], table: str, row: int) -> None:
-    if ends[0] == ends[1]:
-        raise tempra.InputError(f"it leads from '{ends[0]}' to itself.", table=table, row=row)
-
-
-def _check_sections(instance: TrainPlan) -> None:
-    joined = set()
-    for row, section in enumerate(instance.sections):
-        ends = section.from_, section.to
-        _check_ends(ends, "sections", row)
-        if frozenset(ends) in joined:
-            raise tempra.InputError(
-                f"'{ends[0]}' and '{ends[1]}' are joined already; a section serves both ways.",
-                table="sections",
-                row=row,
-            )
-        joined.add(frozenset(ends))
-
-
-def _check_connected(instance: TrainPlan) -> None:
-    toward = instance.network().toward
-    hub = min(range(len(toward)), key=lambda station: toward[station].count(-1))
-    for row, station in enumerate(instance.stations):
-        if row != hub and toward[hub][row] < 0:
-            raise tempra.InputError(
-                f"station '{station.id}' is cut off: no sections join it to "
-                f"'{instance.stations[hub].id}'.",
-                table="stations",
-                row=row,
-            )
-
-
-def _check_demand(instance: TrainPlan) -> None:
-    for row, flow in enumerate(instance.demand):
-        _check_ends((flow.origin, flow.destination), "demand", row)
-        if instance.opens <= flow.start < flow.end <= instance.closes:
-            continue
-        cause = "must end after it starts"
-        if flow.start < flow.end:
-            cause = (
-                f"is outside the operating hours, {clock_text(instance.opens)} to "
-                f"{clock_text(instance.closes)} (the settings opens and closes)"
-            )
-        message = f"demand from {clock_text(flow.start)} to {clock_text(flow.end)} {cause}."
-        raise tempra.InputError(message, table="demand", row=row)
-    changes = {(flow.origin, time) for flow in instance.demand for time in (flow.start, flow.end)}
-    if len(changes) > MOST_DEMAND_CHANGES:
-        raise tempra.InputError(
-            f"demand changes {len(changes):,} times over all origins, and the limit is "
-            f"{MOST_DEMAND_CHANGES:,}. Round start and end to common periods.",
-            table="demand",
-        )
-
-
-def _check_routes(instance: TrainPlan) -> None:
-    network, names = instance.network(), [station.id for station in instance.stations]
-    if sum(network.technical) < 2:
-        message = "trains start and end at technical stations; mark at least two as technical."
-        raise tempra.InputError(message, table="stations")
-    lengths = {route: network.length(route) for route in network.routes}
-    paying = [r for r in lengths if instance.least_vehicles(lengths[r]) <= instance.max_vehicles]
-    if not paying:
-        raise tempra.InputError(
-            f"there is no route on which a train can pay (constraint 14): over the longest, "
-            f"{max(lengths.values()):g} km, a full train of {instance.max_vehicles} vehicles earns "
-            "less than it costs. Raise fare, vehicle_capacity or max_vehicles, or lower the costs."
-        )
-    unused = set(network.lanes).difference(*map(pairwise, paying))
-    number, seen = instance.numbers(), set()
-    for row, flow in enumerate(instance.demand if unused else ()):
-        ends = number[flow.origin], number[flow.destination]
-        if flow.passengers and ends not in seen:
-            seen.add(ends)
-            for here, there in sorted(unused.intersection(pairwise(network.way(*ends)))):
-                raise tempra.InputError(
-                    f"these passengers are cut off: the section from '{names[here]}' to "
-                    f"'{names[there]}' is on no route between technical stations on which a train "
-                    "can pay (constraint 14). Mark the end of its line as technical.",
-                    table="demand",
-                    row=row,
-                )
-
-
-class _Part(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
-
-
-class Stop(_Part):
-    station: str
-    arrive: float = Field(ge=0, le=LATEST_MINUTE)
-    depart: float = Field(ge=0, le=LATEST_MINUTE)
-
-
-class Pass(_Part):
-    station: str
-    time: float = Field(ge=0, le=LATEST_MINUTE)
-
-
-class Train(_Part):
-    vehicles: int
-    stops: list[Stop] = Field(min_length=2, max_length=MOST_STATIONS)
-    passes: list[Pass] = Field([], max_length=MOST_STATIONS)
-
-
-class Solution(_Part):
-    trains: list[Train] = Field(max_length=MOST_TRAINS)

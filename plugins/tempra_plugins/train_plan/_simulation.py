@@ -13,6 +13,7 @@ from tempra_plugins.train_plan._loading import NOBODY, load
 from tempra_plugins.train_plan._model import BACKWARD, Data, Rules
 from tempra_plugins.train_plan._path_choice import choose
 from tempra_plugins.train_plan._plans import Plan, State, as_plan
+from tempra_plugins.train_plan._rules import keeps_rules
 from tempra_plugins.train_plan._traffic import follow, leg_count
 
 _LEG_BITS = 24
@@ -98,4 +99,7 @@ def objective(data: Data, plan: Plan) -> float:
 
 @tempra.kernel
 def state_objective(data: Data, state: State) -> float:
-    return objective(data, as_plan(state))
+    """`objective` leaves out the rules beyond the paper's, which a half-built plan breaks."""
+    plan = as_plan(state)
+    cost = objective(data, plan)
+    return cost if keeps_rules(data, plan) else tempra.INFEASIBLE

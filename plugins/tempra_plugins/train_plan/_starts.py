@@ -2,26 +2,36 @@
 
 import math
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 import tempra
 from tempra_plugins.train_plan import _greedy
-from tempra_plugins.train_plan._completion import completed, halting, paying_routes, timetabled
-from tempra_plugins.train_plan._lines import line_trains
+from tempra_plugins.train_plan._completion import completed, halting
+from tempra_plugins.train_plan._laying import paying_routes, timetabled
+from tempra_plugins.train_plan._lines import Frequencies
+from tempra_plugins.train_plan._mending import mended
 from tempra_plugins.train_plan._model import Data, empty_plan
+from tempra_plugins.train_plan._network import Network, Route
 from tempra_plugins.train_plan._plans import Plan, State, as_state
+from tempra_plugins.train_plan._rules import fleet, has_limits, keeps_rules
 from tempra_plugins.train_plan._schema import TrainPlan
+from tempra_plugins.train_plan._shuttles import Shuttles
 
 # Multiples of the lines' frequencies, and of the balanced wait, in the order of their promise.
 _WAITS = (4, 8, 1)
 _SCALES = (1.0, 1.1, 0.9, 1.25, 0.8, 1.45, 1.05, 0.95)
 _SHARE_FOR_STARTS = 0.1
+_ATTEMPTS = 4
+_THINNINGS = (1.0, 0.5, 0.0)
+_BUSY_SHARE = 0.9
+Priced = tuple[float, Plan]
 
 
-def _trimmed(data: Data, plan: Plan) -> tuple[float, Plan]:
-    """The plan without the vehicles that stay empty."""
+def _trimmed(data: Data, plan: Plan) -> Priced:
+    """The plan without the vehicles that stay empty. It is infinitely dear if it breaks a rule."""
     timetabled(data, [], plan)
     tallies = data.tallies[:-1]
     loads = tallies["stayed"] + tallies["delivered"] + tallies["changers"]
@@ -29,29 +39,110 @@ def _trimmed(data: Data, plan: Plan) -> tuple[float, Plan]:
     used = np.ceil(loads.reshape(len(plan.trains), -1).max(axis=1) / data.rules.seats - 1e-9)
     least = data.routes[plan.trains["route"]]["least_vehicles"]
     plan.trains["vehicles"] = np.minimum(plan.trains["vehicles"], np.maximum(used, least))
-    return timetabled(data, [], plan)
+    cost, plan = timetabled(data, [], plan)
+    return cost if keeps_rules(data, plan) else math.inf, plan
 
 
-def _starts(instance: TrainPlan, data: Data, halted: Callable[[], bool]) -> Iterator[Plan]:
+def _starts(instance: TrainPlan, data: Data, halted: Callable[[], bool]) -> Iterator[Priced]:
     """Regular lines at several frequencies; greedy plans can beat them where many lines overlap."""
     network = instance.network()
     paying = paying_routes(network, data)
-    for turn, edits in enumerate(line_trains(network, data, paying, _SCALES, halted)):
-        yield completed(data, edits, paying, halted)[1]
+    model = Frequencies(network, data, paying, halted)
+    for turn, scale in enumerate(_SCALES if data.rules.passengers else _SCALES[:1]):
+        if has_limits(data):
+            yield _within_limits(network, model, paying, scale, halted, is_needed=turn == 0)
+            continue
+        yield _trimmed(data, completed(network, data, model.trains(scale), paying, halted)[1])
         if turn < len(_WAITS):
             M = _WAITS[turn] * _greedy.balanced_wait(instance)
-            yield _greedy.build(instance, data, M, 0.2, 0.0, halted)[1]
+            yield _trimmed(data, _greedy.build(instance, data, M, 0.2, 0.0, halted)[1])
+
+
+def _thinned_lines(
+    network: Network,
+    model: Frequencies,
+    paying: dict[Route, int],
+    scale: float,
+    halted: Callable[[], bool],
+) -> Iterator[Priced]:
+    """Regular lines, with fewer trains in the peaks until the fleet suffices."""
+    data, most = model.data, model.data.rules.most_fleet
+    sets = _BUSY_SHARE * most
+    for _ in range(_ATTEMPTS):
+        plan = completed(network, data, model.trains(scale, sets), paying, halted)[1]
+        yield _trimmed(data, plan)
+        if (needed := fleet(data, plan)) <= most or halted():
+            break
+        sets *= (most - 1) / needed
+
+
+def _shuttled(
+    network: Network, shuttles: Shuttles, paying: dict[Route, int], scale: float
+) -> Iterator[Priced]:
+    """Shuttles, thinned if they hold each other up; to closing time, or with last trains."""
+    data, rules = shuttles.data, shuttles.data.rules
+    for share in _THINNINGS:
+        shuttles.forget()
+        for _ in range(_ATTEMPTS):
+            whole, short = (
+                shuttles.trains(share * scale, rules.most_fleet, until)
+                for until in (rules.closes, rules.last_demand)
+            )
+            plans = [mended(data, *timetabled(data, edits), paying) for edits in (whole, short)]
+            plans = [_trimmed(data, plan) for _, plan in plans]
+            if min(cost for cost, _ in plans) < math.inf:
+                yield from plans
+                yield _trimmed(data, completed(network, data, short, paying, bool)[1])
+                return
+            shuttles.learn(short)
+
+
+def _within_limits(
+    network: Network,
+    model: Frequencies,
+    paying: dict[Route, int],
+    scale: float,
+    halted: Callable[[], bool],
+    *,
+    is_needed: bool,
+) -> Priced:
+    """The best of the starts that are made for `max_fleet` and `max_gap`."""
+    data = model.data
+    plans = [_trimmed(data, empty_plan(data))]
+    if not data.rules.passengers:
+        return plans[0]
+    shuttles = Shuttles(network, data, paying, halted)
+    plans += _shuttled(network, shuttles, paying, scale)
+    plans += _thinned_lines(network, model, paying, scale, halted)
+    cost, plan = min(plans, key=itemgetter(0))
+    if cost == math.inf and is_needed:
+        shuttles.forget()
+        sparsest = len(shuttles.trains(0, 0, data.rules.last_demand))
+        raise tempra.InputError(
+            f"No first plan was found that keeps max_gap. The sparsest regular service needs "
+            f"{shuttles.least_fleet()} train sets and {sparsest} trains, or more with long dwells. "
+            "Raise max_gap, max_fleet or max_trains, or give a --start that keeps the rules."
+        )
+    return cost, plan
+
+
+def limited_start(instance: TrainPlan, data: Data, scale: float) -> State:
+    """Under limits, a start for this multiple of the frequencies, or else the usual one."""
+    network = instance.network()
+    paying = paying_routes(network, data)
+    model = Frequencies(network, data, paying, bool)
+    cost, plan = _within_limits(network, model, paying, scale, bool, is_needed=False)
+    return as_state(plan) if cost < math.inf else quick_start(instance, data, None)
 
 
 def quick_start(instance: TrainPlan, data: Data, rng: Any) -> State:
     """The first of the starts, for the general algorithms."""
-    return as_state(_trimmed(data, next(_starts(instance, data, bool)))[1])
+    return as_state(next(_starts(instance, data, bool))[1])
 
 
 def best_start(run: tempra.Run) -> State:
     lowest, best = math.inf, empty_plan(run.data)
-    for start in _starts(run.instance, run.data, halting(run)):
-        cost, plan = _trimmed(run.data, start)
+    for cost, plan in _starts(run.instance, run.data, halting(run)):
         if cost < lowest:
             lowest, best = cost, plan
         if run.halted or (run.budget.iterations is None and run.progress > _SHARE_FOR_STARTS):

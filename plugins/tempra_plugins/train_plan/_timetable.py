@@ -10,17 +10,20 @@ from typing import Any
 
 import tempra
 from tempra import toolkit
+from tempra_plugins.train_plan._counterparts import counterpart
 from tempra_plugins.train_plan._model import Data
-from tempra_plugins.train_plan._plans import Plan, State, as_plan, copy_plan
+from tempra_plugins.train_plan._plans import Edit, Plan, State, as_plan, copy_plan
+from tempra_plugins.train_plan._rules import imbalance, keeps_rules
 from tempra_plugins.train_plan._simulation import exchange, least_dwell, objective, simulate
 from tempra_plugins.train_plan._traffic import enter, known_legs, leg_count, rank_leaving, withdraw
 
-Edit = tuple[int, int, int, int, int, int]
 Move = tuple[int, ...]
 NO_EDIT = (-1, 0, 0, 0, 0, -1)
+DRAFTED, LENGTHENED, AS_WRITTEN = range(3)
 _EDIT = len(NO_EDIT)
 _MOST_ROUNDS = 12
 _MOST_RETREATS = 8
+_MOST_COUNTERPARTS = 2
 _PASSES, _UNKNOWN = -1.0, -2.0
 _SCREEN = tempra.Parameter(
     "screen", False, "Drop a move that is too costly before its dwells are lengthened: faster."
@@ -159,8 +162,10 @@ def settle(data: Data, plan: Plan, hopeless: float) -> float:
     """
     for rounds in range(_MOST_ROUNDS + 1):
         cost, dwells_suffice = simulate(data, plan)
-        if dwells_suffice or cost > hopeless:
+        if cost > hopeless:
             return cost
+        if dwells_suffice:
+            return cost if keeps_rules(data, plan) else tempra.INFEASIBLE
         for train in range(len(plan.trains) if rounds < _MOST_ROUNDS else 0):
             if data.sums[train]["short"]:
                 lengthen_dwells(data, plan, train)
@@ -169,16 +174,34 @@ def settle(data: Data, plan: Plan, hopeless: float) -> float:
 
 
 @tempra.kernel(inline=False)
+def rebalance(data: Data, plan: Plan, time: int, luck: int, most: int) -> None:
+    """Under `balanced`, make up to `most` edits that restore the balance."""
+    for turn in range(most if data.rules.balanced else 0):
+        if not imbalance(data, plan.trains):
+            break
+        edit = counterpart(data, plan, time, luck + turn)
+        if edit[0] >= 0:
+            draft(data, plan, edit)
+            withdraw(data, edit[0], known_legs(data, plan, edit[0]))
+            place(data, plan, edit[0])
+
+
+@tempra.kernel(inline=False)
 def _make(data: Data, plan: Plan, move: Move, hopeless: float) -> float:
     """Make a move on the plan that was simulated last."""
+    time, luck = plan.times[max(move[0], 0), 0]["depart"] or move[4], 0
     for k in range(0, len(move), _EDIT):
         if move[k] >= 0:
+            luck += move[k] + 31 * move[k + 1] + 997 * move[k + 2] + move[k + 4]
             edit = move[k], move[k + 1], move[k + 2], move[k + 3], move[k + 4], move[k + 5]
             draft(data, plan, edit)
             withdraw(data, move[k], known_legs(data, plan, move[k]))
     for k in range(0, len(move), _EDIT):
         if move[k] >= 0:
             place(data, plan, move[k])
+    rebalance(data, plan, time, luck, _MOST_COUNTERPARTS)
+    if hopeless < math.inf and not keeps_rules(data, plan):
+        return tempra.INFEASIBLE  # longer dwells seldom mend that, and it saves the simulation
     return settle(data, plan, hopeless)
 
 
@@ -218,17 +241,19 @@ def neighbourhoods(*moves: tuple[str, Any, str]) -> tuple[tempra.Neighbourhood, 
 
 
 @tempra.kernel
-def lay_out(data: Data, plan: Plan, edits: Any, keep_dwells: bool) -> float:
+def lay_out(data: Data, plan: Plan, edits: Any, how: int) -> float:
     """Place every train afresh, in the order of `edits`, so that a delay passes to those behind.
 
-    Gives the objective. With `keep_dwells` the trains stay as they are, and no dwell gets shorter.
+    Gives the objective. The trains are `DRAFTED` from the edits; or stay as they are, with dwells
+    `LENGTHENED`; or are taken `AS_WRITTEN` into the plan since that was last simulated.
     """
     plan = toolkit.borrow(plan)
-    objective(data, plan)
+    if how != AS_WRITTEN:
+        objective(data, plan)
     for e in edits:
-        if keep_dwells:
+        if how == LENGTHENED:
             lengthen_dwells(data, plan, e[0])
-        else:
+        elif how == DRAFTED:
             draft(data, plan, (e[0], e[1], e[2], e[3], e[4], e[5]))
         withdraw(data, e[0], 0)
     for e in edits:

@@ -64,3 +64,26 @@ def tangle(seed, **settings):
         "train_cost": 150,
         **settings,
     }
+
+
+def cross(*demand, **settings):
+    """The line red from W to E and the line blue from N to S, which meet at X."""
+    ways = ("W", "X", "red"), ("X", "E", "red"), ("N", "X", "blue"), ("X", "S", "blue")
+    return line(*demand, max_trains=40) | {
+        "stations": [{"id": name, "technical": True} for name in "WENSX"],
+        "sections": [{"from": a, "to": b, "km": 20, "line": name} for a, b, name in ways],
+        **settings,
+    }
+
+
+def lined(seed, **settings):
+    """A tangle whose sections are on two or three lines that cross, branch and overlap."""
+    raw, rng = tangle(seed, **settings), np.random.default_rng(seed)
+    for section in raw["sections"]:
+        section["line"] = str(rng.choice(["a", "a", "b", "b", "c", "a;b"]))
+    for name in "abc":
+        own = [s for s in raw["sections"] if name in s["line"]]
+        ends = [section[end] for section in own for end in ("from", "to")]
+        for station in raw["stations"]:
+            station["technical"] |= ends.count(station["id"]) % 2 == 1
+    return raw

@@ -21,9 +21,14 @@ AB, BC = line()["sections"]
         (line(sections=[AB, BC | {"to": "Z"}]), "sections, row 2: to is 'Z'"),
         (line(sections=[BC]), "stations, row 1: station 'A' is cut off"),
         (line(sections=[AB, BC, AB | {"from": "B", "to": "A"}]), "row 3: .* joined already"),
-        (line(flow("A", "A", 400, 420, 1)), "row 1: it leads from 'A' to itself"),
-        (line(flow("A", "C", "6:00", "7:00", 1)), "row 1: .* outside the operating hours, 06:30"),
-        (line(flow("A", "C", "21:00", "22:01", 1)), "outside the operating hours"),
+        (line(sections=[AB, BC, AB | {"to": "A"}]), "row 3: it leads from 'A' to itself"),
+        (line(flow("A", "C", "5:00", "6:30", 1)), "no row is left: .* operating hours, 06:30"),
+        (line(sections=[AB | {"line": "red"}, BC]), "row 2: line is empty"),
+        (line(sections=[AB | {"line": "red"}, BC | {"line": "Red"}]), "row 2: .* spelt 'red'"),
+        (line(sections=[AB | {"line": 1}, AB | {"line": 2, "km": 9}]), "row 2: .* 20 km apart"),
+        (line(sections=[AB | {"line": list(range(51))}, BC]), "51 lines, and the limit is 50"),
+        (line(SOME, max_gap=7), "max_gap is 7 minutes, but it must be at least 8"),
+        (line(SOME, max_fleet=0), "max_fleet is 0"),
         (line(flow("A", "C", 420, 420, 1)), "must end after it starts"),
         (line(flow("A", "C", "7:75", 500, 1)), "row 1: start is '7:75': not a time such as"),
         (line(flow("A", "C", 400, 420, -1)), "passengers is -1"),
@@ -56,6 +61,33 @@ def test_a_bad_instance_is_refused_with_its_cause(raw, words):
 def test_times_are_read_in_every_usual_form(written, minutes):
     raw = line(flow("A", "C", written, "26:00", 1), closes="27:00")
     assert toolkit.load_instance(PROBLEM, raw).demand[0].start == minutes
+
+
+def test_fare_gate_rows_are_left_out_with_one_warning():
+    odd = [flow("A", "A", 400, 420, 3), flow("B", "B", 0, 60, 4), flow("A", "C", 0, 60, 2)]
+    counted = "2 rows with 7 passengers from a station to itself, and 2 rows with 32 passengers out"
+    with pytest.warns(UserWarning, match=counted) as caught:
+        raw = toolkit.load_instance(PROBLEM, line(SOME, *odd, flow("A", "C", "6:00", "7:00", 60)))
+    clean, plan = line(SOME, flow("A", "C", "6:30", "7:00", 30)), {"trains": [through()]}
+    assert len(caught) == 1
+    with pytest.warns(UserWarning, match=counted):
+        assert tempra.verify(PROBLEM, raw, plan) == tempra.verify(PROBLEM, clean, plan)
+    assert PROBLEM.prepare(raw).rules.passengers == 40
+
+
+@pytest.mark.parametrize(
+    "shared",
+    [
+        [AB | {"line": "red; blue"}],
+        [AB | {"line": ["red", "blue"]}],
+        [AB | {"line": "red"}, AB | {"from": "B", "to": "A", "line": "blue"}],
+    ],
+)
+def test_a_section_may_be_on_several_lines(shared):
+    instance = toolkit.load_instance(PROBLEM, line(SOME, sections=[*shared, BC | {"line": "blue"}]))
+    assert {name: len(own) for name, own in instance.lines().items()} == {"red": 1, "blue": 2}
+    assert instance.penalty() == toolkit.load_instance(PROBLEM, line(SOME)).penalty()
+    assert (0, 1, 2) in instance.network().routes
 
 
 def through(vehicles=1, leaves=420, runs=8):

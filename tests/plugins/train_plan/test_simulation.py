@@ -47,6 +47,12 @@ def test_three_stations_by_hand():
     assert verdict.metrics == pytest.approx(
         {
             "trains": 3,
+            "fleet": 2,  # train 1 turns at B for train 2
+            "imbalance": 2,
+            "fleet_vehicles": 3,
+            "vehicle_imbalance": 3,
+            "longest_gap": 40,
+            "longest_wait": 44,
             "operating_cost": 470,
             "passenger_cost": passengers,
             "carried": 130,

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import tempra
-from plugins.train_plan.cases import flow, line, tangle, train
+from plugins.train_plan.cases import cross, flow, line, tangle, train
 from tempra import toolkit
 from tempra_plugins.train_plan._operators import OPERATORS
 from tempra_plugins.train_plan._problem import PROBLEM
@@ -169,6 +169,65 @@ def test_the_timetable_is_written_as_csv_gtfs_and_a_picture(cli, tmp_path):
     assert all(
         words in drawing for words in ("A to =C, 40 km", "wait at the origin", "transfer time")
     )
+
+
+def written(raw, tmp_path):
+    for number, station in enumerate(raw["stations"]):
+        station.update(lat=48, lon=2 + number / 4)
+    solve(FEED | raw, "greedy").save(tmp_path / "feed.zip")
+    with zipfile.ZipFile(tmp_path / "feed.zip") as archive:
+        texts = {name: archive.read(name).decode() for name in archive.namelist()}
+    return {n[:-4]: list(csv.DictReader(io.StringIO(t, newline=""))) for n, t in texts.items()}
+
+
+def test_gtfs_has_a_route_for_each_line_and_a_direction_for_each_way(tmp_path):
+    feed = written(cross(flow("W", "N", 400, 420, 9), flow("S", "W", 400, 420, 9)), tmp_path)
+    assert sorted(row["route_short_name"] for row in feed["routes"]) == ["blue", "red"]
+    first = {row["trip_id"]: row["stop_id"] for row in feed["stop_times"][::-1]}
+    ways = {(t["route_id"], first[t["trip_id"]], t["direction_id"]) for t in feed["trips"]}
+    assert {("red", "W", "0"), ("red", "X", "1"), ("blue", "S", "1"), ("blue", "X", "1")} <= ways
+
+
+def test_gtfs_fields_are_single_lines_and_ids_stay_distinct(tmp_path):
+    ids = ["a b", "a\nb", "\ufffd"]
+    raw = line(flow(ids[0], ids[2], 400, 420, 9), agency_name="Rail\r\nways")
+    raw["stations"] = [{"id": name, "technical": True, "name": "Paris\tNord\0"} for name in ids]
+    raw["sections"] = [{"from": a, "to": b, "km": 20} for a, b in itertools.pairwise(ids)]
+    feed = written(raw, tmp_path)
+    cells = [cell for rows in feed.values() for row in rows for cell in row.values()]
+    assert all(cell.isascii() and cell.isprintable() for cell in cells)
+    stops = {row["stop_id"]: row["stop_name"] for row in feed["stops"]}
+    assert stops == dict.fromkeys(["a b", "a b_2", "_2"], "Paris Nord")
+    assert {row["stop_id"] for row in feed["stop_times"]} == set(stops)
+    with pytest.raises(tempra.InputError, match="agency_url such as"):
+        written(raw | {"agency_url": "https://our railway"}, tmp_path)
+
+
+@pytest.mark.parametrize("name", ["Paris\nNord", '5" x', "=1+1", "東京", "\ufeffa\0", "x" * 300])
+def test_gtfs_passes_a_public_validator(name, tmp_path):
+    validator = pytest.importorskip("gtfs_guru")
+    raw = cross(flow(name, "N", 400, 420, 9), flow("S", name, 400, 420, 9), agency_name=name)
+    raw["stations"][0]["id"] = raw["sections"][0]["from"] = raw["stations"][2]["name"] = name
+    raw["sections"][0]["line"] = raw["sections"][1]["line"] = name
+    assert len(written(raw, tmp_path)["routes"]) == 2
+    found = validator.validate(str(tmp_path / "feed.zip"), date=FEED["start_date"])
+    assert [error.code for error in found.errors()] == []
+
+
+@pytest.mark.parametrize(
+    ("settings", "place", "words"),
+    [
+        ({"agency_url": "https://example.com:99999"}, {}, "agency_url such as"),
+        ({"agency_timezone": "Factory"}, {}, "agency_timezone such as"),
+        ({}, {"lat": 0, "lon": 0}, "real lat and lon .* 'A'"),
+        ({}, {"lat": 89.5}, "real lat and lon .* 'A'"),
+    ],
+)
+def test_gtfs_refuses_details_that_a_validator_would(settings, place, words, tmp_path):
+    raw = placed(**FEED | settings)
+    raw["stations"][0].update(place)
+    with pytest.raises(tempra.InputError, match=words):
+        solve(raw, "greedy").save(tmp_path / "feed.zip")
 
 
 def test_gtfs_asks_for_all_that_it_lacks(tmp_path):
