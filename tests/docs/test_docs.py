@@ -14,9 +14,11 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)(?: (file|excerpt)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r"^```(\w+)(?: (file|excerpt|append)=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL
+)
 
 
 def name_of(page):
@@ -43,16 +45,39 @@ def test_the_code_of_a_page_runs(page, cli, tmp_path, monkeypatch):
             (tmp_path / path).write_text(text)
         elif mode == "excerpt":
             assert text in (ROOT / path).read_text()
+        elif mode == "append":
+            continue  # test_tutorial.py follows these, with the page's `sh` blocks
         elif language == "python":
             exec(compile(text, name_of(page), "exec"), vars(module))  # noqa: S102
         elif language == "console":
             run_console(cli, text)
 
 
+def prose_of(page):
+    return BLOCK.sub("", page.read_text())
+
+
+def links_of(page):
+    """Each local link or picture, as a path and an anchor."""
+    found = re.findall(r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', prose_of(page))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", BLOCK.sub("", page.read_text()))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for path, anchor in links_of(page):
+        assert path.exists()
+        assert not anchor or anchor in anchors_of(path), f"{path.name}#{anchor}"
+
+
+def test_the_readme_links_every_page():
+    readme, *others = PAGES
+    assert set(others) - {path for path, _ in links_of(readme)} == set()
 
 
 def test_the_reference_is_current():

@@ -1,51 +1,100 @@
-import difflib
+"""Follows the tutorial and `make demo` in a copy of the example, on far smaller budgets."""
+
+import csv
+import json
+import math
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
-import tempra
-from tempra.testing import assert_plugin
-
 ROOT = Path(__file__).parents[2]
-EXAMPLE = ROOT / "examples" / "knapsack"
-STEPS = [EXAMPLE / name for name in ("steps/step1.py", "steps/step2.py")]
-STEPS.append(EXAMPLE / "tempra_knapsack" / "__init__.py")
+EXAMPLE = ROOT / "examples" / "delivery"
+STEP = re.compile(r"^```(sh|python append=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+SMALLER = {r"--time \S+": "--iterations 30", r"--trials \d+": "--trials 2"}
+FEW_STOPS = "--stops=12"
 
 
-def test_the_first_step_is_short_and_the_second_adds_one_line():
-    first, second = (step.read_text() for step in STEPS[:2])
-    assert first in (ROOT / "docs" / "tutorial.md").read_text()
-    assert len(first.splitlines()) <= 30
-    changes = difflib.ndiff(first.splitlines(), second.splitlines())
-    assert [line for line in changes if line[0] in "+-"] == ["+ @tempra.kernel"]
+@pytest.fixture
+def follow(cli, monkeypatch):
+    """Runs a line of the manual in this process, so that the model compiles once."""
+    pytest.importorskip("pyvrp")
+
+    def run(line):
+        for budget, smaller in SMALLER.items():
+            line = re.sub(budget, smaller, line)
+        program, *arguments = shlex.split(line)
+        if Path(program).name == "python":
+            monkeypatch.setattr(sys, "argv", [*arguments, FEW_STOPS])
+            runpy.run_path(arguments[0], run_name="__main__")
+        else:
+            outcome = cli(*arguments)
+            assert outcome.status == 0, (line, outcome.err)
+
+    return run
 
 
-def test_the_three_steps_make_the_same_search():
-    (instance,) = tempra.generate("knapsack", {"n": 25}, plugins=STEPS[2:])
-    results = [
-        tempra.solve("knapsack", instance, "sa", iterations=3000, plugins=[step], compile=compile_)
-        for step, compile_ in zip(STEPS, (True, True, False), strict=True)
-    ]
-    assert [result.compiled for result in results] == [False, True, False]
-    assert results[0].statistics == results[1].statistics == results[2].statistics
+def read_rows(path):
+    with Path(path).open(newline="") as file:
+        return list(csv.DictReader(file))
 
 
-def test_the_finished_plugin_passes_the_check():
-    assert_plugin(STEPS[2], compile=False)
+def route_lengths(result_file):
+    stops = {row["id"]: row for row in read_rows(EXAMPLE / "stops.csv")}
+    place = {name: (float(row["x"]), float(row["y"])) for name, row in stops.items()}
+    result = json.loads(Path(result_file).read_text())
+    routes = result["solution"]["routes"]
+    assert sorted(sum(routes, ["depot"])) == sorted(stops)
+    assert all(sum(int(stops[name]["demand"]) for name in route) <= 100 for route in routes)
+    legs = [pairwise(["depot", *route, "depot"]) for route in routes]
+    lengths = [sum(round(math.dist(place[a], place[b])) for a, b in each) for each in legs]
+    assert sum(lengths) == result["objective"]
+    return lengths
 
 
-@pytest.mark.parametrize("data", [None, (0.25, 0.75)])
-def test_optimize_takes_a_function_with_or_without_data(data):
-    def with_data(goal, x):
-        return -sum((a - b) ** 2 for a, b in zip(goal, x, strict=True))
-
-    objective = with_data if data else lambda x: with_data((0.25, 0.75), x)
-    result = tempra.optimize(tempra.reals(2), objective, data=data, maximize=True, iterations=5000)
-    assert result.solution["values"] == pytest.approx([0.25, 0.75], abs=0.01)
-    assert "(maximised)" in repr(result)
-    assert result.plot()._repr_png_().startswith(b"\x89PNG")
+def assert_both_solved_every_day(folder):
+    runs = read_rows(Path(folder) / "results.csv")
+    assert sorted(run["algorithm"] for run in runs) == ["auto"] * 12 + ["pyvrp"] * 12
+    assert {run["status"] for run in runs} == {"feasible"}
 
 
-def test_optimize_asks_for_a_size():
-    with pytest.raises(tempra.InputError, match=r"permutation\(20\)"):
-        tempra.optimize(tempra.permutation(), sum)
+def test_the_tutorial_and_the_demo_can_be_followed(follow, tmp_path, monkeypatch):
+    copy = shutil.copytree(EXAMPLE, tmp_path / "examples" / "delivery")
+    monkeypatch.chdir(tmp_path)
+    dry_run = ["make", "--dry-run", "--old-file=.venv/.installed", "VENV=.venv", "demo"]
+    recipe = subprocess.check_output(dry_run, cwd=ROOT, text=True).replace("\\\n", "")
+    Path("build/demo").mkdir(parents=True)
+    for line in re.findall(r"^\.venv/bin/(?!python -m pip).*", recipe, re.MULTILINE):
+        follow(line)
+    assert Path("build/demo/routes.png").read_bytes().startswith(b"\x89PNG")
+    assert_both_solved_every_day("build/demo/compared")
+
+    monkeypatch.chdir(copy)
+    flags = ""
+    for kind, text in STEP.findall((ROOT / "docs" / "tutorial.md").read_text()):
+        if kind == "sh":
+            for line in text.splitlines():
+                follow(line + flags)
+        else:
+            with Path(kind.partition("=")[2]).open("a") as plugin:
+                plugin.write(f"\n\n{text}")
+            flags = " --no-compile"  # saves compiling the edited model
+    assert_both_solved_every_day("compared")
+    assert max(route_lengths("plan.json")) > 2000 >= max(route_lengths("short.json"))
+
+
+def test_the_example_is_the_first_made_up_day():
+    day = runpy.run_path(str(EXAMPLE / "make_days.py"))["day"]
+    assert (EXAMPLE / "stops.csv").read_text() == day(1, 200)
+
+
+def test_the_readme_shows_the_whole_model():
+    model = (EXAMPLE / "delivery.py").read_text()
+    assert model in (ROOT / "README.md").read_text()
+    assert sum(1 for line in model.splitlines() if line) == 21

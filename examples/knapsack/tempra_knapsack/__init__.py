@@ -1,4 +1,4 @@
-"""The tutorial's knapsack problem at its third step: compiled, and priced incrementally."""
+"""The knapsack of docs/hooks.md at its third step: compiled, and priced incrementally."""
 
 from typing import Any, NamedTuple
 

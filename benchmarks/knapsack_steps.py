@@ -1,4 +1,4 @@
-"""Moves per second after each step of the tutorial, on one generated knapsack of 200 items."""
+"""Moves per second after each step of docs/hooks.md, on one generated knapsack of 200 items."""
 
 from pathlib import Path
 
