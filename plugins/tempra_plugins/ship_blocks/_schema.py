@@ -2,6 +2,7 @@
 
 import datetime
 import graphlib
+import warnings
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -11,6 +12,7 @@ from pydantic import (
     SerializationInfo,
     Strict,
     field_serializer,
+    field_validator,
     model_validator,
 )
 
@@ -110,6 +112,18 @@ class ShipBlocks(tempra.Instance):
     )
     working_days: WorkingDays = Field(EVERY_DAY, description="Such as Mon-Fri.")
     holidays: list[Holiday] = Field([], max_length=MOST_HOLIDAYS)
+
+    @field_validator("blocks", mode="before")
+    @classmethod
+    def _weights_need_dues(cls, rows: Any) -> Any:
+        """Without due dates a weight is a block's mass, which may be written as `80 t`."""
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            return rows
+        if any(row.get("due") is not None for row in rows):
+            return rows
+        if any(row.get("weight", 1) not in (1, "1") for row in rows):
+            warnings.warn("the column weight is not used, as no block has a due.", stacklevel=2)
+        return [{k: v for k, v in row.items() if k != "weight"} for row in rows]
 
     @field_serializer("blocks", mode="wrap")
     def _fingerprint(self, blocks: list[Block], serialize: Any, info: SerializationInfo) -> Any:

@@ -110,6 +110,14 @@ def test_a_mass_is_not_taken_for_a_misspelt_weight():
         load(yard([(1, 1)], (1, 1, 1, {"weight_t": 120})))
 
 
+@pytest.mark.parametrize("mass", ["80 t", "-", "120000"])
+def test_without_dues_any_weight_is_left_out(tmp_path, mass):
+    (tmp_path / "places.csv").write_text("id,length,width\nBay,1,1\n")
+    (tmp_path / "blocks.csv").write_text(f"id,duration,length,width,due,weight\nA,3,1,1,,{mass}\n")
+    with pytest.warns(UserWarning, match="weight is not used"):
+        assert solve(tmp_path, "blf").objective == 3
+
+
 def test_a_result_from_when_dues_were_not_read_verifies():
     assert tempra.verify(PROBLEM, STORED / "dues.json", STORED / "result-1-dues.json").feasible
 
