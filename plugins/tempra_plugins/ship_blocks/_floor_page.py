@@ -1,6 +1,7 @@
 """A page of the floor plans: a place to scale, over a list of its blocks. Lengths are in points."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -181,8 +182,13 @@ def _draw_blocks(pen: "Pen", page: Page, sheet: Sheet) -> None:
         )
 
 
+def _as_people_sort(name: str) -> str:
+    """B9 comes before B10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name.casefold())
+
+
 def _draw_list(pen: "Pen", page: Page, sheet: Sheet) -> None:
-    rows = sorted(page.rows, key=lambda row: (len(row["id"]), row["id"]))
+    rows = sorted(page.rows, key=lambda row: _as_people_sort(row["id"]))
     entries, top = list(map(_entry, rows)), sheet.floor.bottom - _RULER
     for panel, first in enumerate(range(0, len(entries), max(sheet.lines, 1))):
         x = _MARGIN + panel * _panel_width(sheet.columns)

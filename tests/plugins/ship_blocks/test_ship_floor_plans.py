@@ -46,6 +46,12 @@ def test_each_arrival_has_a_page_that_labels_and_lists_what_stands(pages_of):
     }
 
 
+def test_the_list_goes_by_letters_and_then_by_numbers(pages_of):
+    names = ["BHD9", "bhd10", "BHD100", "DK2"]
+    (page,) = pages_of(yard([(4, 1)], *((1, 1, 1, {"id": name}) for name in reversed(names))))
+    assert [text for text in page[page.index("block") :] if text in names] == names
+
+
 def test_the_pages_show_the_chosen_dates(pages_of):
     raw = yard([(1, 1)], (2, 1, 1, {"release": "2026-03-06", "due": "2026-03-06"}))
     first, second = pages_of(load(raw, working_days="Mon-Fri", plan_times="2026-03-07,2026-03-10"))
