@@ -5,6 +5,8 @@
    it freezes. Several such also choose among basins that one long anneal could not leave.
 3. The long anneal, from the best so far.
 4. A short, colder one from the best again.
+
+Independent lists are recombined before the last, if the budget is ample.
 """
 
 from typing import Any, NamedTuple
@@ -14,6 +16,7 @@ import numpy as np
 from tempra._engine import calibration
 from tempra._engine import machine as at
 from tempra._engine.engine import Engine
+from tempra.model._recombining import recombiner
 
 _DESCENT_SWEEPS, _DESCENT_SHARE = 100, 0.03
 _TRIAL_SHARE, _USUAL_TRIALS, _MOST_TRIALS = 0.025, 4, 24
@@ -50,6 +53,7 @@ class Annealer(Engine):
     """A `sweep` is the count of moves in which each decision gets about one."""
 
     _ends: tuple[float, float] | None = None
+    _recombiner: recombiner.Recombiner | None = None
 
     def search(self, sweep: float) -> None:
         """Use up the run's budget."""
@@ -63,15 +67,26 @@ class Annealer(Engine):
         if run.budget.time is None and run.budget.iterations is None:
             self._ends = plan["hot"], plan["cold"]
             return self.anneal()
+        last = long_end = 1 - _POLISH_SHARE
+        if plan.get("recombines"):
+            self._recombiner = recombiner.Recombiner(run, self)
+            long_end -= self._recombiner.share
         while run.running():
             step, trials = plan["step"], plan["trials"]
             begin = plan["origin"] + min(step, trials) * _TRIAL_SHARE
             if step < trials:
                 self._ends, end = (_TRIAL_HEAT * plan["hot"], plan["cold"]), begin + _TRIAL_SHARE
             elif step == trials:
-                self._ends, end = (plan["hot"], plan["cold"]), 1 - _POLISH_SHARE
+                self._ends, end = (plan["hot"], plan["cold"]), long_end
+            elif self._recombiner and "polish_from" not in plan:
+                self._recombiner.search(last)
+                if run.stop_reason is None:
+                    plan["polish_from"] = min(run.progress, last)
+                    self.jump(self.best_state)
+                continue
             else:
-                self._ends, begin, end = (plan["cold"], plan["cold"] / 10), 1 - _POLISH_SHARE, 1.0
+                begin = plan.get("polish_from", last)
+                self._ends, end = (plan["cold"], plan["cold"] / 10), 1.0
             self.anneal(min(begin, end - 0.01), end)
             if run.stop_reason or end == 1.0:
                 break
@@ -123,6 +138,7 @@ class Annealer(Engine):
         found["trials"] = trials if run.progress < 0.25 else 0
         if not (found["trials"] or weights.has_rules):
             found["hot"] *= _UNTRIED_HEAT * (_UNEVEN_HEAT if found["is_uneven"] else 1.0)
+        found["recombines"] = recombiner.pays(run, self.state, expected, sweeps)
         if run.stop_reason is None:  # or else a resumed run has more sampling to do
             plan.update(found, origin=run.progress)
             self._set_strict(False)
@@ -135,6 +151,8 @@ class Annealer(Engine):
 
     def _reprice(self, cost: float) -> None:
         super()._reprice(cost)
+        if self._recombiner:
+            self._recombiner.meet()
         plan = getattr(self, "_plan", {})
         if "first" in plan and "hot" not in plan:  # the samples at the end may miss a few items
             plan["largest"] = max(plan.get("largest", 0.0), float(self._machine.samples.max()))
@@ -155,7 +173,8 @@ class Annealer(Engine):
         if ranges := [each for each in found if each]:
             hot, cold, calm, fall, _ = np.median(ranges, axis=0).tolist()
             ends = [each.lowest for each in ranges]
-            if plan["trials"] == _USUAL_TRIALS and max(ends) - min(ends) > _BASINS * fall:
+            has_basins = max(ends) - min(ends) > _BASINS * fall and not self._recombiner
+            if plan["trials"] == _USUAL_TRIALS and has_basins:
                 plan["trials"] = _MOST_TRIALS
                 return
             weights = self._run.data._control.weights

@@ -32,6 +32,7 @@ class Control:
         self.data: Any = None
         self.shares: Mapping[str, float] = {}
         self.period = self.repair_period = 0
+        self.move_nanoseconds = _PLACE
         self._run: Any = None
         self._is_warm = False
 
@@ -53,6 +54,13 @@ class Control:
         return {
             name: effort for layout, book in pairs for name, effort in layout.efforts(book).items()
         }
+
+    def separate_lists(self) -> tuple[Any, Any] | None:
+        """The frame and the book, if the model is lists that no term ties together."""
+        if len(self.layouts) > 1 or self._model.wholes or self._model.objectives:
+            return None
+        frame = self.layouts[0].separable(self._books[0])
+        return frame and (frame, self._books[0])
 
     # States
 
@@ -128,7 +136,7 @@ class Control:
         known = [
             (share, efforts[name].nanoseconds) for name, share in shares.items() if name in efforts
         ]
-        mean = (
+        self.move_nanoseconds = mean = (
             sum(share * time for share, time in known) / sum(s for s, _ in known)
             if known
             else _PLACE

@@ -155,6 +155,10 @@ class Layout(ABC):
     def review(self, data: Any, book: Any) -> None:  # noqa: B027
         """Adjust to how the search is going."""
 
+    def separable(self, book: Any) -> Any:
+        """Its frame, if it is several lists and no term of its own ties them together; or None."""
+        return None
+
     def uses(self, term: Term) -> bool:
         """Whether a term is of any account in this instance. Results list only those."""
         return True

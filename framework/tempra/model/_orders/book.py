@@ -9,6 +9,7 @@ from tempra._compiler.packs import pack
 from tempra.model._ledger import Accounts
 from tempra.model._links import adjacency, links_of, mates_of
 from tempra.model._orders.frame import Frame
+from tempra.model._orders.partners import new_partners
 from tempra.model._orders.pool import FREE, MOST_INSERTED, NEW, OUT
 from tempra.model._orders.rebuilding import MOST_PLACES
 from tempra.model._orders.tour import is_tour, new_ring
@@ -18,6 +19,7 @@ from tempra.model._terms import Term
 
 _MOST_STRETCHES = 8
 _REBUILDING = 0.6  # its share of the time, where there are several lists
+_REBUILDING_TIMETABLES = 0.1
 _MOST_REMOVED = 15
 _FEWEST_FOR_CHAINS = 12
 
@@ -84,6 +86,8 @@ def members(
         "bulk": bulks[0] if bulks else np.zeros(count),
         "near": _whole((count, 0)),
         "has_near": 0,
+        "partners": new_partners(0 if frame.rank is None else count),
+        "is_timetable": 0,
         "is_symmetric": 0,
         "first_cut": 11 if "each_step" in kinds else 14,  # of 16 kinds of edit, the rest cut lists
         "trusts_detours": int(
@@ -207,6 +211,8 @@ def efforts(frame: Frame, book: Any, free: int) -> dict[str, Effort]:
     time_share = (
         0.0 if not book.terms else _REBUILDING if len(frame.lists) > 1 or frame.optional else 0.2
     )
+    if book.is_timetable:
+        time_share = min(time_share, _REBUILDING_TIMETABLES)
     shares = {
         "edit": Effort(free, edit),
         "rebuild": Effort(free * time_share / (1 - time_share) * edit / whole, whole),

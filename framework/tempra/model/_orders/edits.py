@@ -78,7 +78,7 @@ def sorted_place(book: Any, k: int, item: int) -> int:
     return low
 
 
-def _keeps_rules(book: Any) -> bool:
+def keeps_rules(book: Any) -> bool:
     """Whether the move keeps the pins and the fixed order."""
     draft(book)
     for side in range(book.sides):
@@ -132,7 +132,7 @@ def propose_reversal(book: Any, rng: Any) -> bool:
     if abs(first - second) < 2:
         return False
     reversal(book, 0, min(first, second), max(first, second))
-    return pick(book.has_rules, _keeps_rules, _has_no_rules)(book)
+    return pick(book.has_rules, keeps_rules, _has_no_rules)(book)
 
 
 def propose_edit(book: Any, rng: Any) -> bool:
@@ -186,4 +186,4 @@ def propose_edit(book: Any, rng: Any) -> bool:
         first, last = (gap, min(size, gap + theirs)) if follows else (max(0, gap - theirs), gap)
         if not exchange(book, k, begin, end, turned, other, first, last, turned and theirs > 1):
             return False
-    return pick(book.has_rules, _keeps_rules, _has_no_rules)(book)
+    return pick(book.has_rules, keeps_rules, _has_no_rules)(book)

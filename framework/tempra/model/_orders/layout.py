@@ -22,8 +22,8 @@ from tempra.model._terms import Term
 class OrderLayout(Layout):
     """Works on plans: a Python list of row numbers for each list."""
 
-    def __init__(self, name: str, frame: Frame) -> None:
-        self._name, self._frame = name, frame
+    def __init__(self, name: str, frame: Frame, items_as: str | None) -> None:
+        self._name, self._frame, self._items_as = name, frame, items_as
         previous = frame.source.replanning.previous
         if previous is not None and name in previous:
             frame.previous = self._plan(previous[name], strict=False)
@@ -52,9 +52,11 @@ class OrderLayout(Layout):
         if frame.anonymous:  # a pin names its list by its place, so those keep their places
             kept = int(frame.pin_list.max(initial=-1)) + 1
             plan = [items for k, items in enumerate(plan) if items or k < kept]
-        named = [[frame.items[item] for item in items] for items in plan]
+        named: list[Any] = [[frame.items[item] for item in items] for items in plan]
         if frame.is_sequence:
             return named[0]
+        if self._items_as:
+            named = [{self._items_as: names} for names in named]
         return dict(zip(frame.lists.names, named, strict=True)) if frame.lists.table else named
 
     def _entries(self, entry: Any, *, strict: bool) -> Iterator[tuple[int, Any]]:
@@ -66,10 +68,9 @@ class OrderLayout(Layout):
         if frame.is_sequence:
             entry = [entry]
         elif frame.anonymous and len(entry) > len(lists):
-            entry = [names for names in entry if names != []]
-        for name, names in entry.items() if isinstance(entry, Mapping) else enumerate(entry):
-            if not isinstance(names, list):
-                raise InputError(f"'{self._name}' must hold lists of ids, not {str(names)[:40]!r}.")
+            entry = [held for held in entry if self._ids_in(held)]
+        for name, held in entry.items() if isinstance(entry, Mapping) else enumerate(entry):
+            names = self._ids_in(held)
             if (k := lists.row(name)) is not None:
                 yield k, names
             elif strict:
@@ -77,6 +78,15 @@ class OrderLayout(Layout):
                     f"the unknown list '{name}'" if lists.table else f"more than {len(lists)} lists"
                 )
                 raise InputError(f"'{self._name}' has {cause}.")
+
+    def _ids_in(self, held: Any) -> list[Any]:
+        key, names = self._items_as, held
+        if key:
+            names = held.get(key) if isinstance(held, Mapping) else None
+        if not isinstance(names, list):
+            wanted = f"objects with a list '{key}'" if key else "lists"
+            raise InputError(f"'{self._name}' must hold {wanted} of ids, not {str(held)[:40]!r}.")
+        return names
 
     def _plan(self, entry: Any, *, strict: bool) -> Plan:
         frame = self._frame
@@ -150,6 +160,11 @@ class OrderLayout(Layout):
         self, terms: Mapping[int, Term], accounts: Accounts
     ) -> tuple[dict[str, Any], dict[str, bool]]:
         return books.members(self._frame, terms, accounts)
+
+    def separable(self, book: Any) -> Frame | None:
+        frame = self._frame
+        is_tied = any(term.worst or term.kind == "each_pair" for term in book.terms)
+        return None if is_tied or len(frame.lists) < 2 else frame
 
     def warm_up(self, data: Any, book: Any) -> None:
         starts.warm_up(self._frame, data, book)

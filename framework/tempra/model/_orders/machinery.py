@@ -1,15 +1,18 @@
 """Puts the kernels of a sequence's or of lists' terms together."""
 
+import functools
 import math
 from typing import Any, NamedTuple
 
 from tempra._base.records import RowLists
 from tempra._compiler.marks import kernel
+from tempra._compiler.primitives import pick
 from tempra._compiler.wiring import Routine
 from tempra.model._draws import below
 from tempra.model._folding import summed, summed_until_lost
 from tempra.model._ledger import commit, reset, worth
 from tempra.model._orders import pool, pricing, rebuilding
+from tempra.model._orders.appraisal import appraisers
 from tempra.model._orders.edits import propose_edit, propose_reversal
 from tempra.model._orders.pairs import pair_kernels
 from tempra.model._orders.pool import (
@@ -21,6 +24,7 @@ from tempra.model._orders.pool import (
     roll_back,
     stage,
 )
+from tempra.model._orders.relinking import propose_sorted
 from tempra.model._orders.savings import joiner
 from tempra.model._orders.tour import chain_move, is_tour
 from tempra.model._shape import Machinery, Move, Priced
@@ -55,7 +59,7 @@ def _joined(terms: Priced) -> _Terms:
         )
         if term.is_change:
             scans[index], offers[index], item_scans[index], move_offers[index] = (
-                pricing.change_kernels(priced)
+                pricing.change_kernels()
             )
             change = index
         elif term.kind == "each_step":
@@ -184,7 +188,7 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
 
     def propose(data: Any, book: Any, state: Any, rng: Any) -> bool:
         catch_up(data, book, state)
-        return propose_edit(book, rng)
+        return pick(book.sorted, propose_sorted, propose_edit)(book, rng)
 
     def propose_2_opt(data: Any, book: Any, state: Any, rng: Any) -> bool:
         catch_up(data, book, state)
@@ -288,6 +292,7 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
         ),
     ]
     helpers = {"step": step, "join": joiner(load, keep, offer, apply, update)}
+    helpers["appraisers"] = functools.cache(lambda: appraisers(terms))  # few runs need them
     if is_sequence and is_tour(term for term, _ in terms.values()):
         chain, helpers["descend"] = chain_move(f"{name}-chain", step)
         help_text = "Reverse a stretch, to join near items: a 2-opt."

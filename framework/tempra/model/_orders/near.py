@@ -39,14 +39,15 @@ def _surveyor(step: Routine) -> Routine:
                 is_symmetric = is_symmetric and there == back
                 gap = out[n] = min(there, back)
                 if pivot < 0 and (gap < gaps[a, width - 1] or gap < gaps[b, width - 1]):
-                    _offer(near, gaps, a, b, gap)
-                    _offer(near, gaps, b, a, gap)
+                    offer_near(near, gaps, a, b, gap)
+                    offer_near(near, gaps, b, a, gap)
         return is_symmetric
 
     return survey
 
 
-def _offer(near: Any, gaps: Any, item: int, other: int, gap: float) -> None:
+def offer_near(near: Any, gaps: Any, item: int, other: int, gap: float) -> None:
+    """Put `other` among an item's nearest, if it is one."""
     at = near.shape[1] - 1
     if gap >= gaps[item, at]:
         return

@@ -17,7 +17,8 @@ INFINITY = math.inf
 Pair = tuple[Routine, Routine]
 
 
-def _named(book: Any, k: int) -> int:
+def named(book: Any, k: int) -> int:
+    """The number that terms get for a list."""
     return 0 if book.anonymous else k
 
 
@@ -26,7 +27,7 @@ def step_kernels(term: Routine, *, by_list: bool) -> Pair:
 
     def scan(data: Any, book: Any, part: Any, k: int) -> float:
         pool, begin, end = book.pool, book.begin[k], book.begin[k] + book.size[k]
-        amount, name = 0.0, _named(book, k)
+        amount, name = 0.0, named(book, k)
         if begin < end:
             backward = part.forward[begin] = part.backward[begin] = 0.0
             for at in range(begin + 1, end):
@@ -48,7 +49,7 @@ def step_kernels(term: Routine, *, by_list: bool) -> Pair:
     def offer(data: Any, book: Any, part: Any, side: int) -> float:
         pool, k = book.pool, book.side_list[side]
         begin, end = book.side_stretch[side], book.side_stretch[side + 1]
-        amount, before, name = 0.0, book.first[k], _named(book, k)
+        amount, before, name = 0.0, book.first[k], named(book, k)
         for n in range(begin, end):
             head, tail = book.head[n], book.tail[n]
             if before >= 0:
@@ -78,7 +79,7 @@ def item_kernels(term: Routine, *, by_position: bool) -> Pair:
         amount, begin = 0.0, book.begin[k]
         for position in range(book.size[k]):
             part.before[begin + position] = amount
-            amount += term(data, book.pool[begin + position], _named(book, k), position)
+            amount += term(data, book.pool[begin + position], named(book, k), position)
             part.through[begin + position] = amount
         return post(book.ledger, part.first + k, amount)
 
@@ -93,7 +94,7 @@ def item_kernels(term: Routine, *, by_position: bool) -> Pair:
             else:
                 for offset in range(size):
                     amount += term(
-                        data, book.pool[head + way * offset], _named(book, k), position + offset
+                        data, book.pool[head + way * offset], named(book, k), position + offset
                     )
             position += size
         return quote(book.ledger, part.first + k, amount)
@@ -111,7 +112,7 @@ def total_kernels(term: Routine, *, counts: bool) -> Pair:
             total += part.size[book.pool[at]]
             part.through[at] = total
         if book.size[k] > 0 or not book.anonymous:
-            amount = term(data, _named(book, k), given(total))
+            amount = term(data, named(book, k), given(total))
         return post(book.ledger, part.first + k, amount)
 
     def offer(data: Any, book: Any, part: Any, side: int) -> float:
@@ -121,7 +122,7 @@ def total_kernels(term: Routine, *, counts: bool) -> Pair:
             low, high = min(book.head[n], book.tail[n]), max(book.head[n], book.tail[n])
             total += part.through[high] - part.through[low] + part.size[book.pool[low]]
         if begin < end or not book.anonymous:
-            amount = term(data, _named(book, k), given(total))
+            amount = term(data, named(book, k), given(total))
         return quote(book.ledger, part.first + k, amount)
 
     return scan, offer
@@ -131,7 +132,7 @@ def along_kernels(term: Routine, *, by_list: bool) -> Pair:
     """Once the running value meets the stored one, the rest of a stretch costs what it did."""
 
     def scan(data: Any, book: Any, part: Any, k: int) -> float:
-        pool, begin, name = book.pool, book.begin[k], _named(book, k)
+        pool, begin, name = book.pool, book.begin[k], named(book, k)
         running, amount, before = float(part.start[k]), 0.0, book.first[k]
         for at in range(begin, begin + book.size[k]):
             running, more = term(data, running, before, pool[at], name)
@@ -146,7 +147,7 @@ def along_kernels(term: Routine, *, by_list: bool) -> Pair:
     def offer(data: Any, book: Any, part: Any, side: int, room: float) -> float:
         pool, k = book.pool, book.side_list[side]
         begin, end = book.side_stretch[side], book.side_stretch[side + 1]
-        running, amount, before, name = float(part.start[k]), 0.0, book.first[k], _named(book, k)
+        running, amount, before, name = float(part.start[k]), 0.0, book.first[k], named(book, k)
         weight = book.ledger.memory.weight[part.first + k]
         most = INFINITY if book.ledger.smooths or weight == 0.0 else room / weight
         for n in range(begin, end):
@@ -179,7 +180,7 @@ def list_kernels(term: Routine) -> Pair:
 
     def scan(data: Any, book: Any, part: Any, k: int) -> float:
         items = book.pool[book.begin[k] : book.begin[k] + book.size[k]]
-        amount = term(data, _named(book, k), items) if len(items) or not book.anonymous else 0.0
+        amount = term(data, named(book, k), items) if len(items) or not book.anonymous else 0.0
         return post(book.ledger, part.first + k, amount)
 
     def offer(data: Any, book: Any, part: Any, side: int, room: float) -> float:
@@ -188,7 +189,7 @@ def list_kernels(term: Routine) -> Pair:
             book.side_list[side],
             book.draft[book.side_draft[side] : book.side_draft[side + 1]],
         )
-        amount = term(data, _named(book, k), items) if len(items) or not book.anonymous else 0.0
+        amount = term(data, named(book, k), items) if len(items) or not book.anonymous else 0.0
         return worth(book.ledger, part.first + k, amount)
 
     return scan, offer
@@ -210,21 +211,37 @@ def left_out_kernels(term: Routine) -> Pair:
     return scan, offer
 
 
-def change_kernels(changed: Routine) -> tuple[Routine, Routine, Routine, Routine]:
-    """The cost of leaving the previous plan: `list_kernels` and then `left_out_kernels`."""
+def changed(book: Any, a: int, b: int, list_: int) -> float:
+    """An item has changed if it is on another list, or follows another of the old items."""
+    if book.previous_list[b] == NEW:
+        return 0.0
+    follows_new = a >= 0 and book.previous_list[a] == NEW and not book.is_end[a]
+    stays = book.previous_list[b] == list_ and (follows_new or book.previous_before[b] == a)
+    return 0.0 if stays else book.change_cost
 
-    def amount_of(book: Any, k: int, items: Any) -> float:
-        amount, before = 0.0, book.first[k]
-        if book.closed and len(items) > 1:
-            before = items[-1]
-        for item in items:
-            amount += changed(book, before, item, _named(book, k))
-            before = item
-        return amount
+
+def change_of_list(book: Any, k: int, items: Any) -> float:
+    """What these items on list k cost for leaving the previous plan."""
+    amount, before = 0.0, book.first[k]
+    if book.closed and len(items) > 1:
+        before = items[-1]
+    for item in items:
+        amount += changed(book, before, item, named(book, k))
+        before = item
+    return amount
+
+
+def change_of_dropping(book: Any, item: int) -> float:
+    """The same for an item on no list."""
+    return book.change_cost if book.previous_list[item] != NEW else 0.0
+
+
+def change_kernels() -> tuple[Routine, Routine, Routine, Routine]:
+    """The cost of leaving the previous plan: `list_kernels` and then `left_out_kernels`."""
 
     def scan(data: Any, book: Any, part: Any, k: int) -> float:
         items = book.pool[book.begin[k] : book.begin[k] + book.size[k]]
-        return post(book.ledger, part.first + k, amount_of(book, k, items))
+        return post(book.ledger, part.first + k, change_of_list(book, k, items))
 
     def offer(data: Any, book: Any, part: Any, side: int) -> float:
         draft(book)
@@ -232,12 +249,9 @@ def change_kernels(changed: Routine) -> tuple[Routine, Routine, Routine, Routine
             book.side_list[side],
             book.draft[book.side_draft[side] : book.side_draft[side + 1]],
         )
-        return quote(book.ledger, part.first + k, amount_of(book, k, items))
+        return quote(book.ledger, part.first + k, change_of_list(book, k, items))
 
-    def dropped(book: Any, item: int) -> float:
-        return book.change_cost if book.previous_list[item] != NEW else 0.0
-
-    scan_dropped, offer_dropped = left_out_kernels(dropped)
+    scan_dropped, offer_dropped = left_out_kernels(change_of_dropping)
 
     def scan_item(data: Any, book: Any, part: Any, item: int) -> float:
         return scan_dropped(book, book, part.dropped, item)

@@ -8,7 +8,7 @@ from tempra.model._links import pair_form
 from tempra.model._orders.frame import End, Ends, Frame, frame_of
 from tempra.model._orders.layout import OrderLayout
 from tempra.model._orders.machinery import machinery
-from tempra.model._orders.pool import NEW
+from tempra.model._orders.pricing import changed
 from tempra.model._shape import Decorator, Function, Machinery, Priced, Shape
 from tempra.model._source import Over, Source
 from tempra.model._terms import Term
@@ -18,17 +18,9 @@ _ITEM = ("item", "list", "position")
 _LINK = ("link", "a", "b", "list_a", "list_b", "position_a", "position_b")
 
 
-def _changed(book: Any, a: int, b: int, list_: int) -> float:
-    """An item has changed if it is on another list, or follows another of the old items."""
-    if book.previous_list[b] == NEW:
-        return 0.0
-    follows_new = a >= 0 and book.previous_list[a] == NEW and not book.is_end[a]
-    stays = book.previous_list[b] == list_ and (follows_new or book.previous_before[b] == a)
-    return 0.0 if stays else book.change_cost
-
-
 class _Orders(Shape):
     _own: tuple[str, ...]  # the list, for terms of a shape that has several
+    _items_as: str | None = None
 
     def __init__(self, name: str, items: Over, ends: End | Ends) -> None:
         super().__init__(name)
@@ -81,13 +73,13 @@ class _Orders(Shape):
         return self._adding("each_pair", None, _LINK, forms, hard=hard, options={"links": links})
 
     def _change_term(self) -> Term:
-        return Term("change", _changed, _STEP, _STEP, options={"change": True, "name": "changes"})
+        return Term("change", changed, _STEP, _STEP, options={"change": True, "name": "changes"})
 
     def _machinery(self, terms: Priced) -> Machinery:
         return machinery(self._name, terms, is_sequence=isinstance(self, Sequence))
 
     def _layout(self, source: Source) -> OrderLayout:
-        return OrderLayout(self._name, self._frame(source))
+        return OrderLayout(self._name, self._frame(source), self._items_as)
 
     @abstractmethod
     def _frame(self, source: Source) -> Frame: ...
@@ -135,9 +127,11 @@ class Lists(_Orders):
         optional: bool,
         sorted_by: str | None,
         name: str,
+        items_as: str | None,
     ) -> None:
         super().__init__(name, items, ends)
         self._on, self._optional, self._sorted_by = on, optional, sorted_by
+        self._items_as = items_as
 
     @overload
     def each_item(self, function: Function, /) -> Function: ...
@@ -215,6 +209,7 @@ def lists(
     optional: bool = False,
     sorted_by: str | None = None,
     name: str = "lists",
+    items_as: str | None = None,
 ) -> Lists:
     """Ordered lists of items: one for each row of the table `on`, a count, or as many as needed.
 
@@ -224,5 +219,6 @@ def lists(
     - With `optional`, an item may be on no list. `sorted_by` fixes each list's order by a column.
 
     The solution is `{"lists": {list: ids}}` for a table, and otherwise `{"lists": [ids, ...]}`.
+    With `items_as="stops"`, each list is an object, `{"stops": ids}`.
     """
-    return Lists(items, on, ends, optional, sorted_by, name)
+    return Lists(items, on, ends, optional, sorted_by, name, items_as)

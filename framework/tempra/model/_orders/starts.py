@@ -10,6 +10,7 @@ from tempra._compiler.packs import replace_array
 from tempra.model._orders import pins
 from tempra.model._orders.frame import Frame
 from tempra.model._orders.near import Survey
+from tempra.model._orders.partners import PartnerSurvey, both_sides, is_timetable
 from tempra.model._orders.savings import pairs_by_saving
 from tempra.model._orders.tour import CANDIDATES
 
@@ -19,11 +20,14 @@ _HUGE = 20_000
 # Each insertion goes through its list, so a longer one would take too long to build that way.
 _LONGEST_BY_INSERTION = 3000
 _CHUNK = 500
+_SECONDS_FOR_ALL_PARTNERS = 4.0
 
 
 def warm_up(frame: Frame, data: Any, book: Any) -> None:
-    """Find the near items, if there are steps to say what is near."""
+    """Find the near items: a timetable's partners, or those that the steps say are near."""
     visits = frame.visits
+    if book.sorted and len(visits) > 1 and len(frame.lists) > 1 and is_timetable(data, book):
+        return _warm_up_timetable(data, book)
     steps = [term for term in book.terms if term.kind == "each_step"]
     if not steps or len(visits) < 2 or not len(frame.lists):
         return
@@ -39,6 +43,14 @@ def warm_up(frame: Frame, data: Any, book: Any) -> None:
     book.is_symmetric = int(survey.is_symmetric and survey.is_whole and len(steps) == 1)
     if book.ring.is_active:
         _warm_up_ring(frame, book, survey)
+
+
+def _warm_up_timetable(data: Any, book: Any) -> None:
+    seconds = getattr(getattr(host.get(), "budget", None), "time", None)
+    effort = 1.0 if seconds is None else min(1.0, seconds / _SECONDS_FOR_ALL_PARTNERS)
+    PartnerSurvey(data, book, book.partners).among(book.visits, effort)
+    replace_array(book, "near", both_sides(book.partners))
+    book.has_near = book.is_timetable = 1
 
 
 def _warm_up_ring(frame: Frame, book: Any, survey: Survey) -> None:
@@ -98,7 +110,11 @@ def first_state(frame: Frame, data: Any, book: Any, rng: Any, insert: Insert) ->
         return _by_savings(frame, data, book)
     plan = pins.settled(frame, [])
     if not frame.anonymous and len(frame.visits) > _LONGEST_BY_INSERTION * len(frame.lists):
-        order = _nearest_first(frame, book.survey) if book.has_near else frame.visits.tolist()
+        order = (
+            _nearest_first(frame, book.survey)
+            if book.has_near and not book.is_timetable
+            else frame.visits.tolist()
+        )
         parts = (
             [part.tolist() for part in np.array_split(order, len(frame.lists))]
             if len(frame.lists)
