@@ -39,10 +39,19 @@ _PIECES = [
         1,
     )
 ]
+_AUSTRIAN = {
+    "legs": [
+        {"tour": 1, "start": 300, "end": 350, "startPos": 0, "endPos": 1},
+        {"tour": 2, "start": 380, "end": 425, "startPos": 1, "endPos": 0},
+    ],
+    "distances": {"0": {"0": 10.0, "1": 30.0}, "1": {"0": 30.0, "1": 10.0}},
+    "extra": {"0": {"startWork": 15, "endWork": 10}, "1": {"startWork": 0, "endWork": 0}},
+}
 
 PUBLIC = {
     ("bus-driver", "tasks.txt"): "3 480 600\n360 500\n520 700\n1300 1490\n",
     ("bus-driver", "shifts.csv"): "shift_id,start_min,end_min\n0,300,500\n1,540,740\n2,780,900\n",
+    ("bus-driver-austria", "legs.json"): json.dumps(_AUSTRIAN),
     ("common-due-date", "sch.txt"): "1\n4\n20 4 5\n6 1 15\n13 5 13\n12 2 6\n",
     ("completion-variance", "times.txt"): "7 12 3 9 4\n",
     ("cvrp", "three.vrp"): "TYPE : CVRP\nDIMENSION : 3\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EUC_2D\n"

@@ -8,4 +8,5 @@ BUNDLED = list(toolkit.Registry().names("problem"))
 
 @pytest.mark.parametrize("name", BUNDLED)
 def test_it_passes_the_check(name):
-    assert_plugin(name)
+    # Lists take long to compile, and cvrp already has them checked that way.
+    assert_plugin(name, compile=name != "bus-driver-austria")

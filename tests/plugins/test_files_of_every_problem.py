@@ -81,6 +81,7 @@ def test_a_spreadsheet_of_another_kind_is_named_as_one(tmp_path, name):
 SAME_SHAPE = {
     *(("completion-variance", "flow-shop"), ("two-agent", "resource-release")),
     *(("tsp", "flow-shop"), ("qap", "tsp"), ("job-shop", "flow-shop"), ("job-shop", "max-cut")),
+    *(("bus-driver-austria", "bus-driver"), ("bus-driver-austria", "max-cut")),
 }
 
 
@@ -137,10 +138,11 @@ def test_a_fault_exits_with_2_and_names_its_place(cli, tmp_path, name, words):
 @pytest.mark.parametrize("name", WITH_TABLES)
 def test_ids_stay_text(cli, tmp_path, name):
     tables, settings = forms.example(name)
-    listed = tables.get("staff") or tables.get("tasks")
-    listed = listed or [rows for rows in tables.values() if "id" in rows[0]][-1]
+    named = [rows for rows in tables.values() if not forms.is_matrix(rows)]
+    listed = tables.get("staff") or tables.get("tasks") or tables.get("legs")
+    listed = listed or [rows for rows in named if "id" in rows[0]][-1]
     renamed = {row["id"]: text for row, text in zip(listed, MARKUP, strict=False)}
-    for row in (row for rows in tables.values() for row in rows):
+    for row in (row for rows in named for row in rows):
         row |= {c: renamed[row[c]] for c in NAMING_COLUMNS if row.get(c) in renamed}
         if ", " in row.get("predecessors", ""):
             row["predecessors"] = ", ".join(
