@@ -61,7 +61,7 @@ def test_a_file_names_folders_generated_sets_examples_and_variants(tmp_path, no_
         ("problems = ['low']\nalgorithms = ['offset', 'offset']", "Give each a label"),
         ("problems = ['high']\nalgorithms = ['prove']", "No algorithm applies"),
         ("problems = ['low']\nalgorithms = ['offset']\nseeds = nan", "not a finite number"),
-        ("format_version = 2", "newer Tempra"),
+        ("format_version = 3", "newer Tempra"),
         ("seeds = ", "not valid TOML"),
         ("", "Name a problem"),
     ],

@@ -12,12 +12,16 @@ from tempra_tuning._instances import BEST_KNOWN, Member
 
 
 def best_known(
-    problem: tempra.Problem, members: Iterable[Member], file: Path | None
+    problem: tempra.Problem, members: Iterable[Member], file: Path | None, front: bool | int
 ) -> dict[str, dict[str, Any]]:
     """By instance key: `file`, and `value` or else `metrics`.
 
     Without a `file`, each instance gets the best_known.csv that lies beside it, if any.
     """
+    if front and file:
+        raise tempra.InputError(f"{file}: best-known values are for single solutions, not fronts.")
+    if front:
+        return {}
     groups: dict[Path, list[Member]] = {}
     for member in members:
         if file or member.path:

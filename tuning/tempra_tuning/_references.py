@@ -1,22 +1,29 @@
 """What gaps are measured against: a proven optimum, a best-known value, or the best found."""
 
 import bisect
+import dataclasses
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import tempra
 from tempra import toolkit
 from tempra_tuning._instances import Member
+from tempra_tuning._runs.goals import Goals, common_goals
 from tempra_tuning._runs.record import Key, Record
 from tempra_tuning._runs.task import Method, Task
-from tempra_tuning._statistics.ranks import to_digits
+from tempra_tuning._statistics.ranks import Floats, to_digits
 from tempra_tuning._words import counted, listed
 
+if TYPE_CHECKING:
+    from tempra_tuning._statistics.hypervolume import Box
+
 PROVEN, KNOWN, FOUND = "proven optimum", "best known", "best found"
+_EXACT_FRONT, _JOINT_FRONT = "exact front", "joint front of all runs"
 _EXACT = "exact"
 _QUICK_PROOF = "(quick proof)"
 _QUICK_SECONDS = 2.0
@@ -30,6 +37,8 @@ class Reference:
     """`scale` is what counts as 100 %: the value's size or, where that is 0, the runs' spread.
 
     `levels` are the distinct objectives, rising: those that differ only by rounding are one.
+    Ranked objectives have a `later` reference for each after the first. For fronts, the objective
+    is their volume in the `box`.
     """
 
     value: float
@@ -37,6 +46,8 @@ class Reference:
     sign: int
     scale: float
     levels: Sequence[float] = ()
+    later: Sequence["Reference"] = ()
+    box: "Box | None" = None
 
     def gap(self, objective: Any) -> Any:
         """In percent; positive is worse. Rounding error makes no winner."""
@@ -48,6 +59,26 @@ class Reference:
         above = bisect.bisect(self.levels, objective)
         near = (self.value, *self.levels[max(above - 1, 0) : above + 1])
         return next((x for x in near if toolkit.same_cost(x, objective, terms=_TERMS)), objective)
+
+
+def gaps_of(records: Sequence[Record], reference: Reference | None) -> Floats:
+    """By objective and run, and NaN for a run with no solution. A front has a single gap."""
+    if reference is None:
+        return np.full((1, len(records)), math.nan)
+    if box := reference.box:
+        worths = [math.nan if r.front is None else box.worth(r.front) for r in records]
+        return np.array([reference.gap(worths)])
+    if not reference.later:
+        return np.array([reference.gap(np.array([r.objective for r in records], float))])
+    each = (reference, *reference.later)
+    # As objects, whole numbers keep all their digits.
+    values = np.array([r.objectives or [math.nan] * len(each) for r in records], object)
+    return np.array([own.gap(column) for own, column in zip(each, values.T, strict=True)])
+
+
+def goals_of(records: Iterable[Record]) -> Goals | None:
+    """What one problem's runs search for, if they have several objectives."""
+    return common_goals(record.goals for record in records if record.objective is not None)
 
 
 def _levels(objectives: Iterable[float]) -> list[float]:
@@ -73,7 +104,8 @@ def reference_tasks(
     limits: dict[str, Any] = {"compile": compile}
     label = _REFERENCE + reference
     if reference == "auto":
-        if not any((c.kind, c.name) == ("algorithm", _EXACT) for c in problem.components):
+        has_exact = any((c.kind, c.name) == ("algorithm", _EXACT) for c in problem.components)
+        if not has_exact or len(problem.objectives) > 1:  # no status proves several
             return []
         members = [member for member in members if member.key not in known]
         reference, label, limits["time"] = _EXACT, _QUICK_PROOF, _QUICK_SECONDS
@@ -104,21 +136,61 @@ def references(
         if counts and record.objective is not None and key.instance in instances:
             solved.setdefault(key.instance, []).append(record)
     sign = -1 if maximize else 1
-    pricing = _Pricing([record for records in solved.values() for record in records])
+    everything = [record for records in solved.values() for record in records]
+    goals, pricing = goals_of(everything), _Pricing(everything)
+    if goals and goals.is_front:
+        return {instance: _of_fronts(records) for instance, records in solved.items()}
     found = {}
     for instance, records in solved.items():
-        objectives = [float(record.objective or 0) for record in records]
+        objectives = [r.objectives[0] if goals else float(r.objective or 0) for r in records]
         known = instances[instance].get("best_known") or {}
         value = pricing.objective(known["metrics"]) if "metrics" in known else known.get("value")
-        kind = KNOWN
+        by_name = known.get("metrics", {}) if goals else {}
+        value, kind = by_name.get(goals and goals.names[0], value), KNOWN
         if proven := [r.objective or 0 for r in records if r.status == "optimal"]:
             value, kind = sign * min(sign * objective for objective in proven), PROVEN
         elif value is None:
             value, kind = sign * min(sign * objective for objective in objectives), FOUND
-        spread = max(abs(objective - value) for objective in objectives)
-        scale = abs(value) if abs(value) > _NEGLIGIBLE * spread else spread or 1.0
-        found[instance] = Reference(value, kind, sign, scale, _levels(objectives))
+        later = _later(records, goals, by_name) if goals else ()
+        found[instance] = dataclasses.replace(_at(value, kind, sign, objectives), later=later)
     return found
+
+
+def _at(value: float, kind: str, sign: int, objectives: Sequence[float]) -> Reference:
+    spread = max(abs(objective - value) for objective in objectives)
+    scale = abs(value) if abs(value) > _NEGLIGIBLE * spread else spread or 1.0
+    return Reference(value, kind, sign, scale, _levels(objectives))
+
+
+def _later(records: Sequence[Record], goals: Goals, known: Mapping[str, float]) -> list[Reference]:
+    """After the first objective: the best-known value, or else that of the run that ranks first."""
+    rows = [record.objectives for record in records]
+    best = rows[min(range(len(rows)), key=ranked_costs(records, goals).__getitem__)]
+    each = zip(goals.names, best, goals.signs, zip(*rows, strict=True), strict=True)
+    return [
+        _at(known.get(name, value), KNOWN if name in known else FOUND, sign, column)
+        for name, value, sign, column in list(each)[1:]
+    ]
+
+
+def ranked_costs(records: Sequence[Record], goals: Goals) -> list[tuple[float, ...]]:
+    """Tuples that order solved runs of one instance. Rounding error settles nothing."""
+    columns = zip(*(record.objectives for record in records), strict=True)
+    costs = []
+    for sign, column in zip(goals.signs, columns, strict=True):
+        levels = _levels(column)
+        costs.append([sign * levels[bisect.bisect(levels, value) - 1] for value in column])
+    return list(zip(*costs, strict=True))
+
+
+def _of_fronts(records: Sequence[Record]) -> Reference:
+    from tempra_tuning._statistics.hypervolume import Box
+
+    fronts = [record.front for record in records if record.front is not None]
+    box = Box(fronts)
+    is_exact = any(record.metrics.get("front_complete") is True for record in records)
+    whole, kind = box.volume(box.joint), _EXACT_FRONT if is_exact else _JOINT_FRONT
+    return Reference(whole, kind, -1, whole, _levels(map(box.worth, fronts)), box=box)
 
 
 class _Pricing:

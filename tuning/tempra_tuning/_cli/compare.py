@@ -60,6 +60,8 @@ def _compare(
     plugin: cli.PluginOption = None,
     column: cli.ColumnOption = None,
     encoding: cli.EncodingOption = None,
+    front: shared.FrontOption = False,
+    front_size: shared.FrontSizeOption = None,
 ) -> None:
     """Compare algorithms on problems, instances and seeds, under equal budgets (by default 1 s)."""
     shared.carry_out(
@@ -82,6 +84,7 @@ def _compare(
             best_known=best_known,
             reference=reference,
             target_gap=target_gap,
+            front=(front or None) if front_size is None else front_size,
             jobs=jobs,
             cluster=cluster,
             compile=not no_compile,

@@ -29,6 +29,12 @@ ReferenceOption = Annotated[
         "problem's `exact` gets 2 s.",
     ),
 ]
+FrontOption = Annotated[
+    bool, Option("--front", help="Search for Pareto fronts, and judge them by hypervolume.")
+]
+FrontSizeOption = Annotated[
+    int | None, Option(metavar="N", help="As --front, with at most N points a front.")
+]
 TotalTimeOption = Annotated[
     str | None,
     Option(metavar="TIME", help="Plan the whole job to take this long: 90, 20m or 2h."),

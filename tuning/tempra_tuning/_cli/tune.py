@@ -59,6 +59,8 @@ def _tune(
     plugin: cli.PluginOption = None,
     column: cli.ColumnOption = None,
     encoding: cli.EncodingOption = None,
+    front: shared.FrontOption = False,
+    front_size: shared.FrontSizeOption = None,
 ) -> None:
     """Tune an algorithm's parameters, then test them against the defaults on held-out instances."""
     counted: dict[str, Any] = {} if trials is None else {"trials": trials}
@@ -86,6 +88,7 @@ def _tune(
             seed=seed,
             best_known=best_known,
             reference=reference,
+            front=front if front_size is None else front_size,
             jobs=jobs,
             cluster=cluster,
             compile=not no_compile,

@@ -19,6 +19,7 @@ from tempra_tuning._compare.plan import extended
 from tempra_tuning._instances import Member, distinct, gather
 from tempra_tuning._options import SEED, SEEDS, TARGET_GAP, PathLike, as_list
 from tempra_tuning._references import reference_tasks
+from tempra_tuning._runs import goals
 from tempra_tuning._runs.code import stamp
 from tempra_tuning._runs.folder import open_folder, stored_plan
 from tempra_tuning._runs.runner import Runner
@@ -36,6 +37,7 @@ class _Field:
     """A problem with the instances of all its entries."""
 
     problem: tempra.Problem
+    front: bool | int
     members: list[Member] = field(default_factory=list)
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
     reference_tasks: list[Task] = field(default_factory=list)
@@ -71,21 +73,22 @@ def compare(
     encoding: str | None = None,
     total_time: float | str | None = None,
     retry_failed: bool = False,
+    front: bool | int | None = None,
 ) -> Comparison:
     """Run problems x instances x algorithms x seeds under equal budgets, and report on them.
 
     `problems` and `algorithms` hold names as on the command line, objects, or dicts with the keys
     of an experiment file's entries; they replace the file's. `params` goes to every algorithm that
-    has the parameter. `total_time`, in seconds or as "20m", is for the whole job. The same call
-    carries on an unfinished `out`. Raises `InputError`, `PluginError`, and `KeyboardInterrupt`
-    after Ctrl-C.
+    has the parameter. `total_time`, in seconds or as "20m", is for the whole job. `front` is as
+    in `tempra.solve`, and the fronts are judged by hypervolume. The same call carries on an
+    unfinished `out`. Raises `InputError`, `PluginError`, and `KeyboardInterrupt` after Ctrl-C.
     """
     began, total, stored = job_began(), parse_total_time(total_time), stored_plan(out, "compare")
     registry = plugins if isinstance(plugins, toolkit.Registry) else toolkit.Registry(plugins)
     stated = {} if experiment is None else spec.read_experiment(experiment)
     given: dict[str, Any] = {"time": time, "iterations": iterations, "settings": settings}
     given |= {"count": count, "seed": seed, "seeds": seeds, "target_gap": target_gap}
-    given |= {"best_known": best_known, "reference": reference}
+    given |= {"best_known": best_known, "reference": reference, "front": front}
     given |= {"columns": columns or None, "encoding": encoding}
     flags = {name: value for name, value in given.items() if value is not None}
     options = stated | flags
@@ -210,8 +213,11 @@ def _add(
         columns=entry.columns,
         encoding=entry.encoding,
     )
-    known = look_up_best_known(problem, members, entry.best_known)
-    one = fields.setdefault(problem.name, _Field(problem))
+    problem = goals.as_wanted(problem, entry.front, members[0].parcel.open())
+    known = look_up_best_known(problem, members, entry.best_known, front=entry.front)
+    one = fields.setdefault(problem.name, _Field(problem, entry.front))
+    if one.front != entry.front:
+        raise tempra.InputError(f"All entries of {problem.name} need the same 'front'.")
     one.members += members
     one.reference_tasks += reference_tasks(
         problem, members, known, entry.reference, registry, compile
@@ -226,6 +232,7 @@ def _describe(
 ) -> dict[str, Any]:
     return {
         "maximize": one.problem.maximize,
+        **goals.described(one.problem, one.front),
         "instances": {key: {"name": m.name, **one.details[key]} for key, m in one.distinct.items()},
         "algorithms": {
             label: {"misfit": entry}

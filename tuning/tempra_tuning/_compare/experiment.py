@@ -11,7 +11,7 @@ import tempra
 from tempra import toolkit
 from tempra_tuning._options import SEED, SEEDS, TARGET_GAP, PathLike, as_list, budget_of
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _MOST_BYTES = 2**20
 _TEXT, _NUMBER = (str, os.PathLike), (int, float)
 _SHARED_KEYS: dict[str, Any] = {
@@ -24,6 +24,7 @@ _SHARED_KEYS: dict[str, Any] = {
     "columns": Mapping,
     "encoding": str,
     "seed": _NUMBER,
+    "front": (bool, int),
 }
 _TOP_KEYS = _SHARED_KEYS | {
     "format_version": int,
@@ -38,6 +39,7 @@ _PROBLEM_KEYS = _SHARED_KEYS | {
 }
 _ALGORITHM_KEYS = {"name": (str, tempra.Algorithm), "label": str, "params": (*_TEXT, Mapping)}
 _KINDS = {str: "text", int: "a number", list: "a list", Mapping: "a table"}
+_KINDS[bool] = "true, false or a whole number"
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class InstanceSet:
     base: Path
     columns: dict[str, Any]
     encoding: str | None
+    front: bool | int
 
 
 @dataclass(frozen=True)
@@ -142,6 +145,7 @@ def instance_set(
         base,
         {name: v for layer in layers[::-1] for name, v in layer.get("columns", {}).items()},
         values.get("encoding"),
+        values.get("front", False),
     )
 
 

@@ -1,14 +1,14 @@
 """A folder's runs, laid out by problem, instance, algorithm and seed."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tempra_tuning._compare.plan import run_seeds
-from tempra_tuning._references import Reference, references
+from tempra_tuning._references import Reference, gaps_of, goals_of, references
+from tempra_tuning._runs.goals import Goals
 from tempra_tuning._runs.record import Key, Record
 from tempra_tuning._statistics.ranks import Floats
 
@@ -20,7 +20,16 @@ class Block:
     name: str
     reference: Reference | None
     runs: Mapping[str, list[Record]]
-    gaps: Mapping[str, Floats]  # NaN for a run with no solution
+    all_gaps: Mapping[str, Floats]  # by objective and seed; NaN for a run with no solution
+
+    @property
+    def gaps(self) -> dict[str, Floats]:
+        """Those of the first objective, or of the fronts."""
+        return {label: own[0] for label, own in self.all_gaps.items()}
+
+    def stacked(self, labels: Sequence[str]) -> Floats:
+        """The gaps by objective, algorithm and seed."""
+        return np.stack([self.all_gaps[label] for label in labels], axis=1)
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,12 @@ class Grid:
     references: Mapping[str, Reference]
     blocks: list[Block]
     missing: int
+    goals: Goals | None = None
+
+    @property
+    def has_fronts(self) -> bool:
+        """Then no trace shows how a run's gap fell."""
+        return bool(self.goals and self.goals.is_front)
 
 
 def lay_out(plan: Mapping[str, Any], runs: Mapping[Key, Record]) -> list[Grid]:
@@ -56,19 +71,27 @@ def lay_out(plan: Mapping[str, Any], runs: Mapping[Key, Record]) -> list[Grid]:
             if labels and (whole := [row for row in rows if None not in row]):
                 columns: Any = dict(zip(labels, map(list, zip(*whole, strict=True)), strict=True))
                 reference = found.get(instance)
-                gaps = {label: _gaps(column, reference) for label, column in columns.items()}
+                gaps = {label: gaps_of(column, reference) for label, column in columns.items()}
                 blocks.append(Block(details["name"], reference, columns, gaps))
         # Under a total time, the runs that it did not allow are not missed.
         missing *= not plan.get("is_time_up")
-        grids.append(Grid(name, problem, labels, misfits, found, blocks, missing))
+        goals = goals_of(record for _, record in by_problem.get(name, ()))
+        grids.append(Grid(name, problem, labels, misfits, found, blocks, missing, goals))
     return grids
 
 
-def _gaps(records: list[Record], reference: Reference | None) -> Floats:
-    objectives = np.array(
-        [math.nan if r.objective is None else r.objective for r in records], float
-    )
-    return reference.gap(objectives) if reference else objectives
+def _of_several(record: Record, reference: Reference | None, goals: Goals) -> dict[str, Any]:
+    """A row's further columns."""
+    if not goals.is_front:
+        names = (f"objective_{name.removeprefix('objective_')}" for name in goals.names)
+        return dict(zip(names, record.objectives or [None] * len(goals.names), strict=True))
+    if record.front is None or reference is None or reference.box is None:
+        return {"points": 0, "hypervolume": None, "corner": None}
+    return {
+        "points": len(record.front),
+        "hypervolume": reference.box.volume(record.front),
+        "corner": (reference.box.corner * goals.signs).tolist(),
+    }
 
 
 def run_rows(
@@ -90,9 +113,7 @@ def run_rows(
                             "objective": record.objective,
                             "seconds": record.seconds,
                             "status": record.status,
-                            "gap": float(reference.gap(record.objective))
-                            if reference and is_solved
-                            else None,
+                            "gap": float(gaps_of([record], reference)[0, 0]) if is_solved else None,
                             "reference": reference and reference.value,
                             "reference_kind": reference and reference.kind,
                             "repeat": repeat,
@@ -100,4 +121,4 @@ def run_rows(
                             "bound": record.bound,
                             "stop_reason": record.stop_reason,
                             "message": record.message,
-                        }
+                        } | (_of_several(record, reference, grid.goals) if grid.goals else {})

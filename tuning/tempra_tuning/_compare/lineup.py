@@ -135,6 +135,8 @@ def _misfit(
             owners = _owners(algorithm, problems) or _owners(algorithm, registry.all("problem"))
             if not owners:
                 raise error
+            if problem.name in owners:  # in its form with one objective
+                return "it does not search for a front"
             return f"it is written for {', '.join(owners)}"
         algorithm = registry.find("algorithm", algorithm, problem)
     return algorithm.misfit(problem) or _cause(error, problem)

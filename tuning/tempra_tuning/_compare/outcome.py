@@ -12,7 +12,7 @@ from tempra import toolkit
 from tempra_tuning._compare.grid import Grid, lay_out, run_rows
 from tempra_tuning._references import FOUND, KNOWN, is_reference_run, reference_words
 from tempra_tuning._runs.code import change_note
-from tempra_tuning._runs.folder import SUMMARY_VERSION, Folder
+from tempra_tuning._runs.folder import Folder, summary_version
 from tempra_tuning._words import budget_words, counted, duration, listed, printable
 
 _MOST_CODE_NOTES = 3
@@ -72,10 +72,11 @@ def conclude(folder: Folder, target_gap: float | None = None) -> Comparison:
             "not_applicable": dict(grid.misfits),
             "time_to_target": dataclasses.asdict(examine_targets(grid, target_gap)),
         }
+        | _of_several(grid)
         for grid in grids
     }
     summary = {
-        "format_version": SUMMARY_VERSION,
+        "format_version": summary_version(grid.goals for grid in grids),
         **dataclasses.asdict(overall),
         "ranked_problems": [grid.name for grid in ranked],
         "algorithms": plan["algorithms"],
@@ -92,6 +93,22 @@ def conclude(folder: Folder, target_gap: float | None = None) -> Comparison:
     page = comparison_page.render(summary, grids, ranked, rows)
     toolkit.replace_file(folder.path / "report.html", page)
     return Comparison(folder.path, overall.verdict, overall.winner, rows, summary)
+
+
+def _of_several(grid: Grid) -> dict[str, Any]:
+    """What a problem of several objectives adds to the summary."""
+    from tempra_tuning._statistics.in_order import mean_gap
+
+    if grid.goals is None:
+        return {}
+    found: dict[str, Any] = {"objectives": list(grid.goals.names), "front": grid.goals.is_front}
+    if not grid.goals.is_front:
+        gaps, count = [block.stacked(grid.labels) for block in grid.blocks], len(grid.goals.names)
+        found["mean_gaps"] = {
+            label: [mean_gap(gaps, objective, column) for objective in range(count)]
+            for column, label in enumerate(grid.labels)
+        }
+    return found
 
 
 def _common_ground(grids: list[Grid]) -> tuple[list[str], list[Grid]]:
@@ -143,6 +160,7 @@ def _notes(
     ranked: list[Grid],
 ) -> list[str]:
     notes = [reference_words(r for grid in grids for r in grid.references.values())]
+    notes += [grid.goals.note(grid.name) for grid in grids if grid.goals]
     notes += code_notes(folder)
     if folder.plan and folder.plan.get("is_time_up"):
         reached = sum(len(grid.blocks) for grid in grids)

@@ -5,6 +5,7 @@ from typing import Any
 
 from tempra_tuning._instances import require_kept
 from tempra_tuning._runs.folder import Folder
+from tempra_tuning._runs.goals import aim_words
 from tempra_tuning._runs.record import derive_seed
 from tempra_tuning._words import budget_words
 
@@ -42,6 +43,7 @@ def extended(folder: Folder, plan: dict[str, Any], named: Collection[str]) -> di
 def _problem(
     folder: Folder, name: str, stored: Any, given: Any, named: Collection[str]
 ) -> dict[str, Any]:
+    folder.require_same(f"the search on {name}", aim_words(stored), aim_words(given))
     folder.require_same(f"maximize of {name}", stored["maximize"], given["maximize"])
     names = ({k: one["name"] for k, one in side["instances"].items()} for side in (stored, given))
     require_kept(folder, *names)

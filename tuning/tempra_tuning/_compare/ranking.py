@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from tempra_tuning._compare.grid import Block
-from tempra_tuning._statistics import ranks
+from tempra_tuning._statistics import in_order, ranks
 from tempra_tuning._statistics.ranks import ALPHA
 from tempra_tuning._words import counted, fixed, listed
 
@@ -60,20 +59,19 @@ def rank(blocks: Sequence[Block], labels: Sequence[str]) -> Ranking:
     """With the instance as the unit: an algorithm's seeds are averaged before any test."""
     if not blocks or not labels:
         return Ranking("There are no runs to compare.", None, 0, None, [], [])
-    gaps = ranks.padded([np.array([block.gaps[label] for label in labels]) for block in blocks])
-    scores = ranks.with_failures_last(gaps)
-    places = stats.rankdata(scores, axis=1)
+    scores = in_order.scores([block.stacked(labels) for block in blocks])
+    places = in_order.places(scores)
     standings = [_standing(blocks, label, places[:, i]) for i, label in enumerate(labels)]
     standings.sort(key=lambda standing: standing.mean_rank)
-    columns = dict(zip(labels, scores.T, strict=True))
-    friedman_p = ranks.friedman(scores)
+    columns = dict(zip(labels, scores.swapaxes(0, 1), strict=True))
+    friedman_p = ranks.friedman(places)
     pairs = _pairs({s.algorithm: columns[s.algorithm] for s in standings}, friedman_p)
     verdict, winner = _judge(standings, pairs, len(blocks))
     return Ranking(verdict, winner, len(blocks), friedman_p, standings, pairs)
 
 
 def _standing(blocks: Sequence[Block], label: str, places: Any) -> Standing:
-    gaps = [block.gaps[label] for block in blocks]
+    gaps = [block.all_gaps[label][0] for block in blocks]
     means = [np.nanmean(row) for row in gaps if not np.isnan(row).all()]
     runs = [record for block in blocks for record in block.runs[label]]
     timed = [record for record in runs if record.iterations and record.seconds]
@@ -91,7 +89,8 @@ def _standing(blocks: Sequence[Block], label: str, places: Any) -> Standing:
 
 
 def _pairs(scores: dict[str, Any], friedman_p: float | None) -> list[Pair]:
-    leads = {(a, b): scores[b] - scores[a] for a, b in itertools.combinations(scores, 2)}
+    met = itertools.combinations(scores, 2)
+    leads = {(a, b): in_order.leads(scores[b] - scores[a]) for a, b in met}
     tests = [ranks.wilcoxon(lead) for lead in leads.values()]
     adjusted = ranks.holm([p for p, _ in tests])
     differ = friedman_p is None or friedman_p < ALPHA

@@ -64,6 +64,8 @@ def _exposure(block: Block, labels: list[str], target_gap: float) -> Floats:
 
 def examine_targets(grid: Grid, target_gap: float) -> TargetTest:
     """Each instance's times are divided by their mean, so that instances can be pooled."""
+    if grid.has_fronts:
+        return TargetTest("Fronts have no times to a target.", [], None, [], None)
     cells = [_exposure(block, grid.labels, target_gap) for block in grid.blocks]
     spent, hits, scaled = np.concatenate([np.empty((3, 0, len(grid.labels))), *cells], axis=1)
     totals = hits.sum(axis=0).astype(int)

@@ -26,7 +26,8 @@ def styles_for(labels: Sequence[str]) -> Styles:
     }
 
 
-def _legend(figure: Figure, styles: Styles, labels: Sequence[str]) -> None:
+def legend(figure: Figure, styles: Styles, labels: Sequence[str]) -> None:
+    """Name the algorithms below the figure."""
     names = [short(label) for label in labels]
     figure.legend(
         [Line2D([], [], **styles[label]) for label in labels],
@@ -113,7 +114,8 @@ def _time_axis(axes: Any, grid: Grid) -> Floats:
     return np.geomspace(first, last, _POINTS)
 
 
-def _all_labels(grids: Sequence[Grid]) -> list[str]:
+def all_labels(grids: Sequence[Grid]) -> list[str]:
+    """Each once."""
     return list(dict.fromkeys(label for grid in grids for label in grid.labels))
 
 
@@ -135,7 +137,7 @@ def convergence(grids: Sequence[Grid], styles: Styles) -> Figure:
             axes.set_yscale("symlog", linthresh=1)
         axes.set(ylabel="gap %", ylim=(1.2 * lowest - 0.1, 1.2 * highest))
         plain_ticks(axes.yaxis)
-    _legend(figure, styles, _all_labels(grids))
+    legend(figure, styles, all_labels(grids))
     return figure
 
 
@@ -161,7 +163,7 @@ def performance_profile(blocks: Sequence[Block], labels: Sequence[str], styles: 
         _share_within(axes, column, (0.0, widest), styles[label])
     axes.set(xlabel="points of gap behind the instance's best algorithm", ylabel="% of instances")
     plain_ticks(axes.xaxis)
-    _legend(figure, styles, labels)
+    legend(figure, styles, labels)
     return figure
 
 
@@ -178,5 +180,5 @@ def times_to_target(grids: Sequence[Grid], target_gap: float, styles: Styles) ->
             ]
             _share_within(axes, times, axes.get_xlim(), styles[label])
         axes.set_ylabel("% of runs")
-    _legend(figure, styles, _all_labels(grids))
+    legend(figure, styles, all_labels(grids))
     return figure

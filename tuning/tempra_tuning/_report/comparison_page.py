@@ -8,9 +8,10 @@ import numpy as np
 
 from tempra_tuning._compare.grid import Grid
 from tempra_tuning._report import comparison_figures as figures
+from tempra_tuning._report import front_figure
 from tempra_tuning._report.page import drawing, embed, fill
 from tempra_tuning._report.tables import Table, mean_gap
-from tempra_tuning._statistics.ranks import with_failures_last
+from tempra_tuning._statistics import in_order
 from tempra_tuning._words import assignments, number
 
 _MOST_ROWS = 250
@@ -24,7 +25,7 @@ def render(
 ) -> str:
     """The page. `ranked` are the problems of the overall ranking."""
     styles = figures.styles_for(summary["algorithms"])
-    started = [grid for grid in grids if grid.blocks]
+    started = [grid for grid in grids if grid.blocks and not grid.has_fronts]
     labels = [line["algorithm"] for line in summary["standings"]]
     images = {}
     with drawing():
@@ -36,6 +37,8 @@ def render(
             gap = summary["target_gap"]
             images["convergence"] = embed(figures.convergence(started, styles))
             images["targets"] = embed(figures.times_to_target(started, gap, styles))
+        if with_fronts := [grid for grid in grids if grid.blocks and grid.has_fronts]:
+            images["fronts"] = embed(front_figure.fronts(with_fronts, styles))
     return fill(
         "comparison.html",
         summary=summary,
@@ -50,7 +53,7 @@ def _instances(grid: Grid) -> Table:
     rows, marked = [], set()
     for index, block in enumerate(grid.blocks[:_MOST_ROWS]):
         gaps, reference = np.array(list(block.gaps.values())), block.reference
-        scores = with_failures_last(gaps)
+        scores = in_order.places(in_order.scores([block.stacked(grid.labels)]))[0]
         if np.ptp(scores):
             marked |= {(index, 3 + int(i)) for i in np.flatnonzero(scores == scores.min())}
         against = [number(reference.value), reference.kind] if reference else ["-", "none"]

@@ -88,6 +88,13 @@ def gaps_by_problem(summary: Mapping[str, Any]) -> Table:
     return Table(["problem", *labels], rows, frozenset(marked))
 
 
+def gaps_by_objective(problem: Mapping[str, Any]) -> Table:
+    """Mean gaps of ranked objectives, in the order of the standings."""
+    labels = (line["algorithm"] for line in problem["standings"])
+    rows = [[label, *map(fixed, problem["mean_gaps"][label])] for label in labels]
+    return Table(["algorithm", *problem["objectives"]], rows)
+
+
 def timings(test: Mapping[str, Any]) -> Table:
     """Times to target."""
     rows = [

@@ -62,6 +62,8 @@ def show_comparison(summary: Mapping[str, Any], out: Path) -> None:
         if ranking["friedman_p"] is not None:
             title += f", Friedman p = {p_value(ranking['friedman_p'])}"
         _show(console, title, tables.standings(ranking), drop=(2, 6, 7))
+        if "mean_gaps" in ranking:
+            _show(console, "Mean gap % by objective", tables.gaps_by_objective(ranking))
     misfits = [why for p in summary["problems"].values() for why in p["not_applicable"].values()]
     _close(console, summary, [*misfits, *summary["notes"]], out)
 

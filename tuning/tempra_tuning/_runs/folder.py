@@ -5,7 +5,7 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,10 @@ import filelock
 import tempra
 from tempra import toolkit
 from tempra_tuning._options import PathLike
+from tempra_tuning._runs.goals import Goals
 from tempra_tuning._runs.record import Key, Record, parse_line
 
 FORMAT_VERSION = 2
-SUMMARY_VERSION = 1
 PLAN = "plan.json"
 RUNS = "runs.jsonl"
 _SYNC_SECONDS = 1.0
@@ -109,6 +109,11 @@ class Folder:
         """Empty the run file."""
         os.ftruncate(self._file, 0)
         self.runs.clear()
+
+
+def summary_version(goals: Iterable[Goals | None]) -> int:
+    """Only several objectives need format 2, in which gaps may mean something else."""
+    return 2 if any(goals) else 1
 
 
 def refuser(out: PathLike) -> Refuser:

@@ -1,5 +1,6 @@
 """A run's identity and its stored outcome."""
 
+import functools
 import hashlib
 import json
 import sys
@@ -8,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from tempra_tuning._runs.goals import Goals
 
 
 class Key(NamedTuple):
@@ -24,6 +27,7 @@ class Record:
     """A finished run. `status` is a result's, or failed; `trace` has (seconds, objective) rows.
 
     `elapsed` adds the set-up and the check to `seconds`. `code` is the stamp of what made the run.
+    With `goals` it has several `objectives`, and perhaps a `front`, whose rows are costs.
     """
 
     status: str
@@ -37,6 +41,9 @@ class Record:
     trace: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
     elapsed: float = 0.0
     code: str = ""
+    goals: Goals | None = None
+    objectives: tuple[float, ...] = ()
+    front: NDArray[np.float64] | None = None
 
 
 def parse_line(line: bytes) -> tuple[Key, Record]:
@@ -58,7 +65,22 @@ def parse_line(line: bytes) -> tuple[Key, Record]:
         np.array(row.get("trace", ()), dtype=float).reshape(-1, 2),
         float(row.get("elapsed", 0.0)),
         sys.intern(str(row.get("code", ""))),
+        *(_of_several(row) if objective is not None and "objectives" in row else ()),
     )
+
+
+_shared_goals = functools.cache(Goals)
+
+
+def _of_several(row: dict[str, Any]) -> tuple[Any, ...]:
+    names, values = tuple(map(str, row["objective_names"])), tuple(row["objectives"])
+    signs = tuple(-1 if is_maximised else 1 for is_maximised in row["maximized"])
+    points = np.array([values, *row.get("front", ())], float)
+    is_whole = points.shape[1:] == (len(names),) == (len(signs),) and row.get("front") != []
+    if not (is_whole and np.isfinite(points[0] + values).all() and np.isfinite(points).all()):
+        raise ValueError("the objectives are not a finite number for each name")
+    front = points[1:] * signs if "front" in row else None
+    return _shared_goals(names, signs, front is not None), values, front
 
 
 def derive_seed(*identity: Any) -> int:

@@ -145,7 +145,7 @@ def perform(task: Task, abandoned: Callable[[], bool] | None = None) -> bytes | 
         )
         outcome = _outcome(result)
         if task.method.settings:
-            outcome = _on_own_terms(outcome, problem, instance, task.method.settings)
+            outcome = _on_own_terms(result, problem, instance, task.method.settings)
     except (Exception, SystemExit) as error:
         is_worded = isinstance(error, tempra.InputError | tempra.PluginError)
         outcome = {"status": "failed", "message": str(error) if is_worded else repr(error)}
@@ -160,19 +160,22 @@ def perform(task: Task, abandoned: Callable[[], bool] | None = None) -> bytes | 
 
 
 def _on_own_terms(
-    outcome: dict[str, Any], problem: tempra.Problem, instance: Any, settings: Mapping[str, Any]
+    result: tempra.Result, problem: tempra.Problem, instance: Any, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
     """A run under other settings, judged under the instance's own. Its proofs do not carry over."""
-    if outcome["objective"] is None:
+    outcome = _outcome(result)
+    if result.objective is None:
         return outcome | {"status": "unknown", "bound": None}
-    verdict = tempra.verify(problem, instance, {"solution": outcome["solution"]})
+    verdict = tempra.verify(problem, instance, {"solution": result.solution, "front": result.front})
+    found = result.objectives or [result.objective]
+    own = verdict.objectives or [verdict.objective or 0]
     if not verdict.feasible or verdict.objective is None:
         difference = f"breaks a rule of the instance as it is ({verdict.violations[0]})"
-    elif toolkit.same_cost(verdict.objective, outcome["objective"]):
+    elif all(map(toolkit.same_cost, own, found)):
         return outcome | {"status": "feasible", "bound": None}
     else:
-        difference = f"has the objective {number(outcome['objective'])}, but with the "
-        difference += f"instance's own settings {number(verdict.objective)}"
+        difference = f"has the objective {', '.join(map(number, found))}, but with the "
+        difference += f"instance's own settings {', '.join(map(number, own))}"
     raise tempra.InputError(
         f"{CHANGES_OBJECTIVE} With {assignments(settings)}, a solution {difference}."
     )
@@ -185,7 +188,10 @@ def failure(task: Task, message: str) -> bytes:
 
 def _outcome(result: tempra.Result) -> dict[str, Any]:
     names = ("status", "objective", "bound", "seconds", "iterations", "stop_reason", "message")
-    return {name: getattr(result, name) for name in names} | {
+    several = ("objectives", "objective_names", "maximized") if result.objectives else ()
+    front = {"front": [point["objectives"] for point in result.front]} if result.front else {}
+    return {name: getattr(result, name) for name in (*names, *several)} | {
+        **front,
         "metrics": result.metrics,
         "trace": [[round(seconds, 7), objective] for seconds, _, objective in result.trace],
         "solution": result.solution,

@@ -57,6 +57,8 @@ def solve_command(plan: Mapping[str, Any], out: Path) -> str:
     """As it runs from the current folder."""
     words = plan["solve"] or ["--params", {"file": PARAMETERS_FILE}]
     words = [*words, *(() if plan["compile"] else ["--no-compile"])]
+    if front := plan.get("front"):
+        words += ["--front"] if front is True else ["--front-size", str(front)]
     shown = (word if isinstance(word, str) else _shown(out, word["file"]) for word in words)
     return shlex.join(["tempra", "solve", plan["problem"], *shown])
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tempra_tuning._references import Reference, is_reference_run, references
+from tempra_tuning._references import Reference, gaps_of, goals_of, is_reference_run, references
 from tempra_tuning._runs.record import Key, Record
-from tempra_tuning._statistics import ranks
+from tempra_tuning._statistics import in_order, ranks
 from tempra_tuning._statistics.ranks import ALPHA, FEWEST_PAIRS, Floats
 from tempra_tuning._tune.cases import held_out_cases, run_key
 from tempra_tuning._words import counted, fixed, p_value
@@ -37,35 +37,41 @@ def held_out(
     counted_keys = [*keys, *filter(is_reference_run, runs)]
     found = references(((key, runs[key]) for key in counted_keys), instances, plan["maximize"])
 
-    def gap(key: Key) -> float:
-        objective = runs[key].objective
-        return math.nan if objective is None else float(found[key.instance].gap(objective))
-
-    by_case = np.array([list(map(gap, pair)) for pair in pairs])
-    gaps = {key: by_case[first :: len(instances)].T for first, key in enumerate(instances)}
+    # Both are by objective, side and seed.
+    by_case = [
+        gaps_of([runs[key] for key in pair], found.get(pair[0].instance))[..., None]
+        for pair in pairs
+    ]
+    by_instance = [np.dstack(by_case[first :: len(instances)]) for first in range(len(instances))]
+    gaps = {key: own[0] for key, own in zip(instances, by_instance, strict=True)}
+    failed = sum(np.isnan(own).sum(axis=1) for own in gaps.values()) + np.zeros(2, int)
     # Too few instances for any test leave the runs, which speak for these instances alone.
     unit = "instance" if len(gaps) >= FEWEST_PAIRS else "run"
-    scores = ranks.with_failures_last(
-        ranks.padded(list(gaps.values())) if unit == "instance" else by_case[..., None]
-    )
+    scores = in_order.scores(by_instance if unit == "instance" else by_case)
     gains = scores[:, 0] - scores[:, 1]
-    p, effect = ranks.wilcoxon(gains)
+    p, effect = ranks.wilcoxon(in_order.leads(gains))
     test: dict[str, Any] = {}
     for side, name in enumerate(("default", "tuned")):
-        means = [np.nanmean(each[side]) for each in gaps.values() if not np.isnan(each[side]).all()]
-        test[f"{name}_gap"] = float(np.mean(means)) if means else None
-        test[f"{name}_failed"] = int(np.isnan(by_case[:, side]).sum())
+        test[f"{name}_gap"] = in_order.mean_gap(by_instance, 0, side)
+        test[f"{name}_failed"] = int(failed[side])
         test[f"{name}_seconds"] = float(np.mean([runs[pair[side]].seconds for pair in pairs]))
     test |= {
         "p_value": p,
         "effect": effect,
-        "gain_interval": None if np.isnan(by_case).any() else ranks.mean_interval(gains),
-        "helped": bool(p < ALPHA and effect > 0 and gains.mean() > 0),
+        "gain_interval": None if failed.any() else ranks.mean_interval(gains[:, 0]),
+        "helped": bool(
+            p < ALPHA and effect > 0 and in_order.leads(gains.mean(axis=0)[None])[0] > 0
+        ),
         "instances": len(gaps),
         "seeds": math.ceil(len(cases) / len(instances)),
         "held_out": not plan["test"].keys() & plan["train"].keys(),
         "unit": unit,
     }
+    if (goals := goals_of(runs[key] for key in keys)) and not goals.is_front:
+        test["mean_gaps"] = {
+            name: [in_order.mean_gap(by_instance, objective, side) for side in (0, 1)]
+            for objective, name in enumerate(goals.names)
+        }
     return HeldOut(found, gaps, test)
 
 
@@ -83,6 +89,8 @@ def judge(test: Mapping[str, Any] | None, best_number: int, trials: int) -> str:
         f"on {counted(test['instances'], noun)} with fresh seeds, the mean gap is "
         f"{fixed(test['tuned_gap'])} % against the defaults' {fixed(test['default_gap'])} %"
     )
+    for name, (default, tuned) in list(test.get("mean_gaps", {}).items())[1:]:
+        figures += f", then in {name} {fixed(tuned)} % against {fixed(default)} %"
     if test["default_failed"] or test["tuned_failed"]:
         figures += (
             f", and {counted(test['tuned_failed'], 'run')} found no solution against "

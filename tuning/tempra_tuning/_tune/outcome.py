@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import tempra
 from tempra import toolkit
-from tempra_tuning._references import is_reference_run, reference_words
+from tempra_tuning._references import goals_of, is_reference_run, reference_words
 from tempra_tuning._runs.code import change_note
-from tempra_tuning._runs.folder import SUMMARY_VERSION, Folder
+from tempra_tuning._runs.folder import Folder, summary_version
 from tempra_tuning._tune.cases import FAILED, Scorer, run_key, training_cases
 from tempra_tuning._tune.command import PARAMETERS_FILE, solve_command
 from tempra_tuning._tune.dimensions import dimensions_of
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _EDGE = 0.03
 _MUCH_SLOWER = 3
 _NOISE_SECONDS = 0.05
+_RANKED_SCORE = "In the search, a run's score is the percentage of runs that rank before it."
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,9 +83,11 @@ def conclude(folder: Folder) -> Tuning:
     toolkit.write_parameters(path, plan["problem"], plan["algorithm"], parameters, settings)
 
     space, scores = dimensions_of(plan), _scores(plan, folder, trials)
-    summary = {
-        "format_version": SUMMARY_VERSION,
+    goals = goals_of(folder.runs.values())
+    summary: dict[str, Any] = {
+        "format_version": summary_version([goals]),
         "problem": plan["problem"],
+        **({"objectives": list(goals.names), "front": goals.is_front} if goals else {}),
         "algorithm": plan["algorithm"],
         "verdict": judge(test, best.number, len(trials)),
         "parameters": parameters,
@@ -102,6 +105,8 @@ def conclude(folder: Folder) -> Tuning:
     }
     summary["notes"] = [
         *([reference_words(tested.references.values())] if tested else []),
+        *([goals.note(plan["problem"])] if goals else []),
+        *([_RANKED_SCORE] if goals and not goals.is_front else []),
         *_search_notes(plan, summary, scores),
         *_notes(folder, plan, summary),
         *(_edge_notes(space, best.params) if best.number else []),

@@ -13,6 +13,7 @@ from tempra_tuning._best_known import best_known as look_up_best_known
 from tempra_tuning._instances import Member, distinct, gather
 from tempra_tuning._options import SEED, SEEDS, PathLike, as_list, budget_of
 from tempra_tuning._references import reference_tasks
+from tempra_tuning._runs import goals
 from tempra_tuning._runs.code import stamp
 from tempra_tuning._runs.folder import open_folder, refuser, stored_plan
 from tempra_tuning._runs.pacing import time_first_runs
@@ -68,41 +69,52 @@ def tune(
     encoding: str | None = None,
     total_time: float | str | None = None,
     retry_failed: bool = False,
+    front: bool | int = False,
 ) -> Tuning:
     """Tune an algorithm on some instances, then test it against its defaults on the others.
 
     `instances` are paths, globs or objects; by default `count` are generated. `only` names what to
     tune, `ranges` maps a name to (low, high) or to choices, `components` adds the choice of
     acceptance, cooling and neighbourhood, and `params` pins values. `total_time`, in seconds or as
-    "20m", is for the whole job. The same call carries on an unfinished `out`. Raises `InputError`,
-    `PluginError`, and `KeyboardInterrupt` after Ctrl-C.
+    "20m", is for the whole job. `front` is as in `tempra.solve`, and the fronts are judged by
+    hypervolume. The same call carries on an unfinished `out`. Raises `InputError`, `PluginError`,
+    and `KeyboardInterrupt` after Ctrl-C.
     """
     began, total = job_began(), parse_total_time(total_time)
     registry = plugins if isinstance(plugins, toolkit.Registry) else toolkit.Registry(plugins)
-    problem = registry.problem(problem)
+    problem = stated = registry.problem(problem)
     seed, seeds, sources = SEED.parse(seed), SEEDS.parse(seeds), as_list(instances)
     trials = _MOST_TRIALS if total and trials is _USUAL_TRIALS else _TRIALS.parse(trials)
     stored = stored_plan(out, "tune")
     reading: dict[str, Any] = {"columns": columns, "encoding": encoding}
 
     def members_of(count: int | None) -> dict[str, Member]:
-        return distinct(gather(problem, sources, settings or {}, count=count, seed=seed, **reading))
+        return distinct(gather(stated, sources, settings or {}, count=count, seed=seed, **reading))
 
     is_count_free = count is None and bool(problem.generate) and not sources
     members = members_of(stored.get("count") or _USUAL_COUNT if is_count_free else count)
     names = [name.strip() for names in as_list(only) for name in names.split(",")]
     wishes = Wishes(params or {}, names, ranges or {}, components)
     loaded = [member.parcel.open() for member in members.values()]
+    problem = goals.as_wanted(problem, front, loaded[0])
+    aim = goals.described(problem, front)
+    if stored.get("problem") == problem.name and goals.aim_words(stored) != goals.aim_words(aim):
+        raise refuser(out)(
+            f"the search was {goals.aim_words(stored)} and is now {goals.aim_words(aim)}"
+        )
     space = space_for(problem, algorithm, registry, wishes, loaded, stored, refuser(out))
     train, test = split(members, holdout, seed)
     if stored and holdout is not None and len(train) != len(stored["train"]):
         difference = f"was {len(stored['train'])} and is now {len(train)}"
         raise refuser(out)(f"the number of training instances {difference}")
-    known = look_up_best_known(problem, test, None if best_known is None else Path(best_known))
+    known = look_up_best_known(
+        problem, test, None if best_known is None else Path(best_known), front
+    )
     plan = {
         "command": "tune",
         "problem": problem.name,
         "maximize": problem.maximize,
+        **aim,
         "algorithm": space.algorithm.name,
         "code": stamp(problem, space.parts()),
         "trials": trials,
