@@ -1,5 +1,6 @@
 """Runs here take no time: they move the clocks on."""
 
+import heapq
 import json
 import re
 import time
@@ -7,6 +8,8 @@ import time
 import pytest
 
 import tempra
+from tempra_tuning._runs.runner import Runner
+from tempra_tuning._runs.task import perform
 from tempra_tuning._runs.timing import parse_total_time
 from tuning.helpers import TOY, stored_runs
 
@@ -21,6 +24,21 @@ class Clocks:
         for name in ("monotonic", "time", "perf_counter"):
             real = getattr(time, name)
             monkeypatch.setattr(time, name, lambda real=real: real() + self.passed)
+
+    def share_out(self, monkeypatch, workers):
+        """Runs are still made one by one, but each starts when the first worker would be free."""
+
+        def lines(_runner, tasks, _deadline):
+            free = [self.passed] * workers
+            for task in tasks:
+                self.passed = heapq.heappop(free)
+                line = perform(task)
+                heapq.heappush(free, self.passed)
+                yield task, line
+            self.passed = max(free)
+
+        monkeypatch.setattr(Runner, "_lines", lines)
+        monkeypatch.setattr(Runner, "size", workers)
 
     def algorithm(self, name="toil", seconds=lambda x: 100, best=0.9):
         def search(run):
@@ -72,6 +90,15 @@ def test_a_tuning_ends_in_time_with_a_verdict_from_whole_runs(tune, clocks, hour
     assert tuning.verdict.startswith("Tuning helped" if best == 0.9 else "Tuning did not help")
     assert tuning.test["instances"] >= 6
     assert {run["iterations"] for run in stored_runs(tuning.out)} == {10}
+
+
+@pytest.mark.parametrize("slowing", [1, 5])
+def test_two_workers_with_room_for_fifty_runs_end_in_time(tune, clocks, monkeypatch, slowing):
+    clocks.share_out(monkeypatch, 2)
+    algorithm = clocks.algorithm(seconds=lambda x: 1000 * slowing ** (x - 0.1))
+    tuning = tune("low", algorithm=algorithm, total_time=26_000, seed=1, **FREE)
+    assert clocks.passed == pytest.approx(26_000, rel=0.1)
+    assert tuning.test["helped"]
 
 
 def test_a_stopped_tuning_carries_on_with_the_time_that_is_left(tune, clocks, capsys):

@@ -121,6 +121,10 @@ class Course:
             tasks = self._own_tasks(racers)
             if history.rounds == 1:
                 self.require_working(self._own_tasks(racers[:1]))
+            if history.rounds == 1 and self._clock:
+                # A run of each shows how long the test of the slowest would take.
+                firsts = [self._own_tasks([trial])[0] for trial in racers]
+                self._runner.run(firsts, within=self._seconds_to_search())
             self._runner.run(tasks, within=self._seconds_to_search())
             is_cut = bool(self._runner.missing(tasks))
             if is_cut:
@@ -142,8 +146,8 @@ class Course:
         """The latest runs of each trial or, before any, those that were timed."""
         keys = (key for t in trials for key in self._search.keys(t, t.steps[-most:]))
         runs = self._folder.runs
-        timed = (runs[task.key] for task in self.default_tasks(1) if task.key in runs)
-        return [runs[key] for key in keys if key in runs] or list(timed)
+        made = [runs[key] for key in keys if key in runs]
+        return made or [runs[task.key] for task in self.default_tasks(1) if task.key in runs]
 
     def _seconds_to_search(self) -> float:
         """What the test leaves."""
@@ -152,8 +156,12 @@ class Course:
         trials = self._history.trials
         self._clock.closing = writing_seconds(trials)
         sides = (trials[:1], trials[self._history.best :][:1])
-        pair = sum(run_seconds(self._records(side, _RECENT)) for side in sides)
-        return self._clock.left - self._plan["test_cases"] * pair / self._runner.size
+        usual, leading = (run_seconds(self._records(side, _RECENT)) for side in sides)
+        planned = self._plan["test_cases"] * (usual + leading)
+        # A slower trial may yet win, and no test can do with fewer pairs.
+        lengths = (run_seconds(self._records([each], FEWEST_PAIRS)) for each in trials[-_RECENT:])
+        shortest_test = FEWEST_PAIRS * (usual + max(lengths, default=usual))
+        return self._clock.left - max(planned, min(shortest_test, 2 * planned)) / self._runner.size
 
     def _test(self) -> None:
         """In turns, so that a change in load hits both sides alike."""
