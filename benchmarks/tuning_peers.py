@@ -7,6 +7,7 @@ It needs Debian's r-cran-irace. Each tuning is stored as it ends, and is not mad
 
 import argparse
 import functools
+import gc
 import json
 import os
 import warnings
@@ -74,6 +75,7 @@ def _tuning(scenario: Scenario, tuner: str, seed: int) -> dict[str, Any]:
         runs.append(scenario.solve(instances[instance], values, run_seed))
         return scenario.sign * runs[-1].objective
 
+    gc.freeze()  # or the tuner pays for collecting over all that earlier ones have loaded
     began = sum(os.times()[:4])  # with R's
     found = {"values": TUNERS[tuner](scenario, seed, run), "runs": len(runs)}
     found["cpu_seconds"] = sum(os.times()[:4]) - began

@@ -11,7 +11,7 @@ import numpy as np
 import tempra
 from tempra import toolkit
 
-TRAINING, FRESH = 40, 200
+TRAINING, FRESH = 40, 150
 _REGISTRY = toolkit.Registry()
 
 
@@ -106,7 +106,8 @@ SCENARIOS = {
         "weighted-tardiness",
         "sa",
         iterations=3000,
-        runs=660,
+        runs=400,
+        ample=300,
         knobs=[
             Knob("acceptance", choices=("metropolis", "record-to-record", "late-acceptance")),
             Knob(
@@ -126,15 +127,13 @@ SCENARIOS = {
         ],
     ),
     "delta": Scenario("two-agent", "sa1", 1200, 200, [Knob("delta", 1.0, 1e6, log=True)]),
-    "max-cut": Scenario("max-cut", "model-anneal", 6000, 200, _temperatures(), 150_000, {"n": 100}),
+    "qap": Scenario("qap", "sa", 1000, 150, _temperatures(), 60_000, {"n": 12}),
     "tempering": Scenario(
         "flow-shop",
         "parallel-tempering",
         iterations=1000,
-        runs=300,
-        knobs=[
-            Knob("replicas", 2, 32, log=True),
-            *_temperatures(),
-        ],
+        runs=200,
+        knobs=[Knob("replicas", 2, 32, log=True), *_temperatures()],
+        ample=3000,
     ),
 }
