@@ -4,6 +4,7 @@ import tempra
 from tempra_plugins.train_plan import _annealing, _generator, _moves
 from tempra_plugins.train_plan._auto import ANNEAL
 from tempra_plugins.train_plan._check import check, check_seconds, timetable
+from tempra_plugins.train_plan._front import with_front
 from tempra_plugins.train_plan._greedy import GREEDY
 from tempra_plugins.train_plan._gtfs import feed
 from tempra_plugins.train_plan._model import prepare
@@ -15,7 +16,7 @@ from tempra_plugins.train_plan._solution import Solution
 from tempra_plugins.train_plan._soundness import SoundTrainPlan
 from tempra_plugins.train_plan._starts import quick_start
 
-PROBLEM = tempra.Problem(
+_OF_ONE_WEIGHT = tempra.Problem(
     "train-plan",
     SoundTrainPlan,
     PLAN,
@@ -44,3 +45,4 @@ PROBLEM = tempra.Problem(
     writers={".zip": feed},
     picture=picture,
 )
+PROBLEM = with_front(_OF_ONE_WEIGHT)
