@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tempra_plugins.train_plan._connections import Connections
+from tempra_plugins.train_plan._connections import Connections, Pattern
 from tempra_plugins.train_plan._laying import spare_rows, threaded, timetabled
 from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Network, Route
@@ -16,7 +16,7 @@ _ROUNDS = 4
 _MOST_TRAINS = 60
 
 
-def _stranded(network: Network, data: Data) -> Iterator[tuple[Route, int]]:
+def stranded(network: Network, data: Data) -> Iterator[tuple[Route, int]]:
     """The ways on which the plan in the traffic leaves some behind, and when the last come."""
     lane_of = {lane: number for number, lane in enumerate(network.lanes)}
     for origin, (first, beyond) in enumerate(pairwise(data.stations["first_period"])):
@@ -28,18 +28,21 @@ def _stranded(network: Network, data: Data) -> Iterator[tuple[Route, int]]:
                 yield network.way(origin, goal), comes
 
 
+def write_train(data: Data, plan: Plan, row: int, pattern: Pattern, starts: int) -> None:
+    plan.trains[row] = pattern.number, data.rules.most_vehicles
+    plan.times[row, : len(pattern.route)] = [
+        (starts + pattern.arrives[station], starts + leaves, station in pattern.stops)
+        for station, leaves in pattern.leaves.items()
+    ]
+
+
 def _with_trains(data: Data, plan: Plan, connections: Connections) -> tuple[float, Plan]:
     """These go first, and the plan's own late trains give way to them."""
     plan = timetabled(data, [], plan)[1]
     rows = spare_rows(plan)[: len(connections.trains)]
     late = np.flatnonzero(plan.times["arrive"].max(axis=1) > min(connections.starts)).tolist()
     for row, train, starts in zip(rows, connections.trains, connections.starts, strict=True):
-        pattern = train.pattern
-        plan.trains[row] = pattern.number, data.rules.most_vehicles
-        plan.times[row, : len(pattern.route)] = [
-            (starts + pattern.arrives[station], starts + leaves, station in pattern.stops)
-            for station, leaves in pattern.leaves.items()
-        ]
+        write_train(data, plan, row, train.pattern, starts)
     return threaded(data, plan, rows + sorted(late, key=lambda row: plan.times[row, 0]["depart"]))
 
 
@@ -52,7 +55,7 @@ def with_closing_trains(
     best = timetabled(data, [], plan)
     for _ in range(_ROUNDS):
         before = connections.trains
-        for way, comes in sorted(_stranded(network, data), key=lambda j: (-j[1], -len(j[0]))):
+        for way, comes in sorted(stranded(network, data), key=lambda j: (-j[1], -len(j[0]))):
             if not halted() and (rides := rider.rides(way)):
                 connections.add(comes, rides)
         if connections.trains == before:

@@ -11,7 +11,7 @@ from tempra_plugins.train_plan._mending import mended
 from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._network import Network, Route
 from tempra_plugins.train_plan._plans import Plan
-from tempra_plugins.train_plan._rules import has_limits
+from tempra_plugins.train_plan._stragglers import with_stragglers
 
 _MOST_LAST_TRAINS = 40
 
@@ -27,9 +27,11 @@ def completed(
     """The objective and the plan. It is balanced if it must be, but may still break a limit."""
     cost, plan = timetabled(data, edits)
     # The paper's own model keeps its plans, which tuned parameters and checkpoints rest on.
-    if network.lines or data.rules.balanced or has_limits(data):
+    if data.rules.has_own_rules:
         cost, plan = with_closing_trains(network, data, plan, paying, halted)
     cost, plan = _with_last_trains(data, cost, plan, paying, halted)
+    if data.rules.carries_all:
+        cost, plan = with_stragglers(network, data, plan, paying, halted)
     return mended(data, cost, plan, paying)
 
 

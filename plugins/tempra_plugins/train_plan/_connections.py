@@ -42,7 +42,7 @@ class Connections:
         self._data, self._paying, self._room = data, paying, room
         self.trains: list[Train] = []
         self.starts: list[int] = []
-        self._pattern = functools.cache(self._shortest_pattern)
+        self.pattern = functools.cache(self._shortest_pattern)
         self._part = functools.cache(self._shortest_part)
         self._clash = functools.cache(self._starts_too_near)
 
@@ -64,9 +64,9 @@ class Connections:
             for cost, chosen, ready, level in options:
                 for number, train in [*known, (-1, None)]:
                     if train is None:
-                        pattern, leaves, upset = self._pattern(line, stops), ready, _NEW_TRAIN
+                        pattern, leaves, upset = self.pattern(line, stops), ready, _NEW_TRAIN
                     elif train.level > level:
-                        pattern = self._pattern(line, stops | train.pattern.stops)
+                        pattern = self.pattern(line, stops | train.pattern.stops)
                         first = train.pattern.route[0]
                         leaves = self.starts[number] + pattern.leaves[boards]
                         leaves -= pattern.leaves.get(first, 0)
@@ -94,10 +94,10 @@ class Connections:
             if number < 0:
                 level = trains[feeder].level + 1 if feeder >= 0 else 0
                 number = len(trains)
-                trains.append(Train(line, level, self._pattern(line, stops), frozenset()))
+                trains.append(Train(line, level, self.pattern(line, stops), frozenset()))
             train = trains[number]
             trains[number] = train._replace(
-                pattern=self._pattern(line, stops | train.pattern.stops),
+                pattern=self.pattern(line, stops | train.pattern.stops),
                 waits=train.waits | {(boards, feeder, comes if feeder < 0 else 0)},
             )
             feeder = number

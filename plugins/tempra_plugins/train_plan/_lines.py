@@ -6,7 +6,7 @@ waiting that one more train saves equals its cost, or until all have seats. Weak
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from tempra_plugins.train_plan._laying import departures
 from tempra_plugins.train_plan._model import NEVER, Data
 from tempra_plugins.train_plan._network import Network, Route
 from tempra_plugins.train_plan._rides import Rider
+from tempra_plugins.train_plan._spacing import apart, in_turn
 
 _MOST_LINES = 300
 _ROUNDS = 60
@@ -123,19 +124,6 @@ def _frequencies(
     return often
 
 
-def _spaced(data: Data, lines: dict[Route, int], due: Any, edges: Any) -> list[tuple[int, ...]]:
-    """Edits for full-length trains, given how many of each line are due by each edge."""
-    edits: list[tuple[int, ...]] = []
-    for (route, number), so_far in zip(lines.items(), due, strict=True):
-        count = min(round(so_far[-1]), len(data.sums) - len(edits))
-        times = np.interp(np.linspace(0, so_far[-1], count + 1)[1:], so_far, edges)
-        for place, time in enumerate(times, 1):
-            # A train is timed where it takes most on, but the last leaves nobody at its origin.
-            station = route[0 if place == count else len(route) // 3]
-            edits.append((len(edits), number, data.rules.most_vehicles, station, int(time), -1))
-    return edits
-
-
 class Frequencies:
     """`often` holds trains a second for each of the `lines`, and each block between the `edges`."""
 
@@ -162,4 +150,13 @@ class Frequencies:
         due = min(scale, most) * due
         if data.rules.balanced:
             due = _evened(due, due[:, -1], _reverses(self.lines))
-        return _spaced(data, self.lines, due, self.edges)
+        by_route, edges = dict(zip(self.lines, due, strict=True)), self.edges
+        leaving = (
+            in_turn(data, self.lines, by_route, edges)
+            if data.rules.has_lines
+            else apart(by_route, edges)
+        )
+        return [
+            (row, self.lines[route], data.rules.most_vehicles, station, time, -1)
+            for row, (route, station, time) in enumerate(islice(leaving, len(data.sums)))
+        ]

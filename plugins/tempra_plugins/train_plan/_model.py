@@ -45,7 +45,9 @@ class Rules(NamedTuple):
     penalty: float
     passengers: float
     idle_seconds: float  # what everyone would wait if no train ran
+    has_own_rules: bool
     has_lines: bool
+    carries_all: bool  # even the fraction of a passenger that is cheaper to leave
     balanced: bool
     turn: int
     most_fleet: int  # NEVER without a limit
@@ -141,7 +143,9 @@ def _rules(instance: TrainPlan, journeys: list[Demand], width: int) -> Rules:
         penalty=float(instance.penalty()),
         passengers=math.fsum(flow.passengers for flow in journeys),
         idle_seconds=60 * math.fsum(waits),
+        has_own_rules=instance.has_own_rules(),
         has_lines=bool(instance.lines()),
+        carries_all=instance.has_own_rules() and instance.unserved_penalty is None,
         balanced=instance.balanced,
         turn=seconds(instance.turn_time),
         most_fleet=instance.max_fleet or NEVER,

@@ -144,6 +144,10 @@ class TrainPlan(tempra.Instance):
                 found.setdefault(name, []).append(section)
         return found
 
+    def has_own_rules(self) -> bool:
+        """Whether it goes beyond the paper's model."""
+        return bool(self.lines() or self.balanced or self.max_fleet or self.max_gap)
+
     def journeys(self) -> list[Demand]:
         """The demand that is planned for."""
         return [part for flow in self.demand if (part := flow.within(self.opens, self.closes))]

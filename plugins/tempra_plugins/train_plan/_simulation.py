@@ -17,6 +17,7 @@ from tempra_plugins.train_plan._rules import keeps_rules
 from tempra_plugins.train_plan._traffic import follow, leg_count
 
 _LEG_BITS = 24
+_ROUNDING = 1e-6
 
 
 @tempra.kernel
@@ -87,7 +88,16 @@ def simulate(data: Data, plan: Plan) -> tuple[float, bool]:
     travel = rules.second_value * (rules.idle_seconds - saved)
     cost = rules.alpha * operating + (1.0 - rules.alpha) * travel
     unserved = rules.passengers - delivered
-    return cost + (rules.penalty * unserved if unserved > 1e-6 else 0.0), short == 0.0
+    return cost + (rules.penalty * unserved if unserved > _ROUNDING else 0.0), short == 0.0
+
+
+@tempra.kernel(inline=False)
+def left_behind(data: Data) -> float:
+    """How many never arrive, in the plan that was simulated last."""
+    left = data.rules.passengers
+    for train in range(len(data.sums)):
+        left -= data.sums[train]["delivered"]
+    return left if left > _ROUNDING else 0.0
 
 
 @tempra.kernel(inline=False)

@@ -19,6 +19,7 @@ from tempra_plugins.train_plan._plans import Plan, State, as_state
 from tempra_plugins.train_plan._rules import fleet, has_limits, keeps_rules
 from tempra_plugins.train_plan._schema import TrainPlan
 from tempra_plugins.train_plan._shuttles import Shuttles
+from tempra_plugins.train_plan._simulation import left_behind
 
 # Multiples of the lines' frequencies, and of the balanced wait, in the order of their promise.
 _WAITS = (4, 8, 1)
@@ -31,7 +32,7 @@ Priced = tuple[float, Plan]
 
 
 def _trimmed(data: Data, plan: Plan) -> Priced:
-    """The plan without the vehicles that stay empty. It is infinitely dear if it breaks a rule."""
+    """The plan without the vehicles that stay empty, and its price for choosing among starts."""
     timetabled(data, [], plan)
     tallies = data.tallies[:-1]
     loads = tallies["stayed"] + tallies["delivered"] + tallies["changers"]
@@ -40,6 +41,8 @@ def _trimmed(data: Data, plan: Plan) -> Priced:
     least = data.routes[plan.trains["route"]]["least_vehicles"]
     plan.trains["vehicles"] = np.minimum(plan.trains["vehicles"], np.maximum(used, least))
     cost, plan = timetabled(data, [], plan)
+    if data.rules.carries_all and left_behind(data):
+        cost += data.rules.penalty
     return cost if keeps_rules(data, plan) else math.inf, plan
 
 
@@ -53,8 +56,10 @@ def _starts(instance: TrainPlan, data: Data, halted: Callable[[], bool]) -> Iter
             yield _within_limits(network, model, paying, scale, halted, is_needed=turn == 0)
             continue
         yield _trimmed(data, completed(network, data, model.trains(scale), paying, halted)[1])
-        if turn < len(_WAITS):
-            M = _WAITS[turn] * _greedy.balanced_wait(instance)
+        # They seldom do where trains keep to lines, so there they come last.
+        wait = turn - data.rules.has_lines * (len(_SCALES) - len(_WAITS))
+        if 0 <= wait < len(_WAITS):
+            M = _WAITS[wait] * _greedy.balanced_wait(instance)
             yield _trimmed(data, _greedy.build(instance, data, M, 0.2, 0.0, halted)[1])
 
 

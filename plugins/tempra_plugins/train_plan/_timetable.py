@@ -14,7 +14,13 @@ from tempra_plugins.train_plan._counterparts import counterpart
 from tempra_plugins.train_plan._model import Data
 from tempra_plugins.train_plan._plans import Edit, Plan, State, as_plan, copy_plan
 from tempra_plugins.train_plan._rules import imbalance, keeps_rules
-from tempra_plugins.train_plan._simulation import exchange, least_dwell, objective, simulate
+from tempra_plugins.train_plan._simulation import (
+    exchange,
+    least_dwell,
+    left_behind,
+    objective,
+    simulate,
+)
 from tempra_plugins.train_plan._traffic import enter, known_legs, leg_count, rank_leaving, withdraw
 
 Move = tuple[int, ...]
@@ -229,7 +235,12 @@ def _apply(data: Data, state: State, move: Move) -> None:
 
 @tempra.kernel
 def _delta(data: Data, state: State, move: Move, params: Any, limit: float) -> float:
-    return screened_delta(data, as_plan(state), move, limit if params.screen else math.inf)
+    plan, must_carry = as_plan(state), False
+    if params.screen and data.rules.carries_all:
+        objective(data, plan)
+        must_carry = not left_behind(data)
+    change = screened_delta(data, plan, move, limit if params.screen else math.inf)
+    return tempra.INFEASIBLE if must_carry and left_behind(data) else change
 
 
 def neighbourhoods(*moves: tuple[str, Any, str]) -> tuple[tempra.Neighbourhood, ...]:

@@ -11,7 +11,10 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 import tempra
 from plugins.train_plan.cases import cross, flow, line, lined, tangle, train
 from tempra import toolkit
+from tempra_plugins.train_plan._laying import paying_routes
+from tempra_plugins.train_plan._plans import as_plan, as_state
 from tempra_plugins.train_plan._problem import PROBLEM
+from tempra_plugins.train_plan._stragglers import with_stragglers
 
 SOME = flow("A", "B", 400, 420, 10)
 ALL = {"balanced": True, "max_fleet": 14, "max_gap": 30}
@@ -136,6 +139,45 @@ def test_trains_that_connect_move_together():
     result = tempra.solve(PROBLEM, raw, iterations=30_000, start=start)
     assert result.solution["trains"][0]["stops"][0]["depart"] < 425
     assert result.metrics["average_transfer_time"] < 12
+
+
+def test_short_and_long_routes_of_a_line_take_turns_in_the_start():
+    raw = line(flow("A", "C", 400, 700, 900), flow("A", "B", 400, 700, 9000), max_trains=90)
+    raw |= {"train_km_cost": 20, "departure_headway": 1, "arrival_headway": 1}
+    for section in raw["sections"]:
+        section["line"] = "red"
+    trains = tempra.solve(PROBLEM, raw, "sa", iterations=0).solution["trains"]
+    ends = [t["stops"] for t in trains if t["stops"][0]["station"] == "A"]
+    ends = [stops for stops in ends if 450 < stops[0]["depart"] < 650]
+    assert {stops[-1]["station"] for stops in ends} == {"B", "C"}
+    assert np.ptp(np.diff([stops[0]["depart"] for stops in ends])) < 0.5
+
+
+@pytest.mark.parametrize(("penalty", "left"), [(None, 0), (1000, 0.001)])
+def test_a_fraction_of_a_passenger_is_left_only_for_a_stated_penalty(penalty, left):
+    raw = cross(flow("W", "E", 400, 420, 50), flow("N", "E", 500, 520, 0.001))
+    result = tempra.solve(PROBLEM, raw | {"unserved_penalty": penalty}, iterations=2000)
+    assert result.metrics["unserved"] == pytest.approx(left)
+
+
+def test_a_straggler_gets_a_stop_rather_than_a_train():
+    instance = toolkit.load_instance(PROBLEM, line(flow("A", "B", 400, 420, 0.001)))
+    data, network, representation = (
+        PROBLEM.prepare(instance),
+        instance.network(),
+        PROBLEM.representation,
+    )
+    express = {"trains": [train(1, ("A", 420, 420), ("C", 434, 434))]}
+    plan = as_plan(representation.read(instance, data, express))
+    plan = with_stragglers(network, data, plan, paying_routes(network, data), bool)[1]
+    solution = representation.write(instance, data, as_state(plan))
+    metrics = tempra.verify(PROBLEM, instance, solution).metrics
+    assert (metrics["trains"], metrics["unserved"]) == (1, 0)
+
+
+def test_the_papers_own_model_keeps_its_released_result():
+    result = tempra.solve(PROBLEM, tangle(1), "paper-sa", iterations=60, seed=1, compile=False)
+    assert result.objective == pytest.approx(51408.56189526489, rel=1e-12)
 
 
 def test_one_set_shuttles():
