@@ -42,6 +42,7 @@ def test_the_code_of_a_page_runs(page, cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, module.__name__, module)
     for language, mode, path, text in BLOCK.findall(page.read_text()):
         if mode == "file":
+            (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / path).write_text(text)
         elif mode == "excerpt":
             assert text in (ROOT / path).read_text()
