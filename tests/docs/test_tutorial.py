@@ -17,7 +17,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "delivery"
 STEP = re.compile(r"^```(sh|python append=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-SMALLER = {r"--time \S+": "--iterations 30", r"--trials \d+": "--trials 2"}
+SMALLER = {r"--time \S+": "--iterations 30", r"--total-time \S+": "--trials 2 --seeds 1"}
 FEW_STOPS = "--stops=12"
 
 
