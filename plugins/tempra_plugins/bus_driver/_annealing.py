@@ -84,6 +84,11 @@ class Annealer:
         """The current state's objective."""
         return _model.objective(self._data, self._states[0])
 
+    @property
+    def duties(self) -> list[list[int]]:
+        """Of the current state, legal or not."""
+        return _representation.duties_in(self._data.table, self._states[0])
+
     def _step(self, pace: _Pace) -> None:
         run, data = self._run, self._data
         best = math.inf if run.objective is None else float(run.objective)

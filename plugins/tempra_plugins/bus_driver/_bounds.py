@@ -15,14 +15,16 @@ def expected_drivers(instance: BusDriver) -> int:
     return math.ceil(driving / max(instance.longest_time, 1))
 
 
-def _crews(table: at.Timetable) -> list[Any]:
+def crews(table: at.Timetable) -> list[Any]:
     """The pieces of each agency and mode, which share no driver with the others."""
     crew = table.pieces["crew"]
     return [np.flatnonzero(crew == one) for one in np.unique(crew)]
 
 
-def _under_way_apart(start: Any, free: Any, apart: int) -> Any:
-    """A mask of the most pieces that are under way at some moments this far apart."""
+def _at_peaks(table: at.Timetable, crew: Any) -> Any:
+    """The most pieces of a crew that are under way at some moments a duty apart."""
+    start, free = table.pieces["start"][crew], at.free_at(table.pieces, table.rules)[crew]
+    apart = max(1, table.rules.middle_span + table.rules.min_connection)
     minutes = np.arange(free.max())
     under_way = np.searchsorted(start, minutes, "right")
     under_way -= np.searchsorted(np.sort(free), minutes, "right")
@@ -36,28 +38,26 @@ def _under_way_apart(start: Any, free: Any, apart: int) -> Any:
         minute += int(np.argmax(most_from[minute:] < most_from[minute])) - 1
         chosen |= (start <= minute) & (minute < free)
         minute += apart
-    return chosen
+    return crew[chosen]
 
 
 def peak_pieces(table: at.Timetable) -> Any:
-    """A mask of pieces of which no duty holds two: those under way at moments a duty apart."""
-    start, free = table.pieces["start"], at.free_at(table.pieces, table.rules)
-    apart = max(1, table.rules.middle_span + table.rules.min_connection)
-    chosen = np.zeros(len(start), bool)
-    for crew in _crews(table):
-        chosen[crew] = _under_way_apart(start[crew], free[crew], apart)
+    """A mask of pieces of which no duty holds two."""
+    chosen = np.zeros(len(table.pieces), bool)
+    for crew in crews(table):
+        chosen[_at_peaks(table, crew)] = True
     return chosen
 
 
+def fewest_of_crew(table: at.Timetable, crew: Any) -> int:
+    driving = int((table.pieces["end"][crew] - table.pieces["start"][crew]).sum())
+    most_driving = max(1, min(table.rules.middle_span, table.rules.max_driving))
+    return max(math.ceil(driving / most_driving), len(_at_peaks(table, crew)))  # N_E, sharpened
+
+
 def fewest_drivers(table: at.Timetable) -> int:
-    rules, at_peaks = table.rules, peak_pieces(table)
-    lengths = table.pieces["end"] - table.pieces["start"]
-    most_driving = max(1, min(rules.middle_span, rules.max_driving))
-    by_crew = (
-        max(math.ceil(lengths[crew].sum() / most_driving), int(at_peaks[crew].sum()))
-        for crew in _crews(table)
-    )
-    return max(sum(by_crew), sum(rules.fewest_of_kind))
+    by_crew = sum(fewest_of_crew(table, crew) for crew in crews(table))
+    return max(by_crew, sum(table.rules.fewest_of_kind))
 
 
 def least_value(table: at.Timetable, drivers: int, surcharge: int = 0) -> int:

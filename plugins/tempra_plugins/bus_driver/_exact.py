@@ -1,9 +1,10 @@
 """Branch and price, with two heuristics beside it that keep a good schedule at hand.
 
-The three take turns by the work that they have done, never by the clock, so a run can be repeated.
+The three take turns by the work that they have done, never by the clock, so a run without a time
+limit can be repeated.
 """
 
-import itertools
+import importlib
 import math
 from collections.abc import Iterator
 
@@ -16,15 +17,23 @@ from tempra_plugins.bus_driver._annealing import Annealer
 from tempra_plugins.bus_driver._bounds import least_value
 from tempra_plugins.bus_driver._branching import Tree, dive, rounded
 from tempra_plugins.bus_driver._obstacles import most_drivers, refuse_stranded_pieces
+from tempra_plugins.bus_driver._packing import Allowance, Packer
 from tempra_plugins.bus_driver._relaxation import Relaxation
+from tempra_plugins.bus_driver._windows import fewest_by_windows
 
 # A unit of work is about one row's share of a simplex pivot.
 _WORK_PER_MOVE = 4
+_WORK_PER_SPLICE = 6
 _WORK_PER_TURN = 100_000
 _PROOFS_HEAD_START = 10_000_000
-_COST_ANNEALS_HANDICAP = 2
+_SECOND_TO_THE_PROOF = 3  # how many times the work on cost counts, where a proof is in reach
 _MOVES_PER_PIECE = 300
-_MOST_DOUBLINGS = 8
+_FIRST_MOVES, _GROWTH, _MOST_MOVES = 200, 4, 1_000_000  # of the anneals, for each piece
+_SHARE_FOR_DRIVERS = 0.85
+_SHARE_OF_TIME_LEFT = 0.99
+# Past these sizes, the anneals save more than the linear programs in the same time.
+_PIECES_FOR_DRIVERS, _PIECES_FOR_COST = 200, 600
+_MOST_HANDICAP = 64
 _PIECES_REWORKED = 90
 
 
@@ -46,6 +55,10 @@ class _Search:
             value - at.value_of(self._table.rules, drivers, 0)
         ) // self._table.rules.unit
 
+    @property
+    def _may_save_drivers(self) -> bool:
+        return self._best()[0] > self._fewest
+
     def _best_duties(self) -> list[list[int]]:
         return at.duties_of(self._run.instance, self._table, self._run.solution())
 
@@ -64,8 +77,17 @@ class _Search:
         self._run.prove(least_value(self._table, self._fewest, int(min(surcharge, self._cutoff()))))
 
     def _prove(self) -> Iterator[int]:
-        """Settle each number of drivers in turn, from the lower bound up."""
-        run, relaxation = self._run, Relaxation(self._run, self._table)
+        if self._count > _PIECES_REWORKED and self._run.instance.places and self._may_save_drivers:
+            with self._run.off_the_clock():  # loading the library is no part of the search
+                importlib.import_module("scipy.sparse.csgraph")
+            self._fewest = max(self._fewest, (yield from fewest_by_windows(self._table)))
+            self._report_bound(0)
+        yield from self._handicapped(self._settle())
+
+    def _settle(self) -> Iterator[int]:
+        """Each number of drivers in turn, from the lower bound up."""
+        run = self._run
+        relaxation = Relaxation(run, self._table)
         if run.objective is not None:
             relaxation.add(self._best_duties())
         guesses = [relaxation.first_guess]
@@ -93,40 +115,57 @@ class _Search:
     def _dive(self, relaxation: Relaxation) -> Iterator[int]:
         yield from dive(relaxation, self._cutoff, self._run.rng)
         self._polisher.offer(rounded(relaxation.master))
-        if self._best()[0] > self._fewest:
+        if self._may_save_drivers:
             moves = _MOVES_PER_PIECE * self._count
             for made in self._polisher.anneal(moves, self._fewest, thrifty=True, heat=4):
                 yield made * _WORK_PER_MOVE
 
     def _anneal(self) -> Iterator[int]:
-        """Ever longer anneals: for fewer drivers while that may be possible, and for less cost."""
-        for attempt in itertools.count():
-            moves = _MOVES_PER_PIECE * self._count << min(attempt, _MOST_DOUBLINGS)
-            if self._run.objective is None:
-                yield from self._shed_drivers(moves, self._fewest + attempt % 4)
-            elif self._best()[0] > self._fewest:
-                yield from self._shed_drivers(moves, self._fewest)
-            if self._fewest < self._best()[0] < math.inf:
-                yield from self._shed_drivers(moves, int(self._best()[0]) - 1)
-            if self._run.objective is not None:
-                self._annealer.offer(self._best_duties())
-                for made in self._annealer.anneal(moves, int(self._best()[0]), thrifty=True):
-                    yield made * _WORK_PER_MOVE * _COST_ANNEALS_HANDICAP
+        """Ever longer anneals. The last that a time limit allows is stretched to end with it."""
+        run = self._run
+        if self._count <= _PIECES_FOR_COST:
+            yield from self._anneal_at_the_bound()
+        packer, moves, took = Packer(run, self._annealer.offer), _FIRST_MOVES * self._count, 0.0
+        while True:
+            began, left = run.seconds, run.seconds_left * _SHARE_OF_TIME_LEFT
+            is_last = left < took * _GROWTH * (1 + _GROWTH)
+            yield from self._anneal_once(packer, Allowance(math.inf if is_last else moves, left))
+            moves, took = min(moves * _GROWTH, _MOST_MOVES * self._count), run.seconds - began
 
-    def _shed_drivers(self, moves: int, aim: int) -> Iterator[int]:
-        if self._run.objective is not None:
-            self._annealer.offer(self._best_duties())
-        for made in self._annealer.anneal(moves, aim, thrifty=False):
-            yield made * _WORK_PER_MOVE
-            if self._best()[0] <= max(aim, self._fewest):
+    def _anneal_at_the_bound(self) -> Iterator[int]:
+        """On a small timetable the first bound is often the answer, and the proof soon follows."""
+        for thrifty in (False, True):
+            for made in self._annealer.anneal(
+                _MOVES_PER_PIECE * self._count, self._fewest, thrifty=thrifty
+            ):
+                yield made * _WORK_PER_MOVE
+                if not (thrifty or self._may_save_drivers):
+                    break
+            if self._may_save_drivers:
                 return
+        yield _PROOFS_HEAD_START
+
+    def _anneal_once(self, packer: Packer, allowance: Allowance) -> Iterator[int]:
+        """For fewer drivers while that may be possible, and then for less cost."""
+        run, until = self._run, self._run.seconds + allowance.seconds
+        if self._may_save_drivers:
+            duties = self._best_duties() if run.objective is not None else self._annealer.duties
+            for made in packer.shed(duties, allowance.part(_SHARE_FOR_DRIVERS)):
+                yield made * _WORK_PER_SPLICE
+                if not self._may_save_drivers:
+                    break
+            allowance = Allowance(allowance.moves * (1 - _SHARE_FOR_DRIVERS), until - run.seconds)
+        if run.objective is not None:
+            for made in packer.polish(self._best_duties(), allowance):
+                yield made * _WORK_PER_SPLICE * self._deference()
 
     def _rework(self) -> Iterator[int]:
         """Solve again, by a dive, for the pieces of a few duties of the best schedule."""
         yield _PROOFS_HEAD_START
         while self._count > _PIECES_REWORKED:
             if self._run.objective is not None:
-                yield from self._rework_some(self._best_duties())
+                for work in self._rework_some(self._best_duties()):
+                    yield work * self._deference()
             yield _WORK_PER_TURN
 
     def _rework_some(self, duties: list[list[int]]) -> Iterator[int]:
@@ -148,12 +187,29 @@ class _Search:
             new = [chosen[duty].tolist() for duty in rounded(relaxation.master)]
             self._reporter.offer(kept + new)
 
+    def _deference(self) -> int:
+        is_in_reach = self._count <= _PIECES_FOR_COST and not self._may_save_drivers
+        return _SECOND_TO_THE_PROOF if is_in_reach else 1
+
+    def _handicap(self) -> float:
+        """How many times the work on linear programs counts."""
+        if self._run.objective is None:  # only they can show that there is no schedule
+            return 1.0
+        in_reach = _PIECES_FOR_DRIVERS if self._may_save_drivers else _PIECES_FOR_COST
+        return min(max(1.0, (self._count / in_reach) ** 2), _MOST_HANDICAP)
+
+    def _handicapped(self, programs: Iterator[int]) -> Iterator[int]:
+        if self._count > _PIECES_FOR_COST:  # their first steps take seconds, so pay in advance
+            yield int(_PROOFS_HEAD_START * (self._handicap() - 1))
+        for work in programs:
+            yield int(work * self._handicap())
+
     def solve(self) -> None:
         run = self._run
         self._annealer.find_a_schedule()
         if run.objective is None:
             refuse_stranded_pieces(run)
-        spent = dict.fromkeys([self._anneal(), self._prove(), self._rework()], 0)
+        spent = dict.fromkeys([self._anneal(), self._prove(), self._handicapped(self._rework())], 0)
         while spent and run.running():
             method = min(spent, key=spent.__getitem__)
             goal = spent[method] + _WORK_PER_TURN

@@ -1,6 +1,6 @@
 """Finds the duties that pay at given dual prices, under a branch's decisions."""
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from tempra_plugins.bus_driver._paths import NOTHING, TOLERANCE, Graph, price_fr
 from tempra_plugins.bus_driver._timetable import NONE, Timetable
 
 _MOST_LABELS = 4_000_000
+STEPS_PER_WORK = 40
 
 # A branching decision: the second piece must, or must not, follow the first directly.
 Decision = tuple[int, int, bool]
@@ -90,10 +91,10 @@ class Pricer:
         self._graph = self._graph._replace(labels=np.zeros((count + 1, 2 * width), _paths.LABEL))
         return True
 
-    def price(
+    def pricing(
         self, duals: Any, kind_duals: Any, ceiling: float, order: Any = None
-    ) -> Priced | None:
-        """Look for duties of a value under `ceiling`. None if the run is halted meanwhile.
+    ) -> Generator[int, None, Priced]:
+        """Look for duties of a value under `ceiling`. Yields its work every few milliseconds.
 
         Given an `order` of first pieces, each duty found lowers its pieces' duals until it no
         longer pays. The duties then spread over the timetable, but the floors bound nothing.
@@ -104,11 +105,20 @@ class Pricer:
         spreads = order is not None
         firsts = order if spreads else np.flatnonzero(graph.ties["forced_before"] < 0)
         while len(firsts):
-            if self._run.halted:
-                return None
             done, work = self._price(graph, firsts, float(ceiling), spreads)
             firsts, self.work = firsts[done:], self.work + work
+            yield work // STEPS_PER_WORK
         found, floor = outcomes["found"].copy(), outcomes["floor"].copy()
         pays = found < ceiling - TOLERANCE
         duties = graph.paths[pays].astype(np.int32)
         return Priced(found, floor, duties, outcomes["surcharge"][pays], outcomes["kind"][pays])
+
+    def price(self, duals: Any, kind_duals: Any, ceiling: float) -> Priced | None:
+        """`pricing` in one go. None if the run is halted meanwhile."""
+        steps = self.pricing(duals, kind_duals, ceiling)
+        try:
+            while not self._run.halted:
+                next(steps)
+        except StopIteration as end:
+            return end.value
+        return None

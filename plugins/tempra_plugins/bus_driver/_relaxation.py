@@ -15,12 +15,11 @@ from tempra_plugins.bus_driver import _timetable as at
 from tempra_plugins.bus_driver._bounds import peak_pieces
 from tempra_plugins.bus_driver._master import IN_USE, Master
 from tempra_plugins.bus_driver._paths import NOTHING
-from tempra_plugins.bus_driver._pricing import Decision, Priced, Pricer
+from tempra_plugins.bus_driver._pricing import STEPS_PER_WORK, Decision, Priced, Pricer
 
 _FIRST_BOX = 10.0  # minutes to either side
 _COUNTS_BOX = 20  # times as wide
 _COLUMNS_PER_PIECE = 6
-_PRICING_STEPS_PER_WORK = 40
 _WIDEST_BOX = 1e7
 _ROUNDING = 1e-3
 _WORK_PER_ROUND = 8000
@@ -88,21 +87,20 @@ class Relaxation:
         others = np.sort(by_first[~self._opens_a_duty])[:free]
         return float(total + by_first[self._opens_a_duty].sum() + others.sum())
 
-    def _price(self, duals: Any, order: Any = None) -> Priced | None:
+    def _price(self, duals: Any, order: Any = None) -> Generator[int, None, Priced]:
         count = self._count
-        return self.pricer.price(duals[:count], duals[count + 1 :], duals[count], order)
+        return self.pricer.pricing(duals[:count], duals[count + 1 :], duals[count], order)
 
     def _evaluate(self, duals: Any) -> Generator[int, None, _Point]:
         """Price, and raise the bound."""
-        while (priced := self._price(duals)) is None:
-            yield 0
+        priced = yield from self._price(duals)
         proven = self._lagrangian(duals, priced.floor)
         safe = proven - _ROUNDING - 1e-12 * np.abs(duals).sum()
         self.bound = max(self.bound, safe if math.isinf(safe) else math.ceil(safe))
         hoped = np.minimum(priced.found, np.maximum(priced.floor, duals[self._count]))
         return _Point(duals, priced, proven, self._lagrangian(duals, hoped))
 
-    def _enter(self, duals: Any, priced: Priced) -> None:
+    def _enter(self, duals: Any, priced: Priced) -> Iterator[int]:
         """Add the best duties, and a set that spreads over the whole timetable."""
         master = self.master
         if len(master.duties) > _COLUMNS_PER_PIECE * self._count + 200:
@@ -110,8 +108,8 @@ class Relaxation:
         firsts = priced.duties[:, 0].astype(np.int64)
         best = np.argsort(priced.found[firsts], kind="stable")[: 1 + self.drivers // 8]
         batches = [(priced.duties[best], priced.surcharge[best], priced.kinds[best])]
-        if spread := self._price(duals, self._run.rng.permutation(firsts)):
-            batches.append((spread.duties, spread.surcharge, spread.kinds))
+        spread = yield from self._price(duals, self._run.rng.permutation(firsts))
+        batches.append((spread.duties, spread.surcharge, spread.kinds))
         duties, surcharge, kinds = (np.concatenate(parts) for parts in zip(*batches, strict=True))
         new = np.unique(duties, axis=0, return_index=True)[1]
         master.add(duties[new], surcharge[new], kinds[new], surcharge[new])
@@ -128,7 +126,7 @@ class Relaxation:
     ) -> Iterator[int]:
         """From the best of the `guesses` at the duals, until solved or the bound reaches `cutoff`.
 
-        Yields the work of each round, and yields for ever once the run is halted.
+        Yields its work as it goes.
         """
         self._restrict(drivers, decisions)
         master, box, has_entered, points = self.master, _FIRST_BOX, False, []
@@ -145,8 +143,8 @@ class Relaxation:
                 most_pivots = min(2 * most_pivots, 10**9)
             point = yield from self._evaluate(master.duals)
             pivots, steps = master.pivots - pivots, self.pricer.work - steps
-            solving, pricing = pivots * self._work_per_pivot, steps // _PRICING_STEPS_PER_WORK
-            yield _WORK_PER_ROUND + solving + pricing
+            solving, pricing = pivots * self._work_per_pivot, steps // STEPS_PER_WORK
+            yield _WORK_PER_ROUND + solving
             if self.is_feasible and self.bound >= master.objective - _ROUNDING:
                 return
             # Duties that leave the basis as it was differ from known ones by rounding only.
@@ -162,7 +160,7 @@ class Relaxation:
             if not is_stuck:
                 if gain > promised / 4 > 0 and not self.is_feasible and box < cutoff():
                     box *= 2
-                self._enter(point.duals, point.priced)
+                yield from self._enter(point.duals, point.priced)
             elif not has_widened:
                 if self.is_feasible or box > _WIDEST_BOX:
                     return
