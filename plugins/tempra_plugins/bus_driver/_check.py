@@ -41,7 +41,7 @@ def _stretches(shift: Shift) -> list[int]:
     return stretches
 
 
-def _faults(rules: BusDriver, shift: Shift) -> list[str]:
+def duty_faults(rules: BusDriver, shift: Shift) -> list[str]:
     faults = [fault for gap in shift.gaps if (fault := _connection_fault(rules, gap))]
     if shift.home is None:
         by = " by way of a depot" if rules.depots else ""
@@ -110,7 +110,7 @@ def check(instance: BusDriver, solution: Any) -> tempra.Verdict:
         return tempra.Verdict(violations=faults)
     worked = shifts(instance, solution)
     for number, shift in enumerate(worked, 1):
-        faults += [f"duty {number}: {fault}" for fault in _faults(instance, shift)]
+        faults += [f"duty {number}: {fault}" for fault in duty_faults(instance, shift)]
     types = Counter(shift.type for shift in worked)
     for name in DUTY_TYPES:
         fewest, most = instance.type_limits(name)

@@ -55,7 +55,7 @@ class Shift(NamedTuple):
         return sum(not gap.stays_aboard for gap in self.gaps)
 
 
-class _Roads:
+class Roads:
     def __init__(self, instance: BusDriver) -> None:
         self._instance, self._travel = instance, instance.travel_times()
         self._stays_aboard = {(before.id, after.id) for before, after in instance.successions()}
@@ -101,5 +101,5 @@ class _Roads:
 
 
 def shifts(instance: BusDriver, solution: Any) -> list[Shift]:
-    by_id, roads = {piece.id: piece for piece in instance.pieces}, _Roads(instance)
+    by_id, roads = {piece.id: piece for piece in instance.pieces}, Roads(instance)
     return [roads.shift([by_id[name] for name in duty["pieces"]]) for duty in solution["duties"]]
