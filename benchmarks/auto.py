@@ -96,7 +96,8 @@ def main() -> None:
                 ranks.append(rankdata(means))
                 rival = min(means[1:], default=np.nan)
                 ratio = means[0] / rival if rival else np.inf if means[0] else 1.0
-                error = np.std(samples[0], ddof=1) / options.seeds**0.5 if options.seeds > 1 else 0
+                has_spread = options.seeds > 1 and means[0] < np.inf
+                error = np.std(samples[0], ddof=1) / options.seeds**0.5 if has_spread else 0
                 yield (
                     name,
                     f"{seconds:g}",

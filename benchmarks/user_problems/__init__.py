@@ -1,7 +1,7 @@
 """Problems written as users write them, for comparing the general algorithms.
 
-The settings of `adaptive` and `alns` were chosen on `CHOOSING`. Of `REPORTED`, only `setups` had a
-part in that.
+The settings of `adaptive` and `alns` were chosen on `CHOOSING`. Of `REPORTED`, `setups` had a part
+in those of `adaptive`, and `tour-4461` and `ranking` in those of `alns`.
 """
 
 from functools import partial

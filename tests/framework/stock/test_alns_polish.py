@@ -54,5 +54,5 @@ def test_moves_that_run_out_do_not_end_the_rounds(monkeypatch):
 
 
 def test_a_random_order_is_built_anew_where_the_budget_allows():
-    built, mended = (solve(size=80, iterations=6000, polish=share) for share in (0.05, 0))
+    built, mended = (solve(size=80, iterations=12_000, polish=share) for share in (0.05, 0))
     assert built.objective < 0.75 * mended.objective

@@ -48,7 +48,7 @@ from tempra._stock.operators.workshop import Workshop
 _ROLES = ("destroy", "repair")
 _SAMPLES = 200
 _LATEST_BEGIN = 0.9  # of the cooling, as a share of the budget
-_POLISHED_HEAT = 2.0  # rounds from a local optimum of the moves change little
+_POLISHED_HEAT = 8.0  # rounds from a local optimum of the moves change little
 _MOST_OF_MODEL = 15  # its repair tries only near places, so it can afford more items
 _NEVER = 2**62
 

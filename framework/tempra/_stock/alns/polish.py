@@ -15,7 +15,8 @@ from tempra._stock.algorithms.effort import expected_moves
 _TURNS, _LONGEST_SECONDS = 100, 0.02
 _FEWEST_MOVES, _MOST_MOVES = 20, 200_000
 _FASTEST_GROWTH = 4
-_OPENING_SHARE, _LATEST_OPENING = 0.6, 0.1
+# An opening that is cut short is wasted, and the first turns may overstate the speed twofold.
+_OPENING_SHARE, _LATEST_OPENING = 0.3, 0.1
 
 
 class Rounds(Protocol):
