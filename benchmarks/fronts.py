@@ -117,8 +117,9 @@ def copy_of(function: Any) -> Any:
 
 def by_tempra(case: Case, data: Any, *, is_kernel: bool, **options: Any) -> Any:
     objective = tempra.kernel(copy_of(case.objective)) if is_kernel else case.objective
+    options.setdefault("front", True)
     given = data if is_kernel else type(data)(*(part.tolist() for part in data))
-    result = tempra.optimize(case.shape(case.size), objective, data=given, front=True, **options)
+    result = tempra.optimize(case.shape(case.size), objective, data=given, **options)
     return np.array([point["objectives"] for point in result.front or []])
 
 
@@ -195,19 +196,22 @@ def exact_front(data: Items) -> set[tuple[int, int]]:
     return set(map(tuple, front.astype(int).tolist()))
 
 
-def reach(seconds: float, seeds: range) -> Iterator[list[str]]:
+def reach(seconds: float, seeds: range, wanted: str) -> Iterator[list[str]]:
     case = Case(tempra.binary, 40, items, weight_and_value)
-    for name, most, are_alike in (
-        ("Independent, 1 to 100", 100, False),
-        ("Independent, 1 to 1,000", 1000, False),
-        ("Value within 10 of weight, 1 to 100", 100, True),
+    for name, most, are_alike, front in (
+        ("Independent, 1 to 100", 100, False, True),
+        ("Independent, 1 to 1,000", 1000, False, True),
+        ("Value within 10 of weight, 1 to 100, front=2000", 100, True, 2000),
     ):
+        if wanted not in name:
+            continue
         sizes, shares = [], {True: list[float](), False: list[float]()}
         for seed in seeds:
             data = items(np.random.default_rng(seed), case.size, most, are_alike=are_alike)
             sizes.append(len(exact := exact_front(data)))
             for is_kernel, own in shares.items():
-                found = by_tempra(case, data, is_kernel=is_kernel, time=seconds, seed=seed)
+                options = {"time": seconds, "seed": seed, "front": front}
+                found = by_tempra(case, data, is_kernel=is_kernel, **options)
                 own.append(len(exact & set(map(tuple, found.tolist()))) / len(exact))
         cells = (f"{np.mean(own):.1%} (least {min(own):.1%})" for own in shares.values())
         yield [name, f"{min(sizes)} to {max(sizes)}", *cells]
@@ -219,11 +223,12 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=5.0)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--only", default="", help="a part of the names of the cases for nsga2")
+    parser.add_argument("--only", default="", help="a part of the names of the rows")
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
     if given.part == "exact":
-        print_table(("items", "points", "kernel", "plain Python"), reach(given.seconds, seeds))
+        rows = reach(given.seconds, seeds, given.only)
+        print_table(("items", "points", "kernel", "plain Python"), rows)
     else:
         header = ("problem", "kernel", "plain Python", "NSGA-II", "wins")
         print_table(header, beside_nsga2(given.seconds, seeds, given.only))

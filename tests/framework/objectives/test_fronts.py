@@ -98,6 +98,20 @@ def test_any_algorithm_searches_under_a_row_of_weights():
     assert len(set(front_of(result)) & set(EXACT)) >= 0.9 * len(EXACT)
 
 
+def test_most_of_a_knapsack_of_40_items_in_few_evaluations():
+    items = np.random.default_rng(1).integers(1, 1001, (40, 2)) * [1, -1]
+    exact = {(0, 0)}
+    for weight, loss in items.tolist():
+        exact |= {(w + weight, x + loss) for w, x in exact}
+        ordered = sorted(exact)
+        least = np.minimum.accumulate([1, *(x for _, x in ordered)])
+        exact = {point for point, limit in zip(ordered, least, strict=False) if point[1] < limit}
+    result = tempra.optimize(
+        tempra.binary(40), lambda chosen: tuple(chosen @ items), front=True, iterations=60_000
+    )
+    assert len(exact & set(front_of(result))) > 0.95 * len(exact) > 200
+
+
 def test_a_front_that_no_weighted_sum_reaches():
     def concave(x):
         return x[0], 1 - x[0] ** 2 + x[1] ** 2

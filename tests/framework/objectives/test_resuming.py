@@ -24,7 +24,10 @@ def order_costs(order):
 @pytest.mark.parametrize(
     ("algorithm", "front"), [("auto", False), ("auto", True), ("sa", True), ("tabu", False)]
 )
-def test_a_resumed_run_is_the_same_run(algorithm, front, moves, tmp_path):
+def test_a_resumed_run_is_the_same_run(algorithm, front, moves, tmp_path, monkeypatch):
+    # A usual slice could outlast the run, however soon it is told to stop.
+    monkeypatch.setattr("tempra._engine.stops.slice_seconds", lambda budget: 0.0005)
+
     def run(**options):
         shape = tempra.permutation(14)
         return tempra.optimize(

@@ -1,7 +1,7 @@
 """A Pareto front by outings from the points of an archive, which sees every state that is priced.
 
 After a descent to each end of the front and to its middle, outings are of two kinds. A visit tries
-the neighbours of the least visited point, as in Pareto local search (Paquete et al., 2004). An
+the neighbours of a least visited point, as in Pareto local search (Paquete et al., 2004). An
 anneal cools from one of several temperatures under a weighted sum, or towards a point.
 """
 
@@ -30,6 +30,7 @@ _BEND = 3.0
 _STAY = 1e6
 _MEMORY, _EVEN_SHARE = 0.9, 0.25
 _FEWEST_MOVES = 10
+_NOISE = 1e-9
 _VISIT = len(_HEATS)  # the kind of outing that comes after those of each heat
 
 
@@ -47,6 +48,8 @@ class _Search:
         self._made = np.zeros(_VISIT + 1, np.int64)
         kept = (self._scales, self._moves, self._gains, self._points, self._made)
         run.keep("pareto", (self._memory, kept))
+        # How often a weighted sum has lately moved the front out. Older checkpoints lack it.
+        self._memory.setdefault("headway", 1.0)
         run.at_end(self._tell)
 
     def search(self) -> None:
@@ -99,14 +102,19 @@ class _Search:
     # Outings
 
     def _visit(self) -> None:
-        board, size = self._board, self._trip.size
-        place = int(np.argmin(np.take(board.visits, board.slots[: board.held])))
+        board, size, visits = self._board, self._trip.size, self._visits()
+        least = np.flatnonzero(visits == visits.min())
+        place = int(least[self._run.rng.integers(len(least))])
         board.visits[board.slots[place]] += 1
         weights = self._scaled(np.ones(board.count))
         self._go(place, _STAY * weights, weights)
         roomy = expected_moves(self._run) / (8 * board.size)
-        self._trip.stretch(self._at_most(min(max(4 * size, roomy), size * (size + 100))))
+        self._trip.stretch(self._at_most(min(max(2 * size, roomy), size * (size + 100))))
         self._memory["kind"] = _VISIT
+
+    def _visits(self) -> Any:
+        """How many each point has had."""
+        return np.take(self._board.visits, self._board.slots[: self._board.held])
 
     def _anneal(self) -> None:
         run, rng, costs = self._run, self._run.rng, self._archive.costs()
@@ -156,6 +164,8 @@ class _Search:
         if kind < 0:
             return
         gain = 0.0 if kind == _VISIT else max(0.0, memory["lowest"] - self._lowest())
+        if list(self._board.over) == list(self._board.under):
+            memory["headway"] = (memory["headway"] + (gain > _NOISE)) / 2
         kept = _MEMORY ** (1 / 20 if kind == _VISIT else 1)
         for books, amount in (
             (self._moves, moves),
@@ -179,8 +189,10 @@ class _Search:
         yields = self._points[_VISIT] / max(self._moves[_VISIT], 1.0)
         others = self._points[:_VISIT].sum() / max(self._moves[:_VISIT].sum(), 1.0)
         earned = (yields + 1e-12) / (yields + others + 2e-12)
-        most = self._run.params["visits"] * min(1.0, 0.15 + self._run.progress**2)
-        return float(min(max(earned, 0.2), most))
+        most = self._run.params["visits"]
+        share = min(max(earned, 0.2), most * min(1.0, 0.15 + self._run.progress**2))
+        is_due = len(self._archive) and not self._visits().all()
+        return float(max(share, most * (1 - self._memory["headway"]) ** 2 if is_due else 0.0))
 
     def _tell(self) -> None:
         made = self._made.tolist()
@@ -217,7 +229,7 @@ PARETO = Algorithm(
         Parameter(
             "visits",
             0.9,
-            "The greatest share of the moves that goes to visits, at the end.",
+            "The greatest share of the moves that goes to visits.",
             low=0,
             high=0.99,
             tune=(0, 0.99),
