@@ -126,7 +126,7 @@ def lines(options: argparse.Namespace) -> None:
     settings = BENGALURU | dict(pair.split("=") for pair in options.settings)
 
     def rows() -> Iterator[list[str]]:
-        for seed in range(options.seeds):
+        for seed in options.seeds:
             result = tempra.solve("train-plan", folder, settings=settings, time=60, seed=seed)
             yield _running(str(seed), result.objective, result.metrics)
 
@@ -150,7 +150,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
     parser.add_argument("--metro-seconds", type=float, default=100)
-    parser.add_argument("--seeds", type=int, default=3, help="for lines")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2], help="for lines")
     parser.add_argument("--with", dest="settings", action="append", default=[], help="for lines")
     parser.add_argument("--tune", default=SHORT_TUNING, help="tune's options")
     arguments = parser.parse_args()

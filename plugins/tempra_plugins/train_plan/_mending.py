@@ -11,10 +11,13 @@ import numpy as np
 from tempra_plugins.train_plan._laying import departures, spare_rows, timetabled
 from tempra_plugins.train_plan._model import NEVER, Data
 from tempra_plugins.train_plan._network import Route
-from tempra_plugins.train_plan._plans import Plan
+from tempra_plugins.train_plan._picks import nudged
+from tempra_plugins.train_plan._plans import Edit, Plan
 from tempra_plugins.train_plan._rules import edge_gaps, imbalance, is_travelled
 
-_ROUNDS = 6
+_RETURNS = 6
+# For gaps, round by round. Where the track is crowded, long trains are held or end too late.
+_REMEDIES = ("long", "long", "short", "short", "stops", "short", "stops")
 _MOST_ROUTES = 30
 Wish = tuple[int, int]  # a route, and when to start on it
 
@@ -22,21 +25,30 @@ Wish = tuple[int, int]  # a route, and when to start on it
 def mended(data: Data, cost: float, plan: Plan, paying: dict[Route, int]) -> tuple[float, Plan]:
     """Each new train may be held or take others' passengers, so this takes a few rounds."""
     rules = data.rules
-    for _ in range(_ROUNDS if rules.balanced or rules.most_gap < NEVER else 0):
-        timetabled(data, [], plan)
-        wishes = list(_fillers(data, plan, paying)) if rules.most_gap < NEVER else []
-        if rules.balanced and not wishes:
-            wishes = list(_returns(data, plan))
-        edits = [
-            (row, route, rules.most_vehicles, -1, time, -1)
-            for row, (route, time) in zip(spare_rows(plan), wishes, strict=False)
-        ]
-        if not edits:
+    remedies = list(_REMEDIES if rules.most_gap < NEVER else ())
+    for _ in range(len(remedies) + _RETURNS * rules.balanced):
+        plan = timetabled(data, [], plan)[1]
+        if remedies and any(True for _ in _gaps(data, plan)):
+            remedy = remedies.pop(0)
+            if remedy == "stops":
+                edits = _new_stops(data, plan)
+            else:
+                edits = _new_trains(data, plan, _fillers(data, plan, paying, remedy == "short"))
+        elif rules.balanced and imbalance(data, plan.trains):
+            edits = _new_trains(data, plan, _returns(data, plan))
+        else:
             break
         cost, plan = timetabled(data, edits, plan)
     while rules.balanced and imbalance(data, plan.trains):
         cost, plan = timetabled(data, [(row, 0, 0, 0, 0, -1) for row in _excess(data, plan)], plan)
     return cost, plan
+
+
+def _new_trains(data: Data, plan: Plan, wishes: Iterator[Wish]) -> list[Edit]:
+    return [
+        (row, route, data.rules.most_vehicles, -1, time, -1)
+        for row, (route, time) in zip(spare_rows(plan), wishes, strict=False)
+    ]
 
 
 def _calls(data: Data, plan: Plan, lane: int) -> list[int]:
@@ -52,8 +64,32 @@ def _calls(data: Data, plan: Plan, lane: int) -> list[int]:
     return [times[0] - max(before, 0), *times, times[-1] + max(after, 0)]
 
 
-def _fillers(data: Data, plan: Plan, paying: dict[Route, int]) -> Iterator[Wish]:
-    """Into each gap that is too long, a train on the route that closes most gaps for its cost."""
+def _gaps(data: Data, plan: Plan) -> Iterator[tuple[int, int, int]]:
+    """The lane, the beginning and the end of each gap that is too long."""
+    for lane in range(len(data.traffic)):
+        for before, after in pairwise(_calls(data, plan, lane)):
+            if after - before > data.rules.most_gap:
+                yield lane, before, after
+
+
+def _new_stops(data: Data, plan: Plan) -> list[Edit]:
+    """In each gap, the train that passes nearest its middle now stops; edits time these anew."""
+    width, edits = data.rules.width, dict[int, Edit]()
+    for lane, before, after in list(_gaps(data, plan)):
+        slots = data.traffic[lane, 1 : data.traffic[lane, 0]["size"] + 1]
+        passing = slots[(before < slots["leaves"]) & (slots["leaves"] < after)]
+        if len(passing):
+            leg = int(passing["leg"][np.abs(2 * passing["leaves"] - before - after).argmin()])
+            plan.times["stops"][divmod(leg, width)] = 1
+            edits[leg // width] = nudged(data, plan, leg - leg % width, 0, 0)
+    return list(edits.values())
+
+
+def _fillers(data: Data, plan: Plan, paying: dict[Route, int], short: bool) -> Iterator[Wish]:
+    """Into each gap that is too long, a train on the route that closes most gaps for its cost.
+
+    With `short`, it is the quickest route, as early as will do, since a train is only ever held.
+    """
     rules, room = data.rules, len(spare_rows(plan))
     calls = [_calls(data, plan, lane) for lane in range(len(data.traffic))]
     numbers = np.array(list(paying.values()))
@@ -79,7 +115,7 @@ def _fillers(data: Data, plan: Plan, paying: dict[Route, int]) -> Iterator[Wish]
             fits = rules.opens <= starts <= rules.closes - length
             yield (
                 fits,
-                gain / (data.prices[route]["per_train"] + 1) if fits else -length,
+                gain / (data.prices[route]["per_train"] + 1) if fits and not short else -length,
                 route,
                 leaves,
             )
@@ -87,7 +123,10 @@ def _fillers(data: Data, plan: Plan, paying: dict[Route, int]) -> Iterator[Wish]
     for lane, times in enumerate(calls):
         for before, after in list(pairwise(times)):
             count = lacking(after - before)
-            for time in np.linspace(before, after, count + 2)[1:-1].astype(int).tolist():
+            wished = np.linspace(before, after, count + 2)[1:-1].astype(int).tolist()
+            for time in (
+                range(after - count * rules.most_gap, after, rules.most_gap) if short else wished
+            ):
                 if room and (options := list(trains_through(lane, time))):
                     *_, route, leaves = max(options, key=lambda option: option[:2])
                     for own, leaving in leaves.items():
@@ -109,7 +148,10 @@ def _returns(data: Data, plan: Plan) -> Iterator[Wish]:
         idle: list[int] = []
         for time, change in sorted(turns, key=lambda turn: (turn[0], -turn[1])):
             idle = [*idle, time] if change > 0 else idle[:-1]
-        for time in idle[: gains[depot]]:
+        for turn, time in enumerate(idle[: gains[depot]], 1):
+            if data.rules.most_gap < NEVER == data.rules.most_fleet:
+                # After the day's last train, it would open a gap.
+                time = min(time, data.rules.last_demand - turn * data.rules.most_gap)
             for route in _way_to_lack(data, gains, depot):
                 yield route, time
                 time += int(departures(data, route)[-1]) + data.rules.turn

@@ -69,14 +69,17 @@ def _thinned_lines(
     paying: dict[Route, int],
     scale: float,
     halted: Callable[[], bool],
+    to_beat: float,
 ) -> Iterator[Priced]:
-    """Regular lines, with fewer trains in the peaks until the fleet suffices."""
+    """Regular lines, with fewer trains in the peaks until the fleet suffices or they lose."""
     data, most = model.data, model.data.rules.most_fleet
     sets = _BUSY_SHARE * most
     for _ in range(_ATTEMPTS):
         plan = completed(network, data, model.trains(scale, sets), paying, halted)[1]
-        yield _trimmed(data, plan)
-        if (needed := fleet(data, plan)) <= most or halted():
+        cost, plan = _trimmed(data, plan)
+        yield cost, plan
+        needed = fleet(data, plan)
+        if needed <= most or halted() or timetabled(data, [], plan)[0] > to_beat:
             break
         sets *= (most - 1) / needed
 
@@ -97,9 +100,25 @@ def _shuttled(
             plans = [_trimmed(data, plan) for _, plan in plans]
             if min(cost for cost, _ in plans) < math.inf:
                 yield from plans
-                yield _trimmed(data, completed(network, data, short, paying, bool)[1])
+                yield from _with_sets_to_close(network, shuttles, paying, share * scale)
                 return
             shuttles.learn(short)
+
+
+def _with_sets_to_close(
+    network: Network, shuttles: Shuttles, paying: dict[Route, int], scale: float
+) -> Iterator[Priced]:
+    """Shuttles and last trains. Those may need sets of their own, which the shuttles give up."""
+    data, rules = shuttles.data, shuttles.data.rules
+    sets = rules.most_fleet
+    for attempt in range(_ATTEMPTS):
+        edits = shuttles.trains(scale, sets, rules.last_demand)
+        cost, plan = _trimmed(data, completed(network, data, edits, paying, bool)[1])
+        yield cost, plan
+        over = fleet(data, plan) - rules.most_fleet
+        sets -= over + attempt
+        if over <= 0 or sets < max(1, shuttles.least_fleet()):
+            break
 
 
 def _within_limits(
@@ -118,7 +137,7 @@ def _within_limits(
         return plans[0]
     shuttles = Shuttles(network, data, paying, halted)
     plans += _shuttled(network, shuttles, paying, scale)
-    plans += _thinned_lines(network, model, paying, scale, halted)
+    plans += _thinned_lines(network, model, paying, scale, halted, min(cost for cost, _ in plans))
     cost, plan = min(plans, key=itemgetter(0))
     if cost == math.inf and is_needed:
         shuttles.forget()
