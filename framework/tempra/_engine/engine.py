@@ -140,7 +140,7 @@ class Engine:
     def resume(self) -> None:
         """Rebuild the problem's cache, after something else has used `run.data`."""
         self._integers["pending"] = at.MEASURE
-        self._step(0)
+        self._run._aside(lambda: self._step(0))
 
     def walk(self, moves: int, temperature: float, neighbourhood: int | None = None) -> None:
         """Make up to `moves` moves at one temperature. Keep it short: the clock is not checked."""

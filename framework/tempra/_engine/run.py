@@ -293,6 +293,10 @@ class Run:
             )
         return self.problem, moves, self.data
 
+    def _aside(self, evaluate: Callable[[], object]) -> None:
+        """Evaluate a state again, which is no step of the search."""
+        evaluate()
+
     def _use_instead(self, reason: str, **values: Any) -> None:
         """Say that parameters cannot be honoured. The result gives these values for them."""
         self._used_instead |= values

@@ -4,7 +4,7 @@ An algorithm takes a stage for its run. All stages share the run's clock, genera
 """
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -149,6 +149,13 @@ class Stage(Run):
         self, moves: Sequence[Neighbourhood]
     ) -> tuple[Problem, Sequence[Neighbourhood], Any]:
         return *self.pursuit.aiming.walked(moves), self.pursuit.data
+
+    def _aside(self, evaluate: Callable[[], object]) -> None:
+        """It must not change the scales, or a resumed run would take other aims."""
+        board = self.pursuit.board
+        before = list(board.last), list(board.steps), list(board.strides)
+        evaluate()
+        board.last[:], board.steps[:], board.strides[:] = before
 
     def _catch_up(self) -> None:
         self._whole.iterations = self._first_move + self.iterations

@@ -184,5 +184,8 @@ def test_check_holds_each_change_of_a_delta_against_its_objective():
 
     assert report(cases.flip_changes).passed
     assert "The sign is turned" in str(report(wrong))
-    with pytest.raises(tempra.PluginError, match="delta or cache update is wrong"):
-        tempra.solve(cases.knapsack(deltas={"flip": wrong}), front=True, iterations=2000)
+    for seed in range(5):
+        with pytest.raises(tempra.PluginError, match="delta or cache update is wrong"):
+            tempra.solve(
+                cases.knapsack(deltas={"flip": wrong}), front=True, iterations=2000, seed=seed
+            )

@@ -1,6 +1,7 @@
 """A run with several objectives goes on from its checkpoint as if it had never stopped."""
 
 import itertools
+import json
 import threading
 
 import pytest
@@ -34,12 +35,17 @@ def test_a_resumed_run_is_the_same_run(algorithm, front, moves, tmp_path, monkey
             shape, order_costs, algorithm, iterations=1000, front=front, **options
         )
 
-    whole = run()
+    def scales(name):
+        archive = json.loads((tmp_path / name).read_text())["memory"]["parts"]["archive"]
+        return archive["steps"], archive["strides"]
+
+    whole = run(checkpoint=tmp_path / "whole.json")
     cut = run(checkpoint=tmp_path / "run.json", **stopping_after(moves))
     resumed = run(checkpoint=tmp_path / "run.json")
     assert moves <= cut.iterations < resumed.iterations == 1000
     assert (resumed.solution, resumed.front) == (whole.solution, whole.front)
     assert resumed.statistics["neighbourhoods"] == whole.statistics["neighbourhoods"]
+    assert scales("run.json") == scales("whole.json")
 
 
 def test_a_greater_budget_goes_back_to_the_first_objective(tmp_path):

@@ -81,6 +81,7 @@ class _Search:
         spent = run.iterations - memory["began"]
         has_stalled = before is not None and cost >= before and memory["stretch"] > 8 * trip.size
         if has_stalled or spent > max(_DESCENT_SHARE * expected_moves(run), _FIRST_STRETCH):
+            trip.engine.audit()  # the run may end on a visit, which sums no delta
             turn = memory["descents"] = memory["descents"] + 1
             self._scales[:] = self._pursuit.scales()
             if turn > count:
