@@ -57,7 +57,7 @@ class Control:
 
     def separate_lists(self) -> tuple[Any, Any] | None:
         """The frame and the book, if the model is lists that no term ties together."""
-        if len(self.layouts) > 1 or self._model.wholes or self._model.objectives:
+        if len(self.layouts) > 1 or self._model.wholes:
             return None
         frame = self.layouts[0].separable(self._books[0])
         return frame and (frame, self._books[0])

@@ -152,6 +152,44 @@ def test_every_kind_of_term_prices_a_list_as_the_checker_does(seed, offers):
     assert offers
 
 
+def test_several_objectives_price_a_list_by_their_weights(monkeypatch):
+    duties, data = crews(timetable(6))
+    duties.each_total()(drivers := lambda data, k, count: 1)
+    objectives = {"drivers": drivers, "pay": duties._terms[0].function}
+    problem, weights = model.problem("crews", data, duties, objectives=objectives), set()
+
+    def verified(self, plan):
+        run, lists = self._run, self._shop.state_of(plan)
+        solution = run.problem.representation.write(run.instance, run.data, [lists])
+        factors, own = run.data._ledger.factors, problem.check(run.instance, solution).objectives
+        assert plan.costs.sum() == pytest.approx(factors @ own)
+        weights.add(tuple(factors))
+
+    monkeypatch.setattr(recombiner.Recombiner, "_offer", verified)
+    solve(problem, 8000)
+    assert any(all(factors) for factors in weights)
+
+
+def too_short(data, duty, trips):
+    return max(0, 15 - (data.end[trips[-1]] - data.start[trips[0]]))
+
+
+def test_a_yes_or_no_rule_does_not_lump_all_items_into_one_illegal_list(monkeypatch):
+    monkeypatch.setattr(recombiner, "_LONGEST", 0)
+    duties = model.lists("start", sorted_by="start")
+    duties.each_list(spread)
+    duties.each_list(hard=True)(
+        lambda d, k, trips: unlawful(d, k, trips) + too_short(d, k, trips) > 0
+    )
+    assert solve(problem_of(duties, timetable(16)), 1500).feasible
+
+
+def test_a_minimum_that_a_pair_comes_nearer_to_does_not_hide_its_clash():
+    duties, data = crews({"start": np.arange(12) * 2, "end": np.arange(12) * 2 + 3})
+    duties.each_list(hard=True)(too_short)
+    assert solve(problem_of(duties, data), 1500).statistics["recombination"]["dives"] > 0
+
+
 TIES = {
     "worst": lambda duties: duties.each_total(worst=True)(lambda data, k, count: count),
     "pair": lambda duties: duties.each_pair()(lambda data, a, b, first, second: first == second),

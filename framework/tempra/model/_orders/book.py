@@ -183,6 +183,8 @@ def _part(frame: Frame, term: Term, accounts: Accounts, capacity: int) -> dict[s
         )
     elif term.kind == "along":
         part["start"] = first_values(frame.source, term, frame.lists)
+    elif term.kind == "each_list":
+        part["by_item"] = 0  # whether its amount counts once for each item
     return part
 
 

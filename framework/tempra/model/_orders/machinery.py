@@ -291,8 +291,13 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
             keep,
         ),
     ]
-    helpers = {"step": step, "join": joiner(load, keep, offer, apply, update)}
+    helpers: dict[str, Any] = {"step": step, "join": joiner(load, keep, offer, apply, update)}
     helpers["appraisers"] = functools.cache(lambda: appraisers(terms))  # few runs need them
+    helpers["list_rules"] = {
+        index: priced
+        for index, (term, priced) in terms.items()
+        if term.hard and term.kind == "each_list"
+    }
     if is_sequence and is_tour(term for term, _ in terms.values()):
         chain, helpers["descend"] = chain_move(f"{name}-chain", step)
         help_text = "Reverse a stretch, to join near items: a 2-opt."

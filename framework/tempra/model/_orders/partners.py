@@ -13,7 +13,6 @@ from tempra._compiler.native import compiled
 from tempra._compiler.packs import pack
 from tempra._compiler.wiring import Routine
 from tempra.model._orders.near import offer_near
-from tempra.model._terms import KEPT
 
 AFTER, BEFORE = 0, 1
 _WIDTH = 48
@@ -42,7 +41,7 @@ def partner(partners: Any, side: int, item: int, draw: float) -> int:
     return partners.items[side, item, int(draw * draw * known)] if known else -1
 
 
-def _surveyor(soft: Routine, hard: Routine) -> Routine:
+def _surveyor(soft: Routine, clashes: Routine) -> Routine:
     """A kernel that prices each of the members, which are sorted, with those so far `ahead`."""
 
     @kernel
@@ -50,18 +49,17 @@ def _surveyor(soft: Routine, hard: Routine) -> Routine:
         data: Any, book: Any, partners: Any, members: Any, ahead: Any, gaps: Any, alone: Any
     ) -> None:
         pair, items, reach = book.draft, partners.items, partners.reach
-        costs, faults = alone[0], alone[1]
         for a in members:
             pair[0] = a
-            costs[a], faults[a] = soft(data, book, 0, pair[:1]), hard(data, book, 0, pair[:1])
+            alone[a] = soft(data, book, 0, pair[:1])
         for n in range(len(members)):
             pair[0] = a = members[n]
             for offset in ahead:
                 if n + offset >= len(members):
                     break
                 pair[1] = b = members[n + offset]
-                if hard(data, book, 0, pair[:2]) <= max(faults[a], faults[b]) + KEPT:
-                    gap = soft(data, book, 0, pair[:2]) - costs[a] - costs[b]
+                if not clashes(data, book, pair):
+                    gap = soft(data, book, 0, pair[:2]) - alone[a] - alone[b]
                     gap += 1e-9 * (1.0 + abs(gap)) * (book.rank[b] - book.rank[a])  # breaks ties
                     offer_near(items[AFTER], gaps[AFTER], a, b, gap)
                     offer_near(items[BEFORE], gaps[BEFORE], b, a, gap)
@@ -76,9 +74,9 @@ class PartnerSurvey:
 
     def __init__(self, data: Any, book: Any, partners: Any) -> None:
         self._leading = data, book, partners
-        self._gaps, self._alone = np.zeros(partners.items.shape), np.zeros((2, len(book.rank)))
+        self._gaps, self._alone = np.zeros(partners.items.shape), np.zeros(len(book.rank))
         appraisers = book.helpers["appraisers"]()
-        survey = _surveyor(appraisers["soft"], appraisers["hard"])
+        survey = _surveyor(appraisers["soft"], appraisers["clashes"])
         self._survey = compiled(
             survey, *self._leading, book.visits, book.visits, self._gaps, self._alone
         )
@@ -111,16 +109,11 @@ def narrow(partners: Any, members: Any, is_open: Any) -> None:
 
 def is_timetable(data: Any, book: Any) -> bool:
     """Whether many sorted items clash with the next. A sample in Python spares a compile."""
-    hard, order = (
-        book.helpers["appraisers"]()["hard"],
-        book.visits[np.argsort(book.rank[book.visits])],
-    )
+    clashes = book.helpers["appraisers"]()["clashes"]
+    order = book.visits[np.argsort(book.rank[book.visits])]
     firsts = np.linspace(0, len(order) - 2, min(len(order) - 1, _SAMPLE)).astype(int)
-    clashes = 0
-    for pair in (order[first : first + 2] for first in firsts):
-        both, *alone = (hard(data, book, 0, items) for items in (pair, pair[:1], pair[1:]))
-        clashes += both > max(alone) + KEPT
-    return bool(clashes > _MANY_CLASHES * len(firsts))
+    found = sum(clashes(data, book, order[first : first + 2]) > 0 for first in firsts)
+    return bool(found > _MANY_CLASHES * len(firsts))
 
 
 def both_sides(partners: Any) -> Any:

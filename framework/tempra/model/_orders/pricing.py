@@ -181,7 +181,7 @@ def list_kernels(term: Routine) -> Pair:
     def scan(data: Any, book: Any, part: Any, k: int) -> float:
         items = book.pool[book.begin[k] : book.begin[k] + book.size[k]]
         amount = term(data, named(book, k), items) if len(items) or not book.anonymous else 0.0
-        return post(book.ledger, part.first + k, amount)
+        return post(book.ledger, part.first + k, amount * max(1, part.by_item * len(items)))
 
     def offer(data: Any, book: Any, part: Any, side: int, room: float) -> float:
         draft(book)
@@ -190,7 +190,7 @@ def list_kernels(term: Routine) -> Pair:
             book.draft[book.side_draft[side] : book.side_draft[side + 1]],
         )
         amount = term(data, named(book, k), items) if len(items) or not book.anonymous else 0.0
-        return worth(book.ledger, part.first + k, amount)
+        return worth(book.ledger, part.first + k, amount * max(1, part.by_item * len(items)))
 
     return scan, offer
 

@@ -13,6 +13,7 @@ from tempra.model._orders.near import Survey
 from tempra.model._orders.partners import PartnerSurvey, both_sides, is_timetable
 from tempra.model._orders.savings import pairs_by_saving
 from tempra.model._orders.tour import CANDIDATES
+from tempra.model._orders.verdicts import count_verdicts_by_item
 
 Insert = Callable[[Any, int], Any]
 _NEAR, _NEAR_IN_TOURS, _NEAR_IN_HUGE = 48, 24, 12
@@ -26,8 +27,10 @@ _SECONDS_FOR_ALL_PARTNERS = 4.0
 def warm_up(frame: Frame, data: Any, book: Any) -> None:
     """Find the near items: a timetable's partners, or those that the steps say are near."""
     visits = frame.visits
-    if book.sorted and len(visits) > 1 and len(frame.lists) > 1 and is_timetable(data, book):
-        return _warm_up_timetable(data, book)
+    if len(visits) > 1 and len(frame.lists) > 1:
+        count_verdicts_by_item(data, book, book.helpers["list_rules"])
+        if book.sorted and is_timetable(data, book):
+            return _warm_up_timetable(data, book)
     steps = [term for term in book.terms if term.kind == "each_step"]
     if not steps or len(visits) < 2 or not len(frame.lists):
         return
