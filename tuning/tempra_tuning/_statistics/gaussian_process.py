@@ -17,7 +17,7 @@ from tempra_tuning._statistics.ranks import Floats
 
 Indices = NDArray[np.intp]
 # The centres and widths of log-normal priors: for the lengths, then the signal, nugget and noise.
-_LENGTH, _LENGTH_WIDTH = 0.5, 0.8
+_LENGTH, _LENGTH_WIDTH = 0.3, 0.8
 _VARIANCES, _VARIANCE_WIDTHS = (1.0, 0.02, 0.3), (1.5, 1.5, 2.0)
 _MOST_WIDTHS = 4
 _MOST_STEPS = 25

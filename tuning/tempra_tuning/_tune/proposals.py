@@ -14,7 +14,7 @@ from tempra_tuning._tune.space import Space
 from tempra_tuning._tune.trials import Trial
 
 Values = dict[str, Any]
-_CANDIDATES = 150
+_CANDIDATES = 60
 _PARENTS = 4
 _STEPS = (0.04, 0.12, 0.25)
 # How far apart two choices are, and a value from its absence, where a whole range counts 1.

@@ -22,8 +22,10 @@ from tempra_tuning._tune.dimensions import dimensions_of
 from tempra_tuning._tune.space import Space
 from tempra_tuning._tune.trials import History, Trial
 
-# The trials of the first round, and the new ones and the rivals of each later one.
-_FIRST, _NEW, _RIVALS = 8, 4, 2
+# The trials of the first round. With too few, the model settles on a plateau beside a narrow dip.
+_LEAST_FIRST, _MOST_FIRST, _FIRST_SHARE = 8, 16, 0.4
+# The new trials and the rivals of each later round.
+_NEW, _RIVALS = 4, 2
 _FINALISTS, _FINAL_SHARE = 3, 0.1
 _LEAST_CHANCE = 0.1
 _MOST_MODELLED = 200
@@ -78,7 +80,9 @@ class Search:
         trials = self.history.trials
         made = sum(len(trial.steps) for trial in trials)
         if not trials:
-            return self._plan_trials(int(min(most_trials, max(room * 2 / 3 / self.depth, 3))))
+            wanted = max(_LEAST_FIRST, _FIRST_SHARE * min(most_trials, room / self.depth))
+            allowed = min(most_trials, max(room * 2 / 3 / self.depth, 3))
+            return self._plan_trials(int(min(wanted, _MOST_FIRST, allowed)))
         fitting = min(room / self.depth - 1 - _RIVALS, most_trials - len(trials))
         if room == math.inf or room - _FINAL_SHARE * (made + room) > (2 + _RIVALS) * self.depth:
             return self._plan_trials(int(fitting)) or self._plan_final(room)
@@ -90,7 +94,7 @@ class Search:
         rng = np.random.default_rng([self._plan["seed"], self.history.rounds])
         if not trials:
             self._enter(self._plan["defaults"])
-            for values in proposals.spread_out(self._space, trials, min(most, _FIRST) - 1, rng):
+            for values in proposals.spread_out(self._space, trials, most - 1, rng):
                 self._enter(values)
             return self._round(trials)
         if most < 1 or self.history.is_used_up:
