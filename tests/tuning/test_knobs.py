@@ -1,6 +1,7 @@
 """What is worth tuning, a problem's own knobs, and the command that uses the result."""
 
 import json
+import random
 import shlex
 from pathlib import Path
 from typing import Literal
@@ -121,3 +122,23 @@ def test_the_suggested_command_runs_as_printed(cli, tmp_path, monkeypatch, no_pa
         == json.loads(Path("tuned here/summary.json").read_text())["parameters"]
     )
     assert 7 <= result["objective"] < 30
+
+
+def test_inert_numbers_and_choices_seldom_raise_an_alarm(tune, tmp_path):
+    def search(run):
+        """The values only pick the stream of the noise."""
+        noise = random.Random(f"{run.seed} {dict(run.params)}").expovariate(1)
+        run.offer(100 + noise, {"value": 100 + noise})
+
+    colour = tempra.Parameter("colour", "red", choices=("red", "green", "blue"), tune=True)
+    parameters = [tempra.Parameter("size", 1, tune=(1, 3)), colour]
+    algorithm = tempra.Algorithm("inert", search, parameters=parameters)
+
+    def has_alarm(seed):
+        options = {"count": 9, "holdout": 0.67, "out": tmp_path / str(seed)}
+        summary = tune("low", algorithm=algorithm, seed=seed, **options).to_dict()
+        effects = (f["beta"] or f["curvature"] for f in summary["influence"]["factors"])
+        return summary["test"]["helped"] or any(effects)
+
+    # At a level of 5 %, three in twelve have a chance of 2 %.
+    assert sum(map(has_alarm, range(12))) <= 2
