@@ -12,6 +12,7 @@ import tempra
 from plugins.train_plan.cases import cross, flow, line, lined, tangle, train
 from tempra import toolkit
 from tempra_plugins.train_plan._laying import paying_routes
+from tempra_plugins.train_plan._mending import mended
 from tempra_plugins.train_plan._plans import as_plan, as_state
 from tempra_plugins.train_plan._problem import PROBLEM
 from tempra_plugins.train_plan._stragglers import with_stragglers
@@ -173,6 +174,19 @@ def test_a_straggler_gets_a_stop_rather_than_a_train():
     solution = representation.write(instance, data, as_state(plan))
     metrics = tempra.verify(PROBLEM, instance, solution).metrics
     assert (metrics["trains"], metrics["unserved"]) == (1, 0)
+
+
+def test_a_gap_that_no_new_train_can_fill_gets_a_stop():
+    raw = line(flow("A", "C", 390, 440, 10), max_trains=3)
+    slow = [train(1, ("A", t, t), ("B", t + 8, t + 9), ("C", t + 17, t + 17)) for t in (395, 441)]
+    given = {"trains": [*slow, train(1, ("A", 420, 420), ("C", 434, 434))]}
+    free, instance = (toolkit.load_instance(PROBLEM, raw | more) for more in ({}, {"max_gap": 30}))
+    assert not tempra.verify(PROBLEM, instance, given).feasible
+    data, representation = PROBLEM.prepare(instance), PROBLEM.representation
+    plan = as_plan(representation.read(free, data, given))
+    plan = mended(data, 0, plan, paying_routes(instance.network(), data))[1]
+    solution = representation.write(instance, data, as_state(plan))
+    assert tempra.verify(PROBLEM, instance, solution).feasible
 
 
 def test_the_papers_own_model_keeps_its_released_result():
