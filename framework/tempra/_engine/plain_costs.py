@@ -42,7 +42,7 @@ def number_from(function: Routine, value: Any) -> float:
     except (TypeError, ValueError) as error:
         raise PluginError(
             f"{_named(function)} returned no cost: {error}. "
-            "An objective or delta must return one number on every path."
+            "An objective or delta must return one number on every path, or a tuple for several."
         ) from None
 
 

@@ -1,9 +1,11 @@
 """A run's front: each point as the checker values it, and none that is then dominated."""
 
 import functools
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from tempra._base.costs import MOST_EXACT
 from tempra._base.errors import PluginError
 from tempra._base.plain import jsonable
 from tempra._contracts.problem import Problem
@@ -16,6 +18,10 @@ from tempra._solving.checking import check_seconds, check_solution
 
 _CHECKING_SECONDS, _FEWEST_POINTS = 2.0, 50
 _ROUNDING = 1e-9
+_TOO_LONG = (
+    "The search for a front cannot tell close whole numbers past 2^53 apart, so points may be "
+    "missing. Subtract a constant from such an objective, or divide it."
+)
 
 
 def front_size(problem: Problem, instance: Instance) -> int:
@@ -59,6 +65,9 @@ def checked_front(run: Run) -> tuple[list[Point], bool]:
         solution = jsonable(point.written().solution)
         verdict = confirmed(run, Point(point.objectives, solution))
         checked.points.append(Point(tuple(verdict.objectives), solution))
+    values = (value for point in checked.points for value in point.objectives)
+    if run._archive and any(isinstance(v, int) and abs(v) > MOST_EXACT for v in values):
+        warnings.warn(_TOO_LONG, stacklevel=1)
     is_coarse = bool(run._archive and run._archive.board.mesh)
     is_thinned = is_coarse or found.is_thinned or run._offers.is_thinned
     return checked.cut_to(len(checked.points)), is_thinned

@@ -98,6 +98,11 @@ def test_any_algorithm_searches_under_a_row_of_weights():
     assert len(set(front_of(result)) & set(EXACT)) >= 0.9 * len(EXACT)
 
 
+def test_a_front_of_whole_numbers_past_a_float_says_that_it_may_lack_points():
+    with pytest.warns(UserWarning, match="points may be missing"):
+        choose(lambda chosen: (2**60 + sum(chosen), -sum(chosen)), front=True, iterations=50)
+
+
 def test_most_of_a_knapsack_of_40_items_in_few_evaluations():
     items = np.random.default_rng(1).integers(1, 1001, (40, 2)) * [1, -1]
     exact = {(0, 0)}
