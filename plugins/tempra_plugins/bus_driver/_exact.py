@@ -150,7 +150,9 @@ class _Search:
         run, until = self._run, self._run.seconds + allowance.seconds
         if self._may_save_drivers:
             duties = self._best_duties() if run.objective is not None else self._annealer.duties
-            for made in packer.shed(duties, allowance.part(_SHARE_FOR_DRIVERS)):
+            for made in packer.shed(
+                duties, allowance.part(_SHARE_FOR_DRIVERS), lambda: self._fewest
+            ):
                 yield made * _WORK_PER_SPLICE
                 if not self._may_save_drivers:
                     break

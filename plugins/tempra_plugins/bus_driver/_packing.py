@@ -6,7 +6,8 @@ that keep ending up in light duties, such as those at the peaks, grow heavier. T
 duals of the linear relaxation, at which every duty in use has the same sum.
 
 Rules may be broken at a price. Where a few minutes too many save a driver, that price is too low,
-so pieces that keep ending up in illegal duties also gather a fine.
+so pieces that keep ending up in illegal duties also gather a fine, and the price rises while
+there are fewer drivers than the bound allows.
 """
 
 import math
@@ -40,6 +41,7 @@ _PER_CHANGE = 7.0
 _FOR_SHORTFALL = 50.0
 _DEAREST_CHAIN = 700.0
 _FIRST_FINE, _MOST_FINE = 25.0, 400.0  # for each stage that a piece ends in an illegal duty
+_STRICTER, _LAXER, _STRICTEST = 1.1, 0.99, 50.0  # factors on the price of excess
 _LEARNING_RATE = 0.1
 _MENDING = 0.05  # the share of an anneal at its end, in which broken rules come to outweigh drivers
 _FOCUS_IN_MENDING = 0.3
@@ -63,11 +65,11 @@ def _between(ends: tuple[float, float], progress: float) -> float:
     return float(ends[0] * (ends[1] / ends[0]) ** progress)
 
 
-def _shedding_tariff(cooling: float, mending: float) -> Tariff:
+def _shedding_tariff(cooling: float, mending: float, strictness: float = 1.0) -> Tariff:
     return Tariff(
         per_driver=_DRIVER,
         per_light_driver=_LIGHT_DRIVER + (_DRIVER - _LIGHT_DRIVER) * mending / 2,
-        per_excess=_between(_PER_EXCESS, cooling) * 20**mending,
+        per_excess=_between(_PER_EXCESS, cooling) * 20**mending * strictness,
         per_illegal=2 * _DRIVER * mending**2,
         most_for_shortfall=_FOR_SHORTFALL + 20 * _DRIVER * mending**2,
         per_change=_PER_CHANGE,
@@ -98,7 +100,7 @@ class Packer:
         self._run, self._table, self._cut_and_offer = run, run.data.table, cut_and_offer
         lengths = self._table.pieces["end"] - self._table.pieces["start"]
         self._loads = np.maximum(1, lengths * (FULL_LOAD * run.data.prices.aim / lengths.sum()))
-        self._owed_to_chains, self._fine = 0.0, _FIRST_FINE
+        self._owed_to_chains, self._fine, self._strictness = 0.0, _FIRST_FINE, 1.0
         examples = _roster.roster_of(self._table, [[0]]), _shedding_tariff(0.0, 0.0)
         self._walk = toolkit.compiled(walk, *examples, run.rng, _STANDING, _NOBODY)
         self._tails = np.zeros(len(lengths) + 1, TAIL)
@@ -153,20 +155,29 @@ class Packer:
             yield Pace(moves, _between(temperatures, cooling), focus), cooling, mending
             made += moves
 
-    def _learn(self, roster: Roster, cooling: float) -> None:
+    def _learn(self, roster: Roster, cooling: float, fewest: int) -> None:
         lightness = FULL_LOAD / np.maximum(_roster.loads_on(roster), FULL_LOAD / 5)
         self._loads = np.maximum(1, self._loads * lightness**_LEARNING_RATE)
         is_illegal = roster.duties["excess"][roster.seats["duty"]] > 0
         steps = np.where(is_illegal, 1, cooling - 1)  # the colder, the less is forgiven
         roster.fines[:] = np.maximum(0, roster.fines + self._fine * steps)
+        is_too_few = np.count_nonzero(roster.duties["length"]) < fewest
+        factor = _STRICTER if is_too_few else _LAXER
+        self._strictness = min(max(1.0, self._strictness * factor), _STRICTEST)
 
-    def shed(self, duties: Duties, allowance: Allowance) -> Iterator[int]:
+    def shed(
+        self, duties: Duties, allowance: Allowance, fewest: Callable[[], int]
+    ) -> Iterator[int]:
+        """`fewest` gives the bound on the drivers, which may rise meanwhile."""
         roster = _roster.roster_of(self._table, duties)
         for pace, cooling, mending in self._stages(allowance, _TEMPERATURES):
-            roster.loads[:], tariff = self._loads, _shedding_tariff(cooling, mending)
+            roster.loads[:], tariff = (
+                self._loads,
+                _shedding_tariff(cooling, mending, self._strictness),
+            )
             yield from self._splices(roster, tariff, pace)
             yield from self._chains(roster, tariff, pace)
-            self._learn(roster, cooling)
+            self._learn(roster, cooling, fewest())
         if roster.duties["excess"].any():
             self._fine = min(2 * self._fine, _MOST_FINE)
         self._cut_and_offer(_roster.duties_on(roster))  # in case a duty is still too long

@@ -26,7 +26,7 @@ def packed(instance, moves, rounds):
         start.offer([[piece] for piece in range(len(run.instance.pieces))])
         packer, allowance, singles = Packer(run, start.offer), Allowance(moves, 1e9), start.duties
         for _ in range(rounds):
-            list(packer.shed(singles, allowance))
+            list(packer.shed(singles, allowance, lambda: run.data.prices.aim))
         if run.objective is not None:
             duties = _timetable.duties_of(run.instance, run.data.table, run.solution())
             list(packer.polish(duties, allowance))
@@ -98,6 +98,11 @@ def test_a_chain_through_three_duties_saves_a_driver():
 def test_rules_hold_where_a_few_minutes_too_many_would_save_drivers(shared_data):
     result = packed(shared_data / "bus-driver-breaks" / "medium.csv", 200_000, 3)
     assert result.metrics["drivers"] == 29
+
+
+def test_the_search_does_not_linger_under_the_bound(shared_data):
+    path = shared_data / "bus-driver-breaks" / "large.csv"
+    assert tempra.solve("bus-driver", path, iterations=90).metrics["drivers"] == 135
 
 
 def test_needs_three_percent_fewer_drivers_than_cutting_and_pairing(shared_data):
