@@ -4,7 +4,7 @@
 
 Runs that the store already holds are not made again, but for those of the algorithms named by
 `--again`. A run's clock counts this process's CPU time, so that a busy machine takes nothing from
-its budget.
+its budget. `cvrp` runs HiGHS in a second process, so it needs `--wall-clock` and a free core.
 """
 
 import argparse
@@ -80,8 +80,10 @@ def main() -> None:
     parser.add_argument("--algorithms", nargs="+", default=["auto", *RIVALS])
     parser.add_argument("--again", nargs="+", default=[])
     parser.add_argument("--store", type=Path, default=Path("auto-runs.jsonl"))
+    parser.add_argument("--wall-clock", action="store_true")
     options = parser.parse_args()
-    time.perf_counter = time.process_time
+    if not options.wall_clock:
+        time.perf_counter = time.process_time
     lines = options.store.read_text().splitlines() if options.store.exists() else []
     runs = {tuple(key): value for key, value in map(json.loads, lines)}
     names = [name for given in options.problems for name in SETS.get(given, [given])]
