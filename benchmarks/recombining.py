@@ -82,7 +82,7 @@ def main() -> None:
     parser.add_argument("--time", type=float, help="for each run; 60 s for duties, 10 for routes")
     parser.add_argument("--seeds", type=int, default=1, help="runs on each instance")
     parser.add_argument("--versus", action="store_true", help="also run annealing alone")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     print_table(["instance", "auto", *["annealing alone"] * options.versus], rows(options))
     print(f"Peak memory, without the process of HiGHS: {peak_megabytes():.0f} MB")
 
