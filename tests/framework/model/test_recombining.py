@@ -31,7 +31,7 @@ def highs():
 def _on_small_budgets(monkeypatch, highs):
     shared = SimpleNamespace(start=highs.start, solve=highs.solve, close=bool, is_broken=False)
     monkeypatch.setattr(recombiner, "Partitioner", lambda: shared)
-    small = dict.fromkeys(("_FEWEST_MOVES", "_FEWEST_SWEEPS", "_FEWEST_TIMETABLE_SWEEPS"), 0)
+    small = dict.fromkeys(("_FEWEST_MOVES", "_FEWEST_SWEEPS"), 0)
     small |= {"_ROUNDS": 5, "_LATER_ROUNDS": 2}
     for name, value in (small | {"_FEWEST_FAILURES": 1, "_REGION_PACE": (1, 0.5)}).items():
         monkeypatch.setattr(recombiner, name, value)
@@ -237,7 +237,7 @@ def test_only_lists_whose_items_clash_are_a_timetable():
 
 def test_long_lists_and_short_budgets_are_left_to_annealing(monkeypatch):
     problem = problem_of(*crews(timetable(9)))
-    for name, value in (("_LONGEST", 1), ("_FEWEST_TIMETABLE_SWEEPS", 1000)):
+    for name, value in (("_LONGEST", 1), ("_FEWEST_SWEEPS", 1000)):
         with monkeypatch.context() as patch:
             patch.setattr(recombiner, name, value)
             assert "recombination" not in solve(problem, 300).statistics

@@ -23,7 +23,7 @@ from tempra.model._recombining.regions import region
 from tempra.model._recombining.workshop import Workshop
 
 # It needs this many moves in all and for each decision, and then takes this share of the budget.
-_FEWEST_MOVES, _FEWEST_SWEEPS, _FEWEST_TIMETABLE_SWEEPS = 1_000_000, 8_000, 8_000
+_FEWEST_MOVES, _FEWEST_SWEEPS = 1_000_000, 8_000
 _SHARE, _TIMETABLE_SHARE = 0.07, 0.67
 _LONGEST = 30  # items on a list, on average; longer ones are seldom met twice or fit together
 _TIMETABLE_STRIDE = 10  # looks at the search, for each one whose lists are collected
@@ -39,13 +39,12 @@ _PARTITIONING_SHARE = 0.25
 
 def pays(run: Run, state: Any, moves: float, sweeps: float) -> bool:
     """Whether to recombine, given a fair state and how much the budget holds."""
-    separate = run.data._control.separate_lists()
-    if not separate or run.budget.patience:  # under which progress goes round and round
+    # Under patience, progress goes round and round.
+    if run.budget.patience or not run.data._control.separate_lists():
         return False
     sizes = np.diff(state[0].starts)
-    fewest = _FEWEST_TIMETABLE_SWEEPS if separate[1].is_timetable else _FEWEST_SWEEPS
     are_short = sizes.sum() <= _LONGEST * np.count_nonzero(sizes)
-    return bool(moves >= _FEWEST_MOVES and sweeps >= fewest and are_short)
+    return bool(moves >= _FEWEST_MOVES and sweeps >= _FEWEST_SWEEPS and are_short)
 
 
 class Recombiner:
