@@ -26,7 +26,7 @@ def problem_of(objective, data=0, size=5, **hooks):
 def checked(problem, claimed):
     """The final check of the first order, for a search that has found it to be worth `claimed`."""
     solution = problem.representation.write(Nothing(), None, np.arange(5))
-    return check_solution(problem, Nothing(), solution, lambda value: value == claimed).objective
+    return check_solution(problem, Nothing(), solution, [lambda value: value == claimed]).objective
 
 
 def total(values, order):
