@@ -88,7 +88,9 @@ def test_a_stopped_comparison_carries_on(cli, tmp_path, no_pages, jobs, stop):
         (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
         errors = process.communicate(timeout=120)[1]
         if stop == signal.SIGINT:
-            assert (process.returncode, errors.count("\n")) == (130, 1), errors
+            # On a slow machine, the first runs last long enough for a forecast.
+            said = [line for line in errors.splitlines() if not line.startswith("This will take")]
+            assert (process.returncode, len(said)) == (130, 1), errors
         wait_until(lambda: all(is_gone(pid) for pid, *_ in held.starts()))
     finished, begun = stored_runs(out), len(held.starts())
     held.release()
