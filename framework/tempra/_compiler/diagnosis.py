@@ -13,8 +13,8 @@ _CAUSES = (
     (r"NameError: (.+)", "{0}"),
     (
         r"Unknown attribute '(\w+)' of type Data",
-        "`data` has no '{0}'. It holds the settings and the numeric columns (with several tables, "
-        "as table_column); turn text into numbers in a `prepare`",
+        "`data` has no '{0}' when compiled. It holds the settings and the numeric columns (with "
+        "several tables, as table_column); turn text into numbers in a `prepare`",
     ),
     (
         r"(?:Unknown attribute '|>>> getitem\(Members.*Literal\[str\]\()"

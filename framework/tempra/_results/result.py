@@ -8,6 +8,7 @@ import importlib.metadata
 import json
 import platform
 import textwrap
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,6 +29,7 @@ from tempra._results.pictures import draw_result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_NEVER_JSON = {".xlsx", ".xls", ".ods", ".tsv", ".pdf", ".html", ".png", ".svg", ".zip"}
 FORMAT_VERSION = 2
 _OF_ONE_OBJECTIVE = 1  # such a result needs nothing newer, so the first release can read it
 _OF_SEVERAL = ("objectives", "objective_names", "maximized", "front")
@@ -113,6 +115,12 @@ class Result:
         writers = self._source[0].writers if self._source else {}
         if suffix != ".csv" and suffix not in writers:
             replace_file(path, json.dumps(self.to_dict(), indent=1) + "\n")
+            if suffix in _NEVER_JSON:
+                offered = ", ".join([".json", ".csv", *writers])
+                warnings.warn(
+                    f"{path} holds JSON, whatever its name says. This problem writes {offered}.",
+                    stacklevel=2,
+                )
         elif self.solution is None:
             raise InputError(f"{path}: not written, as there is no solution.")
         elif self._source and suffix in writers:
