@@ -84,6 +84,13 @@ def test_repeated_trials_are_no_evidence():
     assert (factor["trials"], factor["direction"]) == (2, "too few trials")
 
 
+def test_a_lone_parameter_that_helped_is_not_called_idle():
+    trials = [Trial(x, {"x": x}, {"x": x}, {}, 0, first_look=float(x != 5)) for x in range(16)]
+    space = {"x": Dimension("x", low=0, high=15)}
+    said = [influence(space, trials, helped)["factors"][0]["direction"] for helped in (False, True)]
+    assert said == ["no clear effect", "matters, by the test"]
+
+
 def test_effect_size_is_the_share_of_favourable_ranks_less_the_others():
     assert ranks.wilcoxon(np.array([1.0, -2, 3, 4]))[1] == pytest.approx((8 - 2) / 10)
     assert ranks.wilcoxon(np.zeros(9)) == (1.0, 0.0)

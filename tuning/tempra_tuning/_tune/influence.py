@@ -17,8 +17,10 @@ _FEWEST_TRIALS = 6
 _FALSE_ALARMS = ALPHA / 2
 
 
-def influence(space: Mapping[str, Dimension], trials: Sequence[Trial]) -> dict[str, Any]:
-    """The factors, the strongest first.
+def influence(
+    space: Mapping[str, Dimension], trials: Sequence[Trial], has_helped: bool = False
+) -> dict[str, Any]:
+    """The factors, the strongest first. `has_helped` is the held-out test's verdict.
 
     Trials are compared within their round, by the rank of their first look. Those runs were made on
     the same cases, after the values had been chosen, and owe nothing to the search's model.
@@ -59,6 +61,9 @@ def influence(space: Mapping[str, Dimension], trials: Sequence[Trial]) -> dict[s
             direction = _direction(
                 columns[name], terms[name], terms.get(name + _SQUARED), slope, bend
             )
+        elif has_helped and len(numbers | choices) == 1:
+            # The regression misses a narrow dip, but nothing else can have made the difference.
+            direction = "matters, by the test"
         factors.append(
             {
                 "factor": name,

@@ -101,7 +101,7 @@ def conclude(folder: Folder) -> Tuning:
         "runs": sum(map(len, scores)),
         "failed": sum(score == FAILED for own in scores for score in own.values()),
         "test": test,
-        "influence": influence(space, trials),
+        "influence": influence(space, trials, bool(test and test["helped"])),
     }
     summary["notes"] = [
         *([reference_words(tested.references.values())] if tested else []),
