@@ -118,7 +118,7 @@ def rows(parts: list[str], repeats: int) -> Iterator[tuple[str, list[bool]]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["tests", "inert"])
-    parser.add_argument("--repeats", type=int, default=2000, help="inert makes a fifth as many")
+    parser.add_argument("--repeats", type=int, default=1500, help="inert makes a fifth as many")
     options = parser.parse_args()
     print_table(
         ["test", "repeats", "false alarms %"],

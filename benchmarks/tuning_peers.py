@@ -1,4 +1,4 @@
-"""`tune` beside irace, SMAC, optuna and random search, by their choices' gaps on fresh instances.
+"""`tune` beside irace, SMAC and random search, by their choices' gaps on fresh instances.
 
 python benchmarks/tuning_peers.py [--tuners NAME...] [--scenarios NAME...] [--seeds N] [--store DIR]
 
@@ -62,7 +62,6 @@ def ours(scenario: Scenario, seed: int, run: tuning_rivals.Run, share: float) ->
 TUNERS: dict[str, Callable[..., dict[str, Any]]] = {
     "defaults": lambda scenario, seed, run: scenario.defaults,
     "random": tuning_rivals.random_search,
-    "optuna": tuning_rivals.optuna_racing,
     "irace": tuning_rivals.irace,
     "SMAC": tuning_rivals.smac,
     "tune": functools.partial(ours, share=1),
@@ -102,7 +101,7 @@ def show(store: Path, name: str, tuners: list[str], seeds: int) -> None:
             for n in range(1 if tuner == "defaults" else seeds)
         ]
         gaps[tuner] = [scenario.gap(each["objectives"], references) for each in tunings[tuner]]
-    peers = [peer for peer in ("random", "optuna", "irace", "SMAC") if peer in tuners]
+    peers = [peer for peer in ("random", "irace", "SMAC") if peer in tuners]
 
     def row(tuner: str) -> list[str]:
         own = gaps[tuner]
