@@ -92,6 +92,19 @@ def test_a_comparison_says_whose_runs_are_of_older_code(compare):
     assert "24 of the 32 runs of 'mine' on low were made before the algorithm's code" in note
 
 
+@pytest.mark.filterwarnings("ignore:Changed code")
+def test_no_winner_is_named_across_a_change_of_the_objective(tmp_path):
+    options = {"out": tmp_path, "seeds": 8, "iterations": 50, "compile": False, "progress": False}
+    before, after = (loaded("7 * taken", cost)[0] for cost in ("7 + taken", "3 + taken"))
+    tempra_tuning.compare(problems=[before], algorithms=["old=sa"], **options)
+    mixed = tempra_tuning.compare(problems=[after], algorithms=["old=sa", "new=sa"], **options)
+    assert (mixed.winner, mixed.verdict[:31]) == (None, "No verdict: the code of picking")
+
+
+def test_a_tuning_of_the_defaults_alone_gives_no_verdict(tune):
+    assert tune("low", algorithm=loaded()[1], trials=1).verdict.startswith("No verdict")
+
+
 def test_a_tuning_says_that_its_runs_are_of_older_code(tune):
     assert code_notes(tune("low", algorithm=loaded()[1], trials=3)) == []
     with pytest.warns(UserWarning, match="before the algorithm's code changed"):

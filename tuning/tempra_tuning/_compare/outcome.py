@@ -11,7 +11,7 @@ from typing import Any
 from tempra import toolkit
 from tempra_tuning._compare.grid import Grid, lay_out, run_rows
 from tempra_tuning._references import FOUND, KNOWN, is_reference_run, reference_words
-from tempra_tuning._runs.code import change_note
+from tempra_tuning._runs.code import change_note, mixes_problems
 from tempra_tuning._runs.folder import Folder, summary_version
 from tempra_tuning._words import budget_words, counted, duration, listed, printable
 
@@ -60,10 +60,12 @@ def conclude(folder: Folder, target_gap: float | None = None) -> Comparison:
 
     labels, ranked = _common_ground(grids)
     overall = rank([block for grid in ranked for block in grid.blocks], labels)
+    overall = dataclasses.replace(overall, **_withheld(folder, ranked))
     problems = {
         grid.name: dataclasses.asdict(
             overall if len(grids) == 1 else rank(grid.blocks, grid.labels)
         )
+        | _withheld(folder, [grid])
         | {
             "budget": listed(
                 {budget_words(i["budget"]): 0 for i in grid.plan["instances"].values()}
@@ -130,6 +132,19 @@ def _common_ground(grids: list[Grid]) -> tuple[list[str], list[Grid]]:
         lineups = (grid.labels for grid in contests)
         labels = max(lineups, key=lambda x: len(x) * sum(len(g.blocks) for g in covered(x)))
     return labels, covered(labels)
+
+
+def _withheld(folder: Folder, grids: list[Grid]) -> dict[str, Any]:
+    """What replaces a ranking's verdict where the runs may have had different objectives."""
+    made = [(key.problem, run.code) for key, run in folder.runs.items() if run.status != "failed"]
+    for grid in grids:
+        if mixes_problems(code for problem, code in made if problem == grid.name):
+            verdict = (
+                f"No verdict: the code of {grid.name} changed between these runs, so their "
+                "objectives may not be comparable. A new --out starts afresh."
+            )
+            return {"verdict": verdict, "winner": None}
+    return {}
 
 
 def code_notes(folder: Folder) -> list[str]:

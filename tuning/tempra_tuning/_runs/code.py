@@ -53,6 +53,12 @@ def change_note(subject: str, stamps: Iterable[str], current: str | None) -> str
     return f"Changed code: {runs} were made before {changed} changed. A new --out starts afresh."
 
 
+def mixes_problems(stamps: Iterable[str]) -> bool:
+    """Whether a problem's own code changed between these runs, and so perhaps its objective."""
+    versions = {tuple(each.split(".")[:2]) for each in stamps if each}
+    return len(versions) > len({platform for platform, _ in versions})
+
+
 @functools.cache
 def _platform() -> str:
     files = sorted(Path(tempra.__file__).parent.rglob("*.py"))

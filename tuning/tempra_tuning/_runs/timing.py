@@ -100,9 +100,11 @@ class TotalTime:
             remedies.append(f"--jobs {math.ceil(fewest / fitting) + 1} on as many cores")
         if (shorter := usable / (turns + 1) / 2) >= 0.01:
             remedies.append(f"shorter runs, as with --time {float(f'{shorter:.1g}'):g}")
+        start = f"Starting and compiling took {duration(self.spent)}; compiled code is kept. "
         return tempra.InputError(
             f"A total time of {duration(self.total)} is too little to conclude anything: a run "
             f"takes about {duration(seconds)}, and {purpose} needs {counted(fewest, 'run')}. "
+            f"{start * (self.spent - 2 * seconds > self.total / 4)}"
             f"What would do: {listed(remedies, 'or')}."
         )
 

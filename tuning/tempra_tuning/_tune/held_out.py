@@ -82,6 +82,8 @@ def judge(test: Mapping[str, Any] | None, best_number: int, trials: int) -> str:
             f"Unfinished after {counted(trials, 'trial')}: the best values so far are untested. "
             "The same `tune` command carries on."
         )
+    if trials == 1:
+        return "No verdict: only the defaults were run. More time or more trials would give one."
     if best_number == 0:
         return f"Tuning did not help: in {counted(trials, 'trial')}, nothing beat the defaults."
     noun = "held-out instance" if test["held_out"] else "training instance"
@@ -101,4 +103,5 @@ def judge(test: Mapping[str, Any] | None, best_number: int, trials: int) -> str:
         return f"Tuning helped: {figures}."
     if test["p_value"] < ALPHA:
         return f"Tuning did not help: {figures}. Keep the defaults."
-    return f"Tuning did not help by more than chance could: {figures}."
+    advice = " Keep the defaults." * (test["tuned_gap"] > test["default_gap"])
+    return f"Tuning did not help by more than chance could: {figures}.{advice}"
