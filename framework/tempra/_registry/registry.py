@@ -59,7 +59,8 @@ class Registry:
             scope = f" for {problem.name}" if problem else ""
             if name.endswith(".py"):
                 raise InputError(f"Give the {kind}'s name here, and the file as --plugin {name}.")
-            raise InputError(f"Unknown {kind} '{name}'{scope}. {suggest(name, known)}")
+            own_file = " One of your own needs --plugin FILE.py." * (kind == "problem")
+            raise InputError(f"Unknown {kind} '{name}'{scope}. {suggest(name, known)}{own_file}")
         found = self._load(kind, name)
         return found._on(problem.representation) if problem and kind == "neighbourhood" else found
 

@@ -236,7 +236,7 @@ def _brief(value: Any) -> str:
         text = ", ".join(f"{key} {_brief(item)}" for key, item in value.items()) or "-"
     elif isinstance(value, list):
         if any(isinstance(item, dict | list) for item in value):
-            return f"{len(value)} (see --json or --out)"
+            return f"{len(value)} listed (see --json or --out)"
         text = " ".join(map(number, value[:_MOST_SHOWN])) or "-"
     else:
         text = number(value)

@@ -41,11 +41,12 @@ def counted(problem: Problem, instance: Instance, *, by_trial: bool = False) -> 
         problem = with_names(problem, _tried_names(problem, instance))
     count = len(problem.objectives)
     if wants_front and not FEWEST_ON_A_FRONT <= count <= MOST_ON_A_FRONT:
+        advice = " Let its objective return a tuple, and name them with objectives=(...)."
+        if problem._penalties:
+            advice = " Give model.problem(..., objectives={name: [terms], ...})."
         raise InputError(
             f"A front is of {FEWEST_ON_A_FRONT} to {MOST_ON_A_FRONT} objectives, and "
-            f"{problem.name} has {count or 'one'}."
-            + " Let its objective return a tuple, and name them with objectives=(...)."
-            * (not count)
+            f"{problem.name} has {count or 'one'}." + (advice if not count else "")
         )
     if count and problem.noisy:
         raise InputError("Several objectives cannot be noisy: ranking needs their exact values.")

@@ -179,14 +179,15 @@ def _begin(run: Run) -> None:
 def _require_own_checkpoint(run: Run, path: Path) -> None:
     """What an objective reads beside its arguments shows only in the values that it gives."""
     problem, saved = run.problem, run.objective
+    has_own_checker = problem.check and not problem._penalties  # a model's comes from its terms
     try:
         checkpoint.require_likeness(run, path)
-        if run._best.objectives and not problem.check:
+        if run._best.objectives and not has_own_checker:
             try:
                 confirmed(run, Point(run._best.objectives, run.solution()))
             except PluginError as error:
                 raise checkpoint.refusal(path, "other objectives: its best has changed") from error
-        elif saved is not None and not (problem.check or problem.noisy):
+        elif saved is not None and not (has_own_checker or problem.noisy):
             verdict = check_solution(problem, run.instance, run.solution())
             if verdict.objectives:
                 raise checkpoint.refusal(path, "a search for one objective, not several")
