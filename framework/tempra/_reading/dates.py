@@ -100,6 +100,16 @@ def read_dates(table: Table, column: str, field: FieldInfo, order: str | None) -
             row[column] = dated(row[column])
 
 
+def read_date(value: Any, name: str, label: str, order: Any = None) -> datetime.date | None:
+    """The day that the setting `name` spells, or None. `order` is the user's `date_order`."""
+    table = Table(label, [name], [{name: value}])
+    read_dates(table, name, FieldInfo.from_annotation(datetime.date), date_order(order, label))
+    day = table.rows[0][name]
+    if isinstance(day, datetime.datetime):
+        return day.date()
+    return day if isinstance(day, datetime.date) else None
+
+
 def items_in(cell: Any, *, takes_numbers: bool = False) -> list[Any]:
     """The dates, or numbers, that one cell lists."""
     if not isinstance(cell, str):

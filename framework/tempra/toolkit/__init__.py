@@ -36,6 +36,7 @@ __all__ = [
     "parse_csv",
     "random_index",
     "random_pair",
+    "read_date",
     "read_numbers",
     "read_parameters",
     "read_stored",
@@ -79,6 +80,7 @@ if _typing.TYPE_CHECKING:
     from tempra._engine.chooser import Chooser
     from tempra._engine.engine import Engine
     from tempra._reading.clock import Minutes
+    from tempra._reading.dates import read_date
     from tempra._reading.formats import read_toml
     from tempra._reading.instances import load_instance, load_instances
     from tempra._reading.number_files import read_numbers
@@ -119,6 +121,7 @@ else:
             "_results.gantt": ("Bar", "gantt"),
             "_results.figures": ("save_figure",),
             "_reading.clock": ("Minutes",),
+            "_reading.dates": ("read_date",),
             "_reading.formats": ("read_toml",),
             "_reading.instances": ("load_instance", "load_instances"),
             "_reading.number_files": ("read_numbers",),
