@@ -23,7 +23,7 @@ def _day(text: str) -> int | None:
 
 
 def _day_asked(date: Any) -> int | None:
-    return None if date is None else _day(str(date).strip().removesuffix(" 00:00:00"))
+    return date.toordinal() if isinstance(date, datetime.date) else None
 
 
 def _day_in(record: Record, text: str) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 import tempra
+from tempra import toolkit
 from tempra_plugins.bus_driver import _pieces
 from tempra_plugins.bus_driver._blocks import Block, blocks, read_links
 from tempra_plugins.bus_driver._feed import Feed
@@ -21,7 +22,8 @@ _TRAVEL_SPEED = tempra.Parameter("travel_speed", 20.0, low=0)
 _NEEDED = ("trips.txt", "stop_times.txt")
 _SETTINGS_OF_PLACES = ("depots", "break_places")
 _MIXES = ("mix_agencies", "mix_modes")
-_READ = {"date", "travel_speed", "relief_points", *Filters._fields, *_SETTINGS_OF_PLACES, *_MIXES}
+_DATES = ("date", "date_order")
+_READ = {"travel_speed", "relief_points", *_DATES, *Filters._fields, *_SETTINGS_OF_PLACES, *_MIXES}
 
 
 def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | None:
@@ -43,7 +45,9 @@ def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | No
     settings |= named
     filters = Filters(*(names(settings.pop(key, ())) for key in Filters._fields))
     links = read_links(feed)
-    trips = trips_on(feed, settings.pop("date", None), filters, links)
+    written, order = (settings.pop(key, None) for key in _DATES)
+    date = toolkit.read_date(written, "date", str(path), order)
+    trips = trips_on(feed, date or written, filters, links)
     vehicles = blocks(feed, trips, links)
     if reliefs:
         work = _cut(feed, vehicles, stops, reliefs, settings)
@@ -57,7 +61,8 @@ def read_gtfs(path: Path, settings: dict[str, Any]) -> list[dict[str, Any]] | No
     ends = (piece[end] for piece in pieces for end in ("from", "to") if piece[end])
     places = dict.fromkeys(itertools.chain(ends, *named.values()))
     travel = stops.travel(places, speed) if len(places) <= MOST_PLACES else []
-    return [{"pieces": pieces, "travel": travel}]
+    labels = {place: stops.name(place) or place for place in itertools.chain(*named.values())}
+    return [{"pieces": pieces, "travel": travel, "service_date": date, "place_names": labels}]
 
 
 def _respell(settings: dict[str, Any]) -> None:

@@ -18,6 +18,7 @@ class Stretch(NamedTuple):
     origin: str
     to: str
     trips: list[Trip]
+    via: tuple[str, ...] = ()  # where trips end on the way, or else a loop's middle
 
 
 def whole_trips(trips: list[Trip], stops: Stops) -> Iterator[Stretch]:
@@ -60,9 +61,16 @@ def between_reliefs(trips: list[Trip], stops: Stops, reliefs: Collection[str]) -
         name = first.trip.id
         if first.call is not first.trip.calls[0]:
             name += f"#{first.call.sequence}"
-        yield Stretch(
-            name, first.departure, last.arrival, first.place, last.place, [*driven.values()]
-        )
+        ends = first.place, last.place
+        via = _via(visits[begin + 1 : finish], ends)
+        yield Stretch(name, first.departure, last.arrival, *ends, [*driven.values()], via)
+
+
+def _via(passed: list[_Visit], ends: tuple[str, str]) -> tuple[str, ...]:
+    turns = [visit for visit in passed if visit.call is visit.trip.calls[-1]]
+    if not turns and ends[0] == ends[1]:
+        turns = passed[len(passed) // 2 :][:1]
+    return tuple(dict.fromkeys(visit.place for visit in turns))
 
 
 def lasting(stretches: list[Stretch]) -> list[Stretch]:
@@ -91,6 +99,7 @@ def as_row(stretch: Stretch, vehicle: str, stops: Stops) -> dict[str, Any]:
         "route": " / ".join(dict.fromkeys(trip.route.name for trip in stretch.trips)),
         "from_name": stops.name(stretch.origin),
         "to_name": stops.name(stretch.to),
+        "via_name": " / ".join(stops.name(place) or place for place in stretch.via),
     }
     times = {"id": stretch.id, "start": stretch.start, "end": stretch.end}
     return times | {column: label or None for column, label in labels.items()}

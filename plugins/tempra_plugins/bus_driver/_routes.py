@@ -24,6 +24,10 @@ _MODES = {
 _MODE_OF_TYPE = {str(code): mode for mode in reversed(_MODES) for code in _MODES[mode]}
 
 
+def mode_name(route_type: str) -> str:
+    return _MODE_OF_TYPE.get(without_point(route_type), route_type)
+
+
 class Route(NamedTuple):
     name: str
     agency: str
@@ -73,7 +77,7 @@ class Routes:
             row.id: Route(
                 row.short_name or row.long_name or row.id,
                 agencies.get(row.agency_id, row.agency_id),
-                _MODE_OF_TYPE.get(without_point(row.type), row.type),
+                mode_name(row.type),
             )
             for row in self._rows.values()
         }

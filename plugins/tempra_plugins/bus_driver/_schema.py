@@ -32,6 +32,13 @@ DUTY_TYPES = ("early", "day", "late", "night", "middle")
 TYPE_STARTS = (3 * 60, 8 * 60, 12 * 60, 18 * 60)
 MIDDLE_STARTS_BEFORE, MIDDLE_ENDS_AFTER = 8 * 60, 16 * 60
 
+_NO_WAY = (
+    "A feed gives no travel with travel_speed=0, or to a stop without a position. Give a speed "
+    "and a position, or set travel_time."
+)
+_USUALLY_HOURS = ("normal_time", "max_time", "max_driving", "max_driving_without_break")
+_MOST_HOURS = 16
+
 
 def names(value: Any) -> list[str]:
     """A setting's list, which the command line gives with commas."""
@@ -67,6 +74,7 @@ class Piece(tempra.Row):
     route: Annotated[str | None, toolkit.Also("route_short_name", "route_id", "line")] = None
     from_name: Annotated[str | None, toolkit.Also("from_stop_name", "start_stop_name")] = None
     to_name: Annotated[str | None, toolkit.Also("to_stop_name", "end_stop_name")] = None
+    via_name: str | None = None
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -94,7 +102,8 @@ def _empty_run(before: Piece, after: Piece, time: int | None) -> Piece:
         )
     times = {"start": before.end, "end": min(before.end + time, after.start)}
     places = {"origin": before.to, "to": after.origin}
-    labels = {"from_name": before.to_name, "to_name": after.from_name, "route": EMPTY_RUN}
+    stop_names = {"from_name": before.to_name, "to_name": after.from_name, "via_name": None}
+    labels = {**stop_names, "route": EMPTY_RUN}
     return before.model_copy(update={"id": f"{before.id}>{after.id}", **times, **places, **labels})
 
 
@@ -140,6 +149,8 @@ class BusDriver(tempra.Instance):
     unpaid_break: Length = _setting(0, "The most minutes of a duty's breaks that are unpaid.")
     change_cost: Length = _setting(0, "The cost, in minutes, of each spell after a duty's first.")
     drive_empty_runs: bool = _setting(False, "A vehicle's empty run is a piece of work.")
+    service_date: datetime.date | None = _setting(None, "For the sheets: the day they are for.")
+    place_names: dict[str, str] = _setting({}, "For the sheets: the names of places, by id.")
 
     @property
     def longest_time(self) -> int:
@@ -219,7 +230,7 @@ class BusDriver(tempra.Instance):
         fields = serialise(self)
         if not (info.context or {}).get("fingerprint"):
             return fields
-        idle = {"route", "from_name", "to_name"}
+        idle = {"route", "from_name", "to_name", "via_name", "service_date", "place_names"}
         if len(set(map(self.crew, self.pieces))) <= 1:
             idle |= {"agency", "transport_mode", "mix_agencies", "mix_modes"}
         pieces = [{k: cell for k, cell in row.items() if k not in idle} for row in fields["pieces"]]
@@ -244,6 +255,15 @@ class BusDriver(tempra.Instance):
             low, high = getattr(self, lesser), getattr(self, greater)
             if high is not None and low > high:
                 raise tempra.InputError(f"{lesser} ({low}) is more than {greater} ({high}).")
+        return self
+
+    @model_validator(mode="after")
+    def _warn_of_hours(self) -> Self:
+        longest = max((piece.end - piece.start for piece in self.pieces), default=0)
+        for name in _USUALLY_HOURS:
+            if (value := getattr(self, name)) and value <= _MOST_HOURS < longest:
+                message = f"{name} is {value} minutes. For {value} hours, write {value}:00."
+                warnings.warn(message, stacklevel=2)
         return self
 
     @model_validator(mode="after")
@@ -275,9 +295,11 @@ class BusDriver(tempra.Instance):
             ends = (end for row in self.travel for end in (row.origin, row.to))
             known = {*self.places, *ends} if named else set()
             for name in (name for name in named if name not in known):
-                message = f"{setting} has '{name}', which is in neither pieces nor travel"
+                label = self.place_names.get(name, name)
+                message = f"{setting} has '{label}', which is in neither pieces nor travel"
                 if self.travel_time is None:
-                    raise tempra.InputError(f"{message}. {toolkit.suggest(name, known)}")
+                    advice = _NO_WAY if name in self.place_names else toolkit.suggest(name, known)
+                    raise tempra.InputError(f"{message}. {advice}")
                 warnings.warn(f"{message}; it is travel_time from every place.", stacklevel=2)
         return self
 

@@ -66,6 +66,40 @@ def test_a_day_is_its_calendar_and_its_exceptions(tmp_path):
     assert pieces(tmp_path, 20250610) == [*WEEKDAY, OWL]
 
 
+@pytest.mark.parametrize("date", ["13 June 2025", "13/06/2025", "6/13/25", "2025-06-13 18:30"])
+def test_the_date_is_read_as_any_other(tmp_path, date):
+    assert str(load(write(tmp_path), date=date).service_date) == "2025-06-13"
+
+
+def test_the_order_of_day_and_month_is_not_guessed(tmp_path):
+    with pytest.raises(tempra.InputError, match="10 June 2025 or 6 October 2025"):
+        pieces(write(tmp_path), "10/06/2025")
+    assert pieces(tmp_path, "10/06/2025", date_order="dmy") == [*WEEKDAY, OWL]
+
+
+NAMED = {
+    "stops": "stop_id,stop_name,stop_lat,stop_lon\nbay1,Hub,50,8\nbay2,Hub,50,8\n"
+    "mid,Market,50.045,8\nfar,Coast,50.09,8\nG,Garage,50.01,8\n",
+    "routes": "route_id,route_short_name,route_type\nr1,Red,0\nr2,Blue,3\n",
+}
+
+
+@pytest.mark.filterwarnings("ignore:no break rule")
+def test_sheets_name_the_date_the_mode_the_depot_and_where_a_piece_turns(tmp_path):
+    settings = {"date": 20250603, "depots": "Garage", "relief_points": "Market"}
+    feed, page = write(tmp_path, **NAMED), tmp_path / "sheets.html"
+    tempra.solve("bus-driver", feed, settings=settings, iterations=5, compile=False).save(page)
+    text = " ".join(re.sub("<[^>]+>", " ", page.read_text()).split())
+    assert "early duty, tram Tuesday 3 June 2025" in text
+    assert "sign on Garage" in text
+    assert "drive Red Hub Market 7 out 06:20 07:10 drive Red Market Market via Coast 7" in text
+
+
+def test_a_depot_that_cannot_be_reached_is_told_why(tmp_path):
+    with pytest.raises(tempra.InputError, match=r"'Garage'.*travel_speed=0.*set travel_time"):
+        pieces(write(tmp_path, **NAMED), depots="Garage", travel_speed=0)
+
+
 def test_a_zip_with_a_folder_inside_and_byte_order_marks(tmp_path):
     with zipfile.ZipFile(tmp_path / "feed.zip", "w") as archive:
         for name, text in FEED.items():

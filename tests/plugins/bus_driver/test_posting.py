@@ -68,6 +68,14 @@ def test_places_in_settings_must_be_known():
         load({"pieces": [{"id": "x", "start": 1, "end": 2}]}, return_to_start=True)
 
 
+def test_hours_given_for_minutes_get_a_warning():
+    with pytest.warns(UserWarning, match="normal_time is 8 minutes. For 8 hours, write 8:00"):
+        load(ONE_WAY, normal_time=8)
+    with warnings.catch_warnings(action="error"):
+        load(ONE_WAY, normal_time="8:00")
+        load({"pieces": [{"id": "x", "start": 1, "end": 4}]}, normal_time=8)
+
+
 def test_an_empty_run_is_driven_or_named():
     with pytest.warns(UserWarning, match=r"vehicle '1' from 'Coast' \(12:00.*'Town' \(13:00\)"):
         assert len(solve(RUNS_EMPTY).metrics["driverless_runs"]) == 1
@@ -115,7 +123,7 @@ def test_sheets_show_signing_travel_breaks_routes_and_names(tmp_path):
         "09:00 09:15 travel West Gate Yard",
         "09:15 09:50 break Yard",
         "09:50 10:00 travel Yard E",
-        "10:00 12:00 drive E E 2 B",
+        "10:00 12:00 change vehicle, drive E E 2 B",
         "12:00 12:10 travel E Yard",
         "12:10 12:12 sign off Yard",
     ]
