@@ -69,8 +69,19 @@ class Shuttles:
         """The sets that these shuttles need to keep the longest gap."""
         return sum(math.ceil(self._cycle(shuttle) / self.gap) for shuttle in self.shuttles)
 
+    def overruns(self) -> list[int]:
+        """Times between the last passenger and closing, after one, two and four longest runs."""
+        rules = self.data.rules
+        run = max((max(shuttle.runs) for shuttle in self.shuttles), default=NEVER) + rules.walk
+        times = (rules.last_demand + runs * run for runs in (1, 2, 4))
+        return [time for time in times if time + run < rules.closes]
+
     def trains(self, scale: float, fleet: int, until: int) -> list[tuple[int, ...]]:
         """The edits for a multiple of the wanted frequencies, with trains until about this time."""
+        return self.wanted(scale, fleet, until)[: len(self.data.sums)]
+
+    def wanted(self, scale: float, fleet: int, until: int) -> list[tuple[int, ...]]:
+        """As `trains`, whether or not a plan has room for them."""
         self._share(scale, fleet)
         edits: list[tuple[int, ...]] = []
         for shuttle in (shuttle for shuttle in self.shuttles if shuttle.sets):
@@ -79,7 +90,7 @@ class Shuttles:
             ):
                 vehicles = self.data.rules.most_vehicles
                 edits += [(len(edits) + k, route, vehicles, -1, t, -1) for k, t in enumerate(times)]
-        return edits[: len(self.data.sums)]
+        return edits
 
     def learn(self, edits: list[tuple[int, ...]]) -> None:
         """Allow for the dwells and delays that these trains turn out to have."""

@@ -100,9 +100,51 @@ def _shuttled(
             plans = [_trimmed(data, plan) for _, plan in plans]
             if min(cost for cost, _ in plans) < math.inf:
                 yield from plans
+                yield from _run_on(shuttles, paying, share * scale)
                 yield from _with_sets_to_close(network, shuttles, paying, share * scale)
                 return
             shuttles.learn(short)
+
+
+def _run_on(shuttles: Shuttles, paying: dict[Route, int], scale: float) -> Iterator[Priced]:
+    """Shuttles that stop once all have arrived: under `max_gap`, moves can hardly shorten a day."""
+    data = shuttles.data
+    for until in shuttles.overruns():
+        edits = shuttles.trains(scale, data.rules.most_fleet, until)
+        cost, plan = _trimmed(data, mended(data, *timetabled(data, edits), paying)[1])
+        is_enough = cost < math.inf and not left_behind(data)
+        yield cost, plan
+        if is_enough:
+            break
+
+
+def _shortened(shuttles: Shuttles) -> Iterator[Priced]:
+    """The last resort: short trains take fewer passengers on, and so dwell less."""
+    data, rules = shuttles.data, shuttles.data.rules
+    shuttles.forget()
+    least = data.routes["least_vehicles"].tolist()
+    for until in (rules.last_demand, *shuttles.overruns(), rules.closes):
+        edits = shuttles.trains(0, rules.most_fleet, until)
+        for vehicles in {rules.most_vehicles // 2, 1}:
+            short = [
+                (row, route, max(vehicles, least[route]), *rest) for row, route, _, *rest in edits
+            ]
+            yield _trimmed(data, timetabled(data, short)[1])
+
+
+def _no_start(shuttles: Shuttles) -> str:
+    rules = shuttles.data.rules
+    shuttles.forget()
+    sets, trains = shuttles.least_fleet(), len(shuttles.wanted(0, 0, rules.last_demand))
+    size = f"{sets} train sets and {trains} trains"
+    cause = f"needs {size}, or more with long dwells"
+    if sets <= rules.most_fleet and trains <= len(shuttles.data.sums):
+        cause = f"has {size}, but breaks a rule once its dwells and headways are allowed for"
+    return (
+        "No first plan was found that keeps max_gap within the other limits, though one may exist. "
+        f"The sparsest regular service that was tried {cause}. Raise max_gap, max_fleet or "
+        "max_trains, or give a --start that keeps the rules."
+    )
 
 
 def _with_sets_to_close(
@@ -140,13 +182,9 @@ def _within_limits(
     plans += _thinned_lines(network, model, paying, scale, halted, min(cost for cost, _ in plans))
     cost, plan = min(plans, key=itemgetter(0))
     if cost == math.inf and is_needed:
-        shuttles.forget()
-        sparsest = len(shuttles.trains(0, 0, data.rules.last_demand))
-        raise tempra.InputError(
-            f"No first plan was found that keeps max_gap. The sparsest regular service needs "
-            f"{shuttles.least_fleet()} train sets and {sparsest} trains, or more with long dwells. "
-            "Raise max_gap, max_fleet or max_trains, or give a --start that keeps the rules."
-        )
+        cost, plan = min(_shortened(shuttles), key=itemgetter(0))
+        if cost == math.inf:
+            raise tempra.InputError(_no_start(shuttles))
     return cost, plan
 
 

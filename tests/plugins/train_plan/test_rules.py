@@ -19,6 +19,13 @@ from tempra_plugins.train_plan._stragglers import with_stragglers
 
 SOME = flow("A", "B", 400, 420, 10)
 ALL = {"balanced": True, "max_fleet": 14, "max_gap": 30}
+TWO_SETS = {
+    "stations": [{"id": name, "technical": name != "B"} for name in "ABC"],
+    "max_fleet": 2,
+    "max_gap": 22,
+    "max_trains": 40,
+    "closes": 600,
+}
 
 
 def hop(origin, destination, leaves, vehicles=1):
@@ -218,6 +225,27 @@ def test_limits_that_no_start_keeps_and_a_start_that_breaks_them_are_refused():
         tempra.solve(PROBLEM, raw, iterations=10)
     with pytest.raises(tempra.InputError, match="balanced"):
         tempra.solve(PROBLEM, line(SOME, balanced=True), start={"trains": [hop("A", "B", 420)]})
+
+
+def test_a_refusal_does_not_ask_for_what_was_given():
+    # Two sets suffice only if no stop takes over a minute, and even one vehicle's load does.
+    raw = line(flow("A", "B", 400, 520, 900), flow("A", "C", 400, 520, 9), **TWO_SETS)
+    with pytest.raises(tempra.InputError, match=r"one may exist.*has 2 train sets.*its dwells"):
+        tempra.solve(PROBLEM, raw | {"dwell_passengers": 1, "dwell_rate": 5}, iterations=0)
+
+
+def test_short_trains_keep_limits_that_the_dwells_of_long_ones_break():
+    raw = line(flow("A", "B", 400, 520, 1500), flow("A", "C", 400, 520, 9), **TWO_SETS)
+    metrics = tempra.solve(PROBLEM, raw, iterations=0).metrics
+    assert (metrics["fleet"], metrics["longest_gap"]) == (2, 22)
+
+
+def test_trains_stop_soon_after_the_last_passenger_however_late_closing_is():
+    raw = cross(flow("W", "N", 400, 520, 200), flow("S", "E", 400, 520, 200), **ALL)
+    raw |= {"max_fleet": 4, "max_trains": 200}
+    result = tempra.solve(PROBLEM, raw, "sa", iterations=0)
+    assert result.metrics["unserved"] == 0
+    assert max(run["stops"][-1]["arrive"] for run in result.solution["trains"]) < 640
 
 
 def test_the_last_passengers_get_expresses_where_stopping_trains_would_be_too_late():
