@@ -292,7 +292,7 @@ def machinery(name: str, terms: Priced, *, is_sequence: bool) -> Machinery:
         ),
     ]
     helpers: dict[str, Any] = {"step": step, "join": joiner(load, keep, offer, apply, update)}
-    helpers["appraisers"] = functools.cache(lambda: appraisers(terms))  # few runs need them
+    helpers["appraisers"] = functools.partial(appraisers, terms)  # few runs need them
     helpers["list_rules"] = {
         index: priced
         for index, (term, priced) in terms.items()
