@@ -1,4 +1,4 @@
-"""`tune` beside irace, SMAC and random search, by their choices' gaps on fresh instances.
+"""`tune` beside irace, SMAC, optuna and random search, by their choices' gaps on fresh instances.
 
 python benchmarks/tuning_peers.py [--tuners NAME...] [--scenarios NAME...] [--seeds N] [--store DIR]
 
@@ -64,6 +64,7 @@ TUNERS: dict[str, Callable[..., dict[str, Any]]] = {
     "random": tuning_rivals.random_search,
     "irace": tuning_rivals.irace,
     "SMAC": tuning_rivals.smac,
+    "optuna": tuning_rivals.optuna_racing,
     "tune": functools.partial(ours, share=1),
     "tune-half": functools.partial(ours, share=0.5),
 }
@@ -101,7 +102,7 @@ def show(store: Path, name: str, tuners: list[str], seeds: int) -> None:
             for n in range(1 if tuner == "defaults" else seeds)
         ]
         gaps[tuner] = [scenario.gap(each["objectives"], references) for each in tunings[tuner]]
-    peers = [peer for peer in ("random", "irace", "SMAC") if peer in tuners]
+    peers = [peer for peer in ("random", "irace", "SMAC", "optuna") if peer in tuners]
 
     def row(tuner: str) -> list[str]:
         own = gaps[tuner]

@@ -1,4 +1,4 @@
-"""irace, SMAC and random search, each as its manual sets it up, and told the defaults.
+"""irace, SMAC, optuna and random search, each as its manual sets it up, and told the defaults.
 
 A tuner takes a scenario, a seed and `run(instance number, values, seed)`, and gives its choice.
 """
@@ -106,3 +106,35 @@ def random_search(scenario: Scenario, seed: int, run: Run) -> dict[str, Any]:
         [scenario.defaults, *drawn],
         key=lambda values: sum(cost(k, values, k) for k in range(_RANDOM_SEARCH_RUNS)),
     )
+
+
+def optuna_racing(scenario: Scenario, seed: int, run: Run) -> dict[str, Any]:
+    """TPE, with its Wilcoxon pruner over the instances."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    rng, cost, left = np.random.default_rng(seed), _relative(scenario, seed, run), scenario.runs
+    pruner = optuna.pruners.WilcoxonPruner(p_threshold=0.1)
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed), pruner=pruner)
+    study.enqueue_trial(scenario.defaults)
+    while left:
+        trial, costs = study.ask(), []
+        for knob in scenario.knobs:
+            if knob.parent and trial.params.get(knob.parent) not in knob.under:
+                continue
+            if knob.choices:
+                trial.suggest_categorical(knob.name, knob.choices)
+            else:
+                suggest = trial.suggest_int if knob.whole else trial.suggest_float
+                suggest(knob.name, knob.low, knob.high, log=knob.log)
+        for instance in rng.permutation(TRAINING)[:left].tolist():
+            costs.append(cost(instance, trial.params, instance))
+            # A speck breaks ties, with which scipy's test takes up to a second.
+            trial.report(costs[-1] + 1e-9 * rng.random(), instance)
+            if trial.should_prune():
+                break
+        left -= len(costs)
+        # As its manual advises, a pruned trial gives its mean so far. But it must not win by that.
+        least = np.nextafter(study.best_value, np.inf) if trial.number else -np.inf
+        study.tell(trial, np.mean(costs) if len(costs) == TRAINING else max(np.mean(costs), least))
+    return study.best_params
