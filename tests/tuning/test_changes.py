@@ -70,13 +70,29 @@ def test_a_stamp_changes_with_the_code_that_is_reached_and_nothing_else(old, new
     assert [place for place in range(3) if before[place] != after[place]] == changed
 
 
+@pytest.mark.parametrize(
+    ("state", "write"),
+    [
+        ("seen = {}", "seen[x] = 1"),
+        ("seen = [0]", "seen[0] += 1"),
+        ("seen = set()", "seen.add(x)"),
+        ("seen = 0", "global seen; seen += 1"),
+    ],
+)
+def test_a_plugins_memo_or_counter_is_no_change_of_code(state, write):
+    problem, algorithm = loaded("def helper(x):", f"{state}\ndef helper(x):\n    {write}")
+    before = stamp(problem, [algorithm])
+    algorithm.search.__globals__["helper"](3)
+    assert stamp(problem, [algorithm]) == before
+
+
 def bundled_stamps():
     registry = toolkit.Registry()
     return [stamp(problem, problem.components) for problem in registry.all("problem")]
 
 
 def test_stamps_are_the_same_in_another_process_and_after_runs():
-    for name in ("max-cut", "tsp", "job-shop", "two-agent"):
+    for name in ("max-cut", "tsp", "job-shop", "two-agent", "ship-blocks"):
         tempra.solve(name, iterations=1, compile=False)
     script = "from tuning.test_changes import *; print(json.dumps(bundled_stamps()))"
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=FIXTURES.parents[1])

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 import tempra
+from tempra_tuning._runs.state import is_state
 from tempra_tuning._words import counted, listed
 
 # They change no run. What `generate` and `readers` make is known by its content.
@@ -170,7 +171,8 @@ def _function_parts(function: types.FunctionType, packages: set[str] | None) -> 
     names = list(dict.fromkeys(_names(code)))
     scopes = [function.__globals__]
     for scope in scopes:
-        for named in (scope[name] for name in names if name in scope):
+        constant = (n for n in names if n in scope and not is_state(n, scope, function))
+        for named in map(scope.get, constant):
             parts.append(named)
             is_own_module = isinstance(named, types.ModuleType) and _is_plugins(named, packages)
             if is_own_module and all(vars(named) is not other for other in scopes):
