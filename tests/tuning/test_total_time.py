@@ -101,6 +101,13 @@ def test_two_workers_with_room_for_fifty_runs_end_in_time(tune, clocks, monkeypa
     assert tuning.test["helped"]
 
 
+def test_a_slow_spell_does_not_give_the_searchs_time_to_the_test(tune, clocks):
+    algorithm = clocks.algorithm(seconds=lambda x: 1000 if 1500 < clocks.passed < 12_000 else 100)
+    tuning = tune("low", algorithm=algorithm, total_time=40_000, **FREE)
+    assert clocks.passed == pytest.approx(40_000, rel=0.1)
+    assert tuning.to_dict()["runs"] > len(stored_runs(tuning.out)) / 2
+
+
 def test_a_stopped_tuning_carries_on_with_the_time_that_is_left(tune, clocks, capsys):
     options = {"algorithm": clocks.algorithm(), **FREE}
     clocks.stop_at = 5000

@@ -25,6 +25,8 @@ _MOST_RUNS = 1_000_000
 _RECENT = 200
 # The test takes up what time the search has left, up to this many times its planned size.
 _TEST_GROWTH = 4
+# The share of the total that is kept for it at most, or a slow spell would end the search for good.
+_MOST_KEPT = 0.4
 
 
 class Course:
@@ -161,7 +163,8 @@ class Course:
         # A slower trial may yet win, and no test can do with fewer pairs.
         lengths = (run_seconds(self._records([each], FEWEST_PAIRS)) for each in trials[-_RECENT:])
         shortest_test = FEWEST_PAIRS * (usual + max(lengths, default=usual))
-        return self._clock.left - max(planned, min(shortest_test, 2 * planned)) / self._runner.size
+        kept = min(planned, _MOST_KEPT * self._clock.total * self._runner.size)
+        return self._clock.left - max(kept, min(shortest_test, 2 * planned)) / self._runner.size
 
     def _test(self) -> None:
         """In turns, so that a change in load hits both sides alike."""
